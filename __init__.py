@@ -1,0 +1,1 @@
+"""Load STEP files into Neo4j and check them with rules written in Cypher."""

@@ -1,0 +1,1 @@
+"""Writes a stored model out again."""

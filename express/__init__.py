@@ -1,0 +1,1 @@
+"""The dictionary: entity names, supertypes and attributes, taken from EXPRESS schemas."""

@@ -1,0 +1,1 @@
+"""Evaluates the curves and surfaces of ISO 10303-42."""

@@ -1,0 +1,1 @@
+"""Sweeps, baselines and audits: a repository over time."""

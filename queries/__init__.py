@@ -1,0 +1,1 @@
+"""The shipped queries, and running Cypher for a user."""

@@ -1,0 +1,1 @@
+"""The rule files, and the engine that runs them."""
