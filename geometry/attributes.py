@@ -1,0 +1,85 @@
+"""Reads an instance's attributes, trusting none of them."""
+
+import math
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..store.instance import Instance
+
+Array = NDArray[np.floating[Any]]
+# Squares and products of such numbers are still finite.
+_LARGEST = 1e60
+
+
+class Undecidable(Exception):
+    """The data or the method gives no answer. The message says why."""
+
+
+# What arithmetic on absurd but finite data may raise besides.
+FAILURES = (Undecidable, ArithmeticError, ValueError)
+
+
+def unusable(instance: Instance, attribute: str) -> Undecidable:
+    return Undecidable(f"#{instance.id} has no usable {attribute}")
+
+
+def reference(instance: Instance, attribute: str) -> Instance:
+    return references(instance, attribute)[0]
+
+
+def references(instance: Instance, attribute: str) -> list[Instance]:
+    members = instance.many(attribute)
+    # A list that has lost a member would describe another shape.
+    lost = instance.properties.get("_unresolved", ())
+    if (
+        not members
+        or attribute in instance.properties
+        or any(entry.split()[0] == attribute for entry in lost)
+    ):
+        raise unusable(instance, attribute)
+    return members
+
+
+def numbers(instance: Instance, attribute: str) -> list[float]:
+    value: object = instance.properties.get(attribute)
+    members = cast("list[Any]", value) if isinstance(value, list | tuple) else [value]
+    if not members or not all(type(x) in (int, float) and abs(x) < _LARGEST for x in members):
+        raise unusable(instance, attribute)
+    return members
+
+
+def number(instance: Instance, attribute: str, *, above: float = -math.inf) -> float:
+    values = numbers(instance, attribute)
+    if len(values) != 1 or values[0] <= above:
+        raise unusable(instance, attribute)
+    return float(values[0])
+
+
+def flag(instance: Instance, attribute: str) -> bool:
+    value = instance.properties.get(attribute)
+    if not isinstance(value, bool):
+        raise unusable(instance, attribute)
+    return value
+
+
+def triple(instance: Instance, attribute: str = "coordinates") -> tuple[float, float, float]:
+    """Coordinates or direction ratios. Two-dimensional geometry lies in the plane z = 0."""
+    values = numbers(instance, attribute)
+    if len(values) not in (2, 3):
+        raise unusable(instance, attribute)
+    return float(values[0]), float(values[1]), float(values[2]) if len(values) == 3 else 0.0
+
+
+def unwrap(instance: Instance, attribute: str) -> tuple[Instance, bool]:
+    """The element behind oriented wrappers, and whether it runs the same way."""
+    forward = True
+    seen: set[Instance] = set()
+    while element := instance.one(attribute):
+        if instance in seen:
+            raise unusable(instance, attribute)
+        seen.add(instance)
+        forward ^= instance.properties.get("orientation") is False
+        instance = element
+    return instance, forward

@@ -1,0 +1,150 @@
+"""Piecewise polynomials of one or two parameters in Bernstein form, whose coefficients enclose them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+import numpy as np
+
+from .attributes import Array
+
+
+@cache
+def _binomials(degree: int) -> Array:
+    return np.array([math.comb(degree, i) for i in range(degree + 1)], dtype=float)
+
+
+def bernstein(degree: int, t: Array) -> Array:
+    powers = np.arange(degree + 1)
+    return _binomials(degree) * t[:, None] ** powers * (1 - t[:, None]) ** powers[::-1]
+
+
+@lru_cache(maxsize=256)
+def _shortening(degree: int, start: float, end: float) -> Array:
+    """The matrix that takes the coefficients over [0, 1] to those over [start, end]."""
+    ends = np.array([start, end])
+    return np.array(
+        [np.convolve(bernstein(degree - i, ends)[0], bernstein(i, ends)[1]) for i in range(degree + 1)]
+    )
+
+
+def transform(matrix: Array, array: Array, index: int) -> Array:
+    """Applies a matrix along one index of an array."""
+    before, after = array.shape[:index], array.shape[index + 1 :]
+    result = matrix @ array.reshape(-1, array.shape[index], math.prod(after))
+    return result.reshape(*before, len(matrix), *after)
+
+
+@dataclass(frozen=True, slots=True)
+class Bezier:
+    breaks: tuple[Array, ...]
+    # Indexed by span and coefficient for each parameter in turn, then by component.
+    net: Array
+
+    @classmethod
+    def from_b_spline(cls, knots: Sequence[Array], control: Array) -> Bezier:
+        """Each coefficient is a blossom value, found by de Boor's recurrence for all spans at once."""
+        breaks: list[Array] = []
+        for axis, t in enumerate(knots):
+            count = control.shape[2 * axis]
+            degree = len(t) - count - 1
+            spans = degree + np.flatnonzero(t[degree + 1 : count + 1] > t[degree:count])
+            breaks.append(np.append(t[spans], t[count]))
+            window = spans[:, None] + np.arange(-degree, 1)
+            mix = np.eye(degree + 1)[None, None]
+            for level in range(1, degree + 1):
+                at = t[spans[:, None] + (np.arange(degree + 1) >= level)]
+                low, high = t[window[:, level:]], t[window[:, level:] + degree + 1 - level]
+                share = ((at[:, :, None] - low[:, None]) / (high - low)[:, None])[..., None]
+                mix = (1 - share) * mix[:, :, :-1] + share * mix[:, :, 1:]
+            local = control.take(window, 2 * axis)
+            flat = local.reshape(-1, len(spans), degree + 1, math.prod(control.shape[2 * axis + 1 :]))
+            control = (mix[:, :, 0] @ flat).reshape(local.shape)
+        return cls(tuple(breaks), control)
+
+    @property
+    def grid(self) -> Array:
+        """The coefficients with one index for each parameter."""
+        shape = self.net.shape
+        return self.net.reshape(*(shape[i] * shape[i + 1] for i in range(0, len(shape) - 1, 2)), shape[-1])
+
+    def evaluate(self, at: Array) -> tuple[Array, Array]:
+        """The values, and the derivatives by each parameter."""
+        index: list[object] = []
+        bases: list[Array] = []
+        for axis, breaks in enumerate(self.breaks):
+            span = np.searchsorted(breaks[1:-1], at[:, axis], side="right")
+            width = breaks[span + 1] - breaks[span]
+            t = (at[:, axis] - breaks[span]) / width
+            degree = self.net.shape[2 * axis + 1] - 1
+            lower = bernstein(degree - 1, t)
+            basis = np.zeros((len(t), 2, degree + 1))
+            basis[:, 0, :-1] = lower * (1 - t[:, None])
+            basis[:, 0, 1:] += lower * t[:, None]
+            basis[:, 1, 1:] = lower * (degree / width[:, None])
+            basis[:, 1, :-1] -= basis[:, 1, 1:].copy()
+            bases.append(basis)
+            index.append(span)
+        if len(bases) == 1:
+            jet = bases[0] @ self.net[index[0]]
+            return jet[:, 0], jet[:, 1:]
+        jet = np.einsum("nai,nibc->nabc", bases[0], bases[1][:, None] @ self.net[index[0], :, index[1]])
+        return jet[:, 0, 0], jet[:, [1, 0], [0, 1]]
+
+    def between(self, axis: int, low: float, high: float) -> Bezier:
+        """The part between two values of a parameter. Beyond its breaks, the function repeats."""
+        breaks, net = self.breaks[axis], self.net
+        if low == breaks[0] and high == breaks[-1]:
+            return self
+        period = breaks[-1] - breaks[0]
+        if low < breaks[0] or high > breaks[-1]:
+            breaks = breaks + period * math.floor((low - breaks[0]) / period)
+            breaks, net = np.append(breaks, breaks[1:] + period), np.concatenate([net, net], 2 * axis)
+        first = int(np.searchsorted(breaks[1:-1], low, side="right"))
+        last = max(first, int(np.searchsorted(breaks[1:-1], high, side="left")))
+        before = (slice(None),) * (2 * axis)
+        net = net[*before, first : last + 1].copy()
+        for span in {first, last}:
+            start, end = breaks[span : span + 2].tolist()
+            if low > start or high < end:
+                shares = (max(low, start) - start) / (end - start), (min(high, end) - start) / (end - start)
+                matrix = _shortening(net.shape[2 * axis + 1] - 1, round(shares[0], 15), round(shares[1], 15))
+                net[*before, span - first] = transform(matrix, net[*before, span - first], 2 * axis)
+        kept = np.concatenate([[low], breaks[first + 1 : last + 1], [high]])
+        return Bezier((*self.breaks[:axis], kept, *self.breaks[axis + 1 :]), net)
+
+    def within(self, box: Array) -> Bezier:
+        result = self
+        for axis, (low, high) in enumerate(box.tolist()):
+            result = result.between(axis, low, high)
+        return result
+
+    def hodograph(self, axis: int) -> Bezier:
+        """For homogeneous coordinates: a positive multiple of the derivative, in lengths of control legs."""
+        points, weights = self.net[..., :3], self.net[..., 3:]
+        steps = np.diff(self.net, axis=2 * axis + 1)
+        if np.ptp(weights) < 1e-14:
+            return Bezier(self.breaks, steps[..., :3] / weights.max())
+        numerator = _product(steps[..., :3], weights) - _product(steps[..., 3:], points)
+        return Bezier(self.breaks, numerator / weights.min() ** 2)
+
+
+def _product(a: Array, b: Array) -> Array:
+    def scale(net: Array) -> Array:
+        factors = np.ones(())
+        for size in net.shape[1:-1:2]:
+            factors = np.multiply.outer(factors, _binomials(size - 1)[None])
+        return factors[..., None]
+
+    a, b = a * scale(a), b * scale(b)
+    sizes = zip(a.shape[:-1], b.shape[:-1], strict=True)
+    result = np.zeros([*(m + n - 1 if i % 2 else m for i, (m, n) in enumerate(sizes)), 3])
+    for index in np.ndindex(a.shape[1:-1:2]):
+        term, target = [slice(None)] * a.ndim, [slice(None)] * a.ndim
+        term[1:-1:2] = [slice(i, i + 1) for i in index]
+        target[1:-1:2] = [slice(i, i + n) for i, n in zip(index, b.shape[1:-1:2], strict=True)]
+        result[*target] += a[*term] * b
+    return result / scale(result)

@@ -1,0 +1,119 @@
+"""The stretch of a curve that an edge uses, and points along it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..store.instance import Instance
+from .attributes import Array, Undecidable, reference
+from .builder import Builder
+from .curves import Line, Pcurve
+from .derived import Trimmed
+from .placements import cross, lengths
+from .projection import feet, nearest
+from .shape import Shape, extent, subdivide
+
+# A vertex farther from the curve than this share of the stretch's size does not mark its end.
+STRAY = 1e-2
+_MOST_POINTS = 4000
+
+
+@dataclass(frozen=True, slots=True)
+class Stretch:
+    """Parameters from `low` to `high`, which lies beyond the curve's end if the edge runs over its seam."""
+
+    curve: Shape
+    low: float
+    high: float
+    # Whether the edge starts at `low`.
+    forward: bool
+    # Whether it starts and ends at one place.
+    closed: bool
+    # False if the curve passes a vertex twice: the stretch is then the longest that could be meant.
+    exact: bool
+    # How far the vertices are from the curve.
+    gap: float
+
+    def check(self, tolerance: float) -> None:
+        points = self.curve.points(np.linspace(self.low, self.high, 9)[:, None])
+        if not self.gap <= max(tolerance, STRAY * extent(points)):
+            raise Undecidable("a vertex is not on the curve of its edge")
+
+
+def stretch_of(edge: Instance, curve: Shape, builder: Builder) -> Stretch:
+    ends = np.array([builder.point(reference(edge, name)) for name in ("edge_start", "edge_end")])
+    forward = edge.properties.get("same_sense") is not False
+    if not forward:
+        ends = ends[::-1]
+    if isinstance(curve, Pcurve) and isinstance(curve.basis, Line):
+        curve = _bound(curve, curve.basis, ends[0], builder.tolerance)
+    closed = bool(lengths(ends[0] - ends[1]) <= builder.tolerance)
+    (starts, stops), gap = _passes(curve, ends, builder.tolerance)
+    first, last = curve.box[0].tolist()
+    low, high = starts[0], stops[-1]
+    exact = len(starts) == len(stops) == 1
+    if period := float(curve.periods(builder.tolerance)[0]):
+        # The two ends of a closed curve are one pass.
+        starts, stops = ([t for t in found if t < last - 1e-3 * period] or found for found in (starts, stops))
+        exact = closed or len(starts) == len(stops) == 1
+        low = starts[0]
+        high = low + (period if closed or not exact else (stops[0] - low) % period or period)
+        if high > last and high - last < 1e-9 * period:
+            high = last
+        exact &= closed or isinstance(edge.properties.get("same_sense"), bool)
+    elif closed:
+        exact = len(starts) == 2
+        if low >= high and np.isfinite(last - first):
+            low, high = first, last
+    elif low > high:
+        low, high, forward = stops[0], starts[-1], not forward
+    return Stretch(curve, low, high, forward, closed, exact, gap)
+
+
+def trace(curve: Shape, low: float, high: float, sag: float) -> Array:
+    """Parameters whose chords stay within `sag` of the curve, as a share of its size."""
+    at = curve.breaks(0, low, high)
+    for _ in range(8):
+        # Two probes, as an S-shaped span passes through the middle of its chord.
+        points = curve.points(np.append(subdivide(at, np.arange(3) / 3), high)[:, None])
+        starts, chords = points[:-1:3], np.diff(points[::3], axis=0)
+        probes = np.array([points[1::3], points[2::3]]) - starts
+        spans = lengths(chords)
+        strays = np.where(spans > 0, lengths(cross(probes, chords)) / (spans + 1e-100), lengths(probes)).max(
+            0
+        )
+        allowed = sag * extent(points)
+        if not (strays > allowed).any() or len(at) > _MOST_POINTS:
+            break
+        counts = np.ceil(np.sqrt(np.nan_to_num(1.2 * strays / allowed))).clip(1, 16)
+        marks = np.append(0, np.where(strays > allowed, counts, 1).cumsum())
+        at = np.interp(np.arange(marks[-1] + 1), marks, at)
+    return at
+
+
+def _passes(curve: Shape, ends: Array, tolerance: float) -> tuple[list[list[float]], float]:
+    """For each vertex, the parameters at which the curve passes it, in order."""
+    known = [t for end in ends if (t := curve.closest(end)) is not None]
+    if known:
+        return [[t] for t in known], float(lengths(curve.points(np.array(known)[:, None]) - ends).max())
+    at, gaps = feet(curve, ends)
+    passes: list[list[float]] = []
+    for end, found, distances in zip(ends, at[..., 0], gaps, strict=True):
+        reach = 2 * distances.min() + max(tolerance, 1e-6 * curve.size)
+        near: list[float] = sorted(set(found[distances <= reach].tolist())) or [float(found[0])]
+        if len(near) > 1:
+            between = curve.points(subdivide(np.array(near), np.array([0.3, 0.6]))[:, None])
+            leaves = (lengths(between - end) > 2 * reach).reshape(-1, 2).any(1)
+            near = [t for t, distinct in zip(near, [True, *leaves], strict=True) if distinct]
+        passes.append(near)
+    return passes, float(gaps.min(1).max())
+
+
+def _bound(curve: Pcurve, line: Line, start: Array, tolerance: float) -> Shape:
+    """A line of parameters that winds round a closed surface, for one turn from a point."""
+    periods = curve.surface.periods(tolerance)
+    moving = np.abs(line.step[:2]) > 1e-9 * lengths(line.step)
+    if moving.sum() != 1 or not periods[moving][0]:
+        return curve
+    first = line.closest(np.append(nearest(curve.surface, start), 0))
+    return Trimmed(curve, [(first, first + float((periods / np.abs(line.step[:2]))[moving][0]))])

@@ -1,0 +1,84 @@
+"""Finds the parameters of points that lie on a curve or a surface."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .attributes import Array
+from .placements import lengths
+from .shape import Shape, lattice, subdivide
+
+_CANDIDATES = 4
+_MOST_SEEDS = (4000, 120)
+
+
+def descend(
+    residual: Callable[[Array], tuple[Array, Array]], at: Array, low: Array, high: Array, enough: float
+) -> tuple[Array, Array]:
+    """Shortens many residual vectors at once by damped Gauss-Newton steps, each row within its bounds."""
+    misses, slopes = residual(at)
+    gaps = lengths(misses)
+    damping = np.full(len(at), 1e-12)
+    for _ in range(30):
+        pull = (slopes @ misses[..., None])[..., 0]
+        free = ~(((at <= low) & (pull > 0)) | ((at >= high) & (pull < 0)))
+        speeds = lengths(slopes) + 1e-100
+        rows = slopes * (free / speeds)[..., None]
+        wanted = rows @ misses[..., None]
+        if ((lengths(wanted[..., 0]) <= enough + 1e-4 * gaps) | (damping > 1e3)).all():
+            break
+        system = rows @ rows.swapaxes(1, 2) + damping[:, None, None] * np.eye(at.shape[1])
+        trial = (at - np.linalg.solve(system, wanted)[..., 0] / speeds).clip(low, high)
+        new_misses, new_slopes = residual(trial)
+        better = lengths(new_misses) < gaps
+        at, misses = np.where(better[:, None], trial, at), np.where(better[:, None], new_misses, misses)
+        slopes, gaps = np.where(better[:, None, None], new_slopes, slopes), lengths(misses)
+        damping = np.where(better, (damping / 10).clip(1e-12), (damping * 10).clip(1e-2))
+    return at, gaps
+
+
+def feet(shape: Shape, targets: Array) -> tuple[Array, Array]:
+    """For each target, the parameters of a few locally nearest points, and their distances."""
+    values = [_seeds(shape, axis) for axis in range(len(shape.box))]
+    seeds = lattice(values)
+    points, partials = shape.evaluate(seeds)
+    starts = np.array([_starts(points - target, partials, list(map(len, values))) for target in targets])
+    wanted = targets.repeat(_CANDIDATES, 0)
+
+    def residual(at: Array) -> tuple[Array, Array]:
+        found, slopes = shape.evaluate(at)
+        return found - wanted, slopes
+
+    at, gaps = descend(residual, seeds[starts.ravel()], *shape.box.T, 1e-12 * float(np.abs(targets).max()))
+    return at.reshape(len(targets), _CANDIDATES, -1), gaps.reshape(len(targets), _CANDIDATES)
+
+
+def nearest(shape: Shape, point: Array) -> Array:
+    if (known := shape.closest(point)) is not None:
+        return np.array([known])
+    at, gaps = feet(shape, point[None])
+    return at[0, gaps[0].argmin()]
+
+
+def _seeds(shape: Shape, axis: int) -> Array:
+    """Inside the spans, since nothing leads away from a pole. One value is enough along a straight line."""
+    joints = shape.joints(axis)
+    if not len(joints):
+        return np.zeros(1)
+    count = max(4, 32 // (len(joints) - 1))
+    seeds = subdivide(joints, (np.arange(count) + 0.5) / count)
+    return seeds[:: 1 + len(seeds) // _MOST_SEEDS[len(shape.box) - 1]]
+
+
+def _starts(misses: Array, partials: Array, counts: list[int]) -> Array:
+    for axis in (axis for axis, count in enumerate(counts) if count == 1):
+        along = partials[:, axis] / (lengths(partials[:, axis])[:, None] + 1e-100)
+        misses = misses - along * (misses * along).sum(1)[:, None]
+    gaps = lengths(misses).reshape(counts[0], -1)
+    around = np.full(np.add(gaps.shape, 2), np.inf)
+    around[1:-1, 1:-1] = gaps
+    lowest = gaps <= np.minimum.reduce(
+        [around[2:, 1:-1], around[:-2, 1:-1], around[1:-1, 2:], around[1:-1, :-2]]
+    )
+    minima = np.flatnonzero(lowest) if lowest.any() else np.zeros(1, dtype=int)
+    return np.resize(minima[gaps.ravel()[minima].argsort()], _CANDIDATES)

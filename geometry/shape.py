@@ -1,0 +1,109 @@
+"""What curves and surfaces share: each maps a box of one or two parameters into space."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from .attributes import Array, Undecidable
+from .placements import lengths
+
+UNBOUNDED = (-np.inf, np.inf)
+# Exporters round: ends or sides that meet within this share of a shape's size are a seam.
+_SEAM = 1e-6
+_MOST_STEPS = 5000
+DEEPEST = 100
+
+
+def lattice(values: Sequence[Array]) -> Array:
+    """Every combination of the values of each parameter, one to a row."""
+    if len(values) == 1:
+        return values[0][:, None]
+    return np.stack(np.meshgrid(*values, indexing="ij"), -1).reshape(-1, len(values))
+
+
+def subdivide(breaks: Array, shares: Array) -> Array:
+    """The parameters at these shares of each span."""
+    return (breaks[:-1, None] + np.diff(breaks)[:, None] * shares).ravel()
+
+
+def extent(points: Array) -> float:
+    return float(lengths(points.max(0) - points.min(0)))
+
+
+class Shape(ABC):
+    def __init__(
+        self, box: Sequence[Sequence[float] | Array] | Array, *bases: "Shape", calls: int = 1
+    ) -> None:
+        """`calls` is how often one evaluation evaluates each basis."""
+        self.box: Array = np.array(box, dtype=float)
+        self.depth: int = 1 + max((basis.depth for basis in bases), default=0)
+        self.steps: int = 1 + calls * sum(basis.steps for basis in bases)
+        if self.depth > DEEPEST or self.steps > _MOST_STEPS:
+            raise Undecidable("the geometry is nested too deeply")
+
+    @abstractmethod
+    def _evaluate(self, at: Array) -> tuple[Array, Array]: ...
+
+    def _joints(self, axis: int) -> Array:
+        """Where the formula changes, or so often that the shape turns little in between."""
+        low, high = self.box[axis]
+        return np.linspace(low, high, 9) if np.isfinite(high - low) else np.empty(0)
+
+    def evaluate(self, at: Array) -> tuple[Array, Array]:
+        """For each row of parameters, the point and the derivative by each parameter."""
+        low, high = self.box.T
+        outside = (at < low) | (at > high)
+        if outside.any():
+            periods = self.periods(self.size * 1e-3)
+            repeated = low + (at - low) % np.where(periods > 0, periods, 1)
+            at = np.where(outside & (periods > 0), repeated, at.clip(low, high))
+        return self._evaluate(at)
+
+    def points(self, at: Array) -> Array:
+        return self.evaluate(at)[0]
+
+    def breaks(self, axis: int, low: float, high: float) -> Array:
+        """The joints from `low` to `high`, with both."""
+        joints = self._joints(axis)
+        start, end = self.box[axis]
+        if low < start or high > end:
+            joints = joints + (end - start) * np.floor((low - start) / (end - start))
+            joints = np.append(joints, joints[1:] + (end - start))
+        margin = 1e-9 * (high - low)
+        return np.concatenate([[low], joints[(joints > low + margin) & (joints < high - margin)], [high]])
+
+    def joints(self, axis: int) -> Array:
+        low, high = self.box[axis]
+        return self.breaks(axis, low, high) if np.isfinite(high - low) else self._joints(axis)
+
+    def periods(self, tolerance: float, box: Array | None = None) -> Array:
+        """For each parameter, its range if the shape (or its part over a box) closes along it, or else 0."""
+        gaps, size = self._closure if box is None else self._measure(box)
+        low, high = (self.box if box is None else box).T
+        return np.where((gaps <= max(tolerance, _SEAM * size)) & np.isfinite(high - low), high - low, 0.0)
+
+    def closest(self, point: Array) -> float | None:
+        """The parameter of a point on a curve, where a formula gives it."""
+        return None
+
+    @property
+    def size(self) -> float:
+        return self._closure[1]
+
+    @cached_property
+    def _closure(self) -> tuple[Array, float]:
+        return self._measure(np.where(np.isfinite(self.box), self.box, [0.0, 1.0]))
+
+    def _measure(self, box: Array) -> tuple[Array, float]:
+        """How far the opposite sides are apart at most, for each parameter, and the size of the whole."""
+        values = [np.linspace(low, high, 12) for low, high in box.tolist()]
+        if len(box) == 2:
+            # Sides that part within one short span are no seam.
+            values = [np.union1d(v, self.breaks(i, *box[i])[:200]) for i, v in enumerate(values)]
+        inside = (box[:, 0] >= self.box[:, 0]).all() and (box[:, 1] <= self.box[:, 1]).all()
+        points = (self._evaluate if inside else self.evaluate)(lattice(values))[0]
+        grid = points.reshape(*map(len, values), 3)
+        gaps = [lengths(grid.take(0, axis) - grid.take(-1, axis)).max() for axis in range(len(box))]
+        return np.array(gaps), extent(points)
