@@ -1,0 +1,157 @@
+"""Finds a file's character encoding and decodes it."""
+
+import codecs
+import re
+from collections.abc import Callable, Iterable, Iterator
+from statistics import fmean
+
+from ..errors import UsageError
+
+# UTF-32 comes first: its little-endian mark starts like that of UTF-16.
+_UNICODE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
+_SAMPLES = 2_000
+# Second bytes of double-byte characters start at 0x30, so a word never ends inside a character.
+_WORD = re.compile(rb"[A-Za-z]?[\x80-\xff][\x30-\xff]*")
+_LAST_PUNCTUATION = re.compile(rb".*[ -/;]", re.DOTALL)
+_BROKEN_CHARACTER = re.compile(rb"[\x80-\xff][\r\n]")
+_DOUBLE_BYTE = re.compile(rb"[\x81-\xfe][\r\n]*[\x30-\xfe]")
+_MULTIBYTE = {
+    "utf-8": re.compile(rb"[\xc2-\xf4](?:[\r\n]*[\x80-\xbf]){1,3}"),
+    "cp932": re.compile(rb"[\x81-\x9f\xe0-\xfc][\r\n]*[\x40-\xfc]"),
+    "gb18030": _DOUBLE_BYTE,
+    "gbk": _DOUBLE_BYTE,
+}
+_MULTIBYTE["shift_jis"] = _MULTIBYTE["cp932"]
+_AS_LATIN = "stepgraph-latin"
+
+
+def _as_latin(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    stray = error.object[error.start : error.end]
+    return stray.decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_AS_LATIN, _as_latin)
+
+
+def canonical(encoding: str) -> str:
+    try:
+        "".encode(encoding)
+        b"ISO-".decode(encoding, _AS_LATIN)
+    except (LookupError, ValueError) as error:
+        raise UsageError(f"Unknown encoding {encoding!r}. Try utf-8, cp1252, gbk or shift_jis.") from error
+    return codecs.lookup(encoding).name
+
+
+def marked(start: bytes) -> str | None:
+    """The encoding that a byte order mark, or the zero bytes of wide characters, leave no doubt about."""
+    if start.startswith(codecs.BOM_UTF8):
+        return "utf-8"
+    for encoding in _UNICODE:
+        if start.startswith(tuple(first.encode(encoding) for first in "\ufeffIi/< \r\n")):
+            return encoding
+    return None
+
+
+def guess(blocks: Iterable[bytes]) -> str | None:
+    """The likeliest encoding, or None for pure ASCII."""
+    words: set[bytes] = set()
+    for block in _whole_characters(blocks):
+        if not block.isascii():
+            for word in _WORD.finditer(block.translate(None, b"\r\n")):
+                words.add(word[0])
+                if len(words) == _SAMPLES:
+                    return _likeliest(words)
+    return _likeliest(words) if words else None
+
+
+def decode(blocks: Iterable[bytes], encoding: str) -> Iterator[tuple[str, bool]]:
+    """Pieces of text, each with whether it opens at bytes that do not fit the encoding (told once)."""
+    decoder = codecs.getincrementaldecoder(encoding)()
+    character = _MULTIBYTE.get(encoding)
+    for block in _whole_characters(blocks):
+        if character and not block.isascii() and _BROKEN_CHARACTER.search(block):
+            block = character.sub(_move_line_break, block)
+        state = decoder.getstate()
+        try:
+            yield decoder.decode(block), False
+        except UnicodeDecodeError as error:
+            decoder.setstate(state)
+            decoder.errors = _AS_LATIN
+            sound = max(0, len(block) - len(error.object) + error.start)
+            yield decoder.decode(block[:sound]), False
+            yield decoder.decode(block[sound:]), True
+
+
+def _whole_characters(blocks: Iterable[bytes]) -> Iterator[bytes]:
+    rest = b""
+    for block in blocks:
+        block = rest + block
+        whole = _LAST_PUNCTUATION.match(block)
+        end = whole.end() if whole else len(block)
+        yield block[:end]
+        rest = block[end:]
+    yield rest
+
+
+def _move_line_break(character: re.Match[bytes]) -> bytes:
+    """A writer that wraps by bytes can split a character."""
+    return character[0].translate(None, b"\r\n") + re.sub(rb"[^\r\n]", b"", character[0])
+
+
+def _likeliest(words: set[bytes]) -> str:
+    samples = sorted(word[:200] for word in words)
+    # Other encodings are seldom valid UTF-8 by chance, and a UTF-8 file may have a header that is not.
+    if 2 * sum(_is_utf8(word) for word in words) >= len(words):
+        return "utf-8"
+
+    def likelihood(encoding: str) -> float:
+        weigh = _WEIGHTS[encoding]
+        texts = (f"  {sample.decode(encoding, 'replace')}  " for sample in samples)
+        return fmean(
+            -1.0 if character == "\ufffd" else weigh(text[index - 2 : index + 3])
+            for text in texts
+            for index, character in enumerate(text)
+            if not character.isascii()
+        )
+
+    return max(_WEIGHTS, key=likelihood)
+
+
+def _is_utf8(word: bytes) -> bool:
+    return word.decode("utf-8", "ignore").encode() == word
+
+
+# Each weighs how usual the middle one of five characters is in its script.
+
+
+def _western(around: str) -> float:
+    character = around[2]
+    crowded = re.search(r"[^\0-\x7f]{3}", around)
+    if crowded or not ("\xc0" <= character <= "\xff" or character in "°±²³µ®©§º€\u2013\u2019"):
+        return 0.2
+    return 1.1 if re.search(r"[A-Za-z][^\0-\x7f]+[A-Za-z]", around) else 0.9
+
+
+def _chinese(around: str) -> float:
+    code = around[2].encode("gb2312", "ignore")
+    return 0.1 if not code else 1.0 if code[0] < 0xD8 else 0.4
+
+
+def _japanese(around: str) -> float:
+    code = around[2].encode("shift_jis", "ignore")
+    return 0.1 if not code else 0.5 if len(code) == 1 else 1.0 if code[0] < 0x99 else 0.3
+
+
+def _cyrillic(around: str) -> float:
+    if not re.search(r"[\u0401-\u0451]{3}", around):
+        return 0.1
+    return 0.95 if around[2].islower() else 0.6
+
+
+_WEIGHTS: dict[str, Callable[[str], float]] = {
+    "cp1252": _western,
+    "gb18030": _chinese,
+    "cp932": _japanese,
+    "cp1251": _cyrillic,
+}

@@ -1,0 +1,86 @@
+"""Streams the instances of a Part 21 file."""
+
+from collections.abc import Iterator
+from typing import BinaryIO
+
+from . import charsets, fast, header, margins
+from .careful import parse_value
+from .deviations import DeviationLog
+from .excerpts import read_lines
+from .source import Source
+from .statements import Statements
+from .values import Batch, Envelope
+
+__all__ = ["Reader", "parse_value", "read_lines"]
+
+_BATCH_TEXT = 2**20
+_SHORTEST_STRETCH = 2**9
+_LONGEST_STRETCH = 2**16
+
+
+class Reader:
+    """Reads a seekable stream once, from its start; it may be plain, gzip or zip.
+
+    The header is in `envelope` before the first batch. The rest of it, and `deviations`, are complete after
+    the last. An `encoding` that Python does not know raises UsageError.
+    """
+
+    def __init__(self, stream: BinaryIO, *, encoding: str | None = None) -> None:
+        self._stream = stream
+        self._given_encoding = charsets.canonical(encoding) if encoding else None
+        self._log = DeviationLog()
+        self._stretch = _LONGEST_STRETCH
+        self.encoding = self._given_encoding or "utf-8"
+        self.envelope = Envelope()
+        self.deviations = self._log.deviations
+
+    def batches(self) -> Iterator[Batch]:
+        """Raises UnreadableError, perhaps after some batches, if nothing in the file can be trusted."""
+        source = Source(self._stream, self._given_encoding)
+        self.encoding = source.encoding
+        margins.read_opening(source, self._log)
+        statements = Statements(source, self.envelope, self._log)
+        while not statements.ended:
+            full = source.offset + _BATCH_TEXT
+            while source.offset < full and not statements.ended:
+                if statements.section == "DATA":
+                    self._read_stretch(source, statements)
+                else:
+                    statements.read_one()
+            if statements.batch.ids:
+                yield statements.batch
+                statements.batch = Batch([], [], [], [])
+        self.envelope.signatures = margins.read_trailer(source, self._log)
+        self._report_encoding(source)
+        self._log.close()
+
+    def _read_stretch(self, source: Source, statements: Statements) -> None:
+        """Halve the stretch when the fast path declines and double it when not, which keeps time linear."""
+        text, start = source.text, source.position
+        end = text.rfind(";", start, start + self._stretch) + 1 or text.find(";", start) + 1
+        if end and (stretch := fast.parse(text[start:end])):
+            batch = statements.batch
+            batch.ids += stretch.ids
+            batch.lines += source.lines(stretch.steps, stretch.every)
+            batch.entities += stretch.entities
+            batch.parameters += stretch.parameters
+            source.position = end
+            self._stretch = min(2 * self._stretch, _LONGEST_STRETCH)
+        elif end and self._stretch > _SHORTEST_STRETCH and end - start <= self._stretch:
+            self._stretch //= 2
+        elif not end and not source.exhausted:
+            source.extend()
+        else:
+            goal = source.offset + (end or len(text)) - start
+            statements.read_one()
+            while source.offset < goal and not statements.ended:
+                statements.read_one()
+
+    def _report_encoding(self, source: Source) -> None:
+        name = source.encoding
+        if source.guessed and not (name == "utf-8" and header.is_edition_3(self.envelope.header)):
+            message = f"Text outside ASCII is read as {name}, a guess; --encoding overrides it"
+            self._log.add("guessed-encoding", message, source.first_wide_line)
+        if source.first_misfit_line:
+            message = f"Bytes that are not valid {name} are read as cp1252, a guess"
+            self._log.add("guessed-encoding", message, source.first_misfit_line)
