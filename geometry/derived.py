@@ -89,7 +89,7 @@ class Offset(Derived):
             partials = self.basis.evaluate(at)[1]
             normals = self._normals(partials)
         turns: list[Array] = []
-        for axis, step in enumerate(np.diag(1e-7 * spans)):
+        for axis, step in enumerate(np.diag(1e-6 * spans)):
             before, after = (at - step).clip(low, high), (at + step).clip(low, high)
             both = self._normals(self.basis.evaluate(np.concatenate([before, after]))[1])
             # The lesser one-sided difference, so that a slight crease at a knot does not pass for curvature.

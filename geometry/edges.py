@@ -11,7 +11,7 @@ from .curves import Line, Pcurve
 from .derived import Trimmed
 from .placements import cross, lengths
 from .projection import feet, nearest
-from .shape import Shape, extent, subdivide
+from .shape import ROUNDING, Shape, extent, subdivide
 
 # A vertex farther from the curve than this share of the stretch's size does not mark its end.
 STRAY = 1e-2
@@ -40,13 +40,20 @@ class Stretch:
             raise Undecidable("a vertex is not on the curve of its edge")
 
 
+def curves_of(edge: Instance) -> list[Instance]:
+    """An edge's curve, and the pcurves that describe it on surfaces."""
+    curves = edge.many("edge_geometry")
+    others = (other for curve in curves for other in curve.many("associated_geometry"))
+    return [*curves, *(other for other in others if "pcurve" in other.labels)]
+
+
 def stretch_of(edge: Instance, curve: Shape, builder: Builder) -> Stretch:
     ends = np.array([builder.point(reference(edge, name)) for name in ("edge_start", "edge_end")])
     forward = edge.properties.get("same_sense") is not False
     if not forward:
         ends = ends[::-1]
     if isinstance(curve, Pcurve) and isinstance(curve.basis, Line):
-        curve = _bound(curve, curve.basis, ends[0], builder.tolerance)
+        curve = _bound(curve, curve.basis, ends, builder.tolerance)
     closed = bool(lengths(ends[0] - ends[1]) <= builder.tolerance)
     (starts, stops), gap = _passes(curve, ends, builder.tolerance)
     first, last = curve.box[0].tolist()
@@ -99,7 +106,7 @@ def _passes(curve: Shape, ends: Array, tolerance: float) -> tuple[list[list[floa
     at, gaps = feet(curve, ends)
     passes: list[list[float]] = []
     for end, found, distances in zip(ends, at[..., 0], gaps, strict=True):
-        reach = 2 * distances.min() + max(tolerance, 1e-6 * curve.size)
+        reach = 2 * distances.min() + max(tolerance, ROUNDING * curve.size)
         near: list[float] = sorted(set(found[distances <= reach].tolist())) or [float(found[0])]
         if len(near) > 1:
             between = curve.points(subdivide(np.array(near), np.array([0.3, 0.6]))[:, None])
@@ -109,11 +116,17 @@ def _passes(curve: Shape, ends: Array, tolerance: float) -> tuple[list[list[floa
     return passes, float(gaps.min(1).max())
 
 
-def _bound(curve: Pcurve, line: Line, start: Array, tolerance: float) -> Shape:
-    """A line of parameters that winds round a closed surface, for one turn from a point."""
-    periods = curve.surface.periods(tolerance)
-    moving = np.abs(line.step[:2]) > 1e-9 * lengths(line.step)
-    if moving.sum() != 1 or not periods[moving][0]:
-        return curve
-    first = line.closest(np.append(nearest(curve.surface, start), 0))
-    return Trimmed(curve, [(first, first + float((periods / np.abs(line.step[:2]))[moving][0]))])
+def _bound(curve: Pcurve, line: Line, ends: Array, tolerance: float) -> Shape:
+    """Enough of a line of parameters to hold an edge: across the surface, or once round it."""
+    surface = curve.surface
+    periods = surface.periods(tolerance)
+    moving = [axis for axis in (0, 1) if abs(line.step[axis]) > 1e-9 * lengths(line.step)]
+    if not moving:
+        raise Undecidable("a pcurve does not lie in the plane of parameters")
+    axis = min(moving, key=lambda axis: (periods[axis] > 0, -abs(line.step[axis])))
+    values = surface.box[axis]
+    if periods[axis]:
+        values = nearest(surface, ends[0])[axis] + np.array([0, np.sign(line.step[axis]) * periods[axis]])
+    elif not np.isfinite(values).all():
+        values = np.array([nearest(surface, end)[axis] for end in ends])
+    return Trimmed(curve, [sorted(((values - line.origin[axis]) / line.step[axis]).tolist())])

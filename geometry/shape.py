@@ -10,8 +10,8 @@ from .attributes import Array, Undecidable
 from .placements import lengths
 
 UNBOUNDED = (-np.inf, np.inf)
-# Exporters round: ends or sides that meet within this share of a shape's size are a seam.
-_SEAM = 1e-6
+# Exporters round: a seam may gape, and a pole may spread, by this share of a shape's size.
+ROUNDING = 1e-6
 _MOST_STEPS = 5000
 DEEPEST = 100
 
@@ -82,7 +82,7 @@ class Shape(ABC):
         """For each parameter, its range if the shape (or its part over a box) closes along it, or else 0."""
         gaps, size = self._closure if box is None else self._measure(box)
         low, high = (self.box if box is None else box).T
-        return np.where((gaps <= max(tolerance, _SEAM * size)) & np.isfinite(high - low), high - low, 0.0)
+        return np.where((gaps <= max(tolerance, ROUNDING * size)) & np.isfinite(high - low), high - low, 0.0)
 
     def closest(self, point: Array) -> float | None:
         """The parameter of a point on a curve, where a formula gives it."""

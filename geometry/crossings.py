@@ -1,0 +1,204 @@
+"""Proves by subdivision that a part of a shape does not meet itself, or finds where it does."""
+
+import itertools
+from collections import deque
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .attributes import Array, Undecidable
+from .bezier import Bezier
+from .cones import CURVE_MARGIN, directions, in_half_space, is_injective, separation
+from .parts import Part
+from .pieces import Piece
+from .placements import lengths
+from .projection import descend
+from .shape import ROUNDING, extent
+
+# Neighbours are near each other without crossing. Two points within the tolerance cross if the way from one
+# to the other strays this many times farther than they are apart, and do not if it strays less than that.
+_SURELY_A_LOOP = 100
+_SURELY_NEIGHBOURS = 10
+_MOST_PAIRS = 8192
+_MOST_POINTS = 20_000_000
+_TRIALS = 48
+
+_Pair = tuple[Piece, Piece]
+
+
+class _Pole(NamedTuple):
+    axis: int
+    parameter: float
+    point: Array
+
+
+def find_crossing(part: Part, bezier: Bezier, error: float = 0.0) -> Array | None:
+    """The point of a crossing, or None if there is none. `bezier` is within `error` of the part, but for a shift."""
+    return _Search(part, bezier, error).run()
+
+
+class _Search:
+    def __init__(self, part: Part, bezier: Bezier, error: float) -> None:
+        self._part, self._error = part, error
+        outline = Piece(bezier, [])
+        # Below this, the arithmetic itself is not to be trusted.
+        self._tolerance = max(part.tolerance, 1e-11 * outline.size)
+        self._weld = max(self._tolerance, ROUNDING * outline.size) + 2 * error
+        self._periods = part.shape.periods(1e-3 * outline.size if part.closed else self._weld, part.box)
+        self._poles = [
+            _Pole(axis, limits[side], border[0])
+            for axis, limits in enumerate(outline.limits if len(part.box) == 2 else ())
+            for side in (0, -1)
+            if extent(border := outline.grid.take(side, axis)) <= self._weld
+        ]
+        self._whole = Piece(bezier, [self._hodograph(bezier, axis) for axis in range(len(part.box))])
+        self._used: dict[Piece, bool] = {}
+        for axis in range(len(part.box)):
+            net = np.moveaxis(bezier.net[..., :3] / bezier.net[..., 3:], (2 * axis, 2 * axis + 1), (0, 1))
+            if lengths(net[1:, 0] - net[:-1, -1]).max(initial=0) > self._weld:
+                raise Undecidable("the B-spline is not continuous")
+
+    def run(self) -> Array | None:
+        pending = deque([(self._whole, self._whole)])
+        suspects: list[_Pair] = []
+        stuck = False
+        points = 0
+        for count in range(1, _MOST_PAIRS + 1):
+            if not pending or points > _MOST_POINTS:
+                break
+            a, b = pending.popleft()
+            points += len(a.hull) + len(b.hull)
+            touching = self._touch(a, b)
+            if not self._is_clear(a, b, touching):
+                if not touching:
+                    suspects.append((a, b))
+                if smaller := self._divide(a, b, touching):
+                    pending += (pair for pair in smaller if all(map(self._is_used, pair)))
+                else:
+                    stuck = True
+            if count >= 256 and count.bit_count() == 1 and (point := self._witness(suspects)) is not None:
+                return point
+        if not pending and not stuck:
+            return None
+        if (point := self._witness(suspects)) is not None:
+            return point
+        raise Undecidable(
+            "no crossing was found, but the search ran out of steps before it could exclude one"
+            if pending
+            else "it comes too near to itself to tell whether it crosses"
+        )
+
+    def _hodograph(self, bezier: Bezier, axis: int) -> Bezier:
+        """Without the legs whose direction is only rounding: along a pole, and between repeated points."""
+        hodograph = bezier.hodograph(axis)
+        grid = hodograph.grid.copy()
+        grid[lengths(grid) <= 0.1 * self._tolerance / grid.shape[axis]] = 0
+        for pole in self._poles:
+            if pole.axis != axis:
+                grid.swapaxes(0, pole.axis)[0 if pole.parameter == bezier.breaks[pole.axis][0] else -1] = 0
+        return Bezier(bezier.breaks, grid.reshape(hodograph.net.shape))
+
+    def _is_used(self, piece: Piece) -> bool:
+        if piece not in self._used:
+            region = self._part.region
+            self._used[piece] = not (region and region.surely_misses(np.array(piece.limits)))
+        return self._used[piece]
+
+    def _touch(self, a: Piece, b: Piece) -> bool:
+        """Whether their parameters adjoin, directly or at a seam."""
+        return all(
+            max(p[0], q[0]) <= min(p[1], q[1]) or (period and (min(p[0], q[0]), max(p[1], q[1])) == whole)
+            for p, q, whole, period in zip(a.limits, b.limits, self._whole.limits, self._periods, strict=True)
+        )
+
+    def _is_clear(self, a: Piece, b: Piece, touching: bool) -> bool:
+        if touching:
+            return self._is_simple([a] if a is b else [a, b])
+        needed = self._tolerance + 2 * self._error
+        if np.maximum(a.low - b.high, b.low - a.high).max() > needed:
+            return True
+        gap = separation(a.hull, b.hull)
+        if gap > needed or any(self._meet_only_at(pole, a, b) for pole in self._poles):
+            return True
+        joint = self._whole.within(self._spanning(a, b))
+        return gap > 2 * self._error + joint.size / _SURELY_NEIGHBOURS or self._is_simple([joint])
+
+    def _is_simple(self, pieces: list[Piece]) -> bool:
+        """Whether adjoining pieces are one-to-one together, or too small or thin to be told from such."""
+        derivatives = [np.concatenate(group) for group in zip(*(p.derivatives for p in pieces), strict=True)]
+        if is_injective(derivatives):
+            return True
+        hull = np.concatenate([piece.hull for piece in pieces])
+        hull = hull - hull.mean(0)
+        axes = np.linalg.eigh(hull.T @ hull)[1]
+        sizes = np.ptp(hull @ axes, axis=0)
+        if lengths(sizes) <= self._tolerance:
+            return True
+        advances = (np.sign(units @ axes[:, 2]) for units in derivatives if len(units))
+        return bool(lengths(sizes[:2]) <= self._tolerance) and any(abs(s.sum()) == len(s) for s in advances)
+
+    def _meet_only_at(self, pole: _Pole, a: Piece, b: Piece) -> bool:
+        if pole.parameter not in a.limits[pole.axis] or pole.parameter not in b.limits[pole.axis]:
+            return False
+        rays = directions(np.concatenate([a.hull - pole.point, pole.point - b.hull]), self._weld)
+        return in_half_space(rays, CURVE_MARGIN)
+
+    def _spanning(self, a: Piece, b: Piece) -> Array:
+        """The least box that holds both, over a seam if that is shorter."""
+        box: list[tuple[float, float]] = []
+        for p, q, period in zip(a.limits, b.limits, self._periods.tolist(), strict=True):
+            first, second = sorted((p, q))
+            direct = first[0], max(first[1], second[1])
+            around = second[0], first[1] + period
+            box.append(around if period and around[1] - around[0] < direct[1] - direct[0] else direct)
+        return np.array(box)
+
+    def _divide(self, a: Piece, b: Piece, touching: bool) -> list[_Pair]:
+        """Pieces that touch are cleared by straightness, and others by smallness. Empty if no cut is left."""
+
+        def cuts() -> Iterator[tuple[float, Piece, int]]:
+            for piece, axis in itertools.product((a, b), range(len(a.limits))):
+                (low, high), (start, end) = piece.limits[axis], self._whole.limits[axis]
+                if piece.reaches[axis] > self._tolerance / 64 and high - low > 1e-12 * max(-start, end):
+                    straightening = (piece.turns[axis] + 0.01) * ((high - low) / (end - start)) ** 0.25
+                    yield straightening if touching else piece.reaches[axis], piece, axis
+
+        if not (best := max(cuts(), key=lambda cut: cut[0], default=None)):
+            return []
+        first, second = best[1].halves(best[2])
+        if a is b:
+            return [(first, first), (second, second), (first, second)]
+        other = b if best[1] is a else a
+        return [(first, other), (second, other)]
+
+    def _witness(self, suspects: list[_Pair]) -> Array | None:
+        """Looks for a crossing on the true shape, in the suspect pairs since the last look."""
+        if not suspects:
+            return None
+        boxes = np.array([a.limits + b.limits for a, b in suspects[:: -1 - len(suspects) // _TRIALS]])
+        suspects.clear()
+        shape, region, count = self._part.shape, self._part.region, len(self._periods)
+
+        def residual(at: Array) -> tuple[Array, Array]:
+            points, partials = shape.evaluate(at.reshape(-1, count))
+            return points[::2] - points[1::2], np.concatenate([partials[::2], -partials[1::2]], 1)
+
+        at, gaps = descend(residual, boxes.mean(2), boxes[..., 0], boxes[..., 1], 1e-3 * self._tolerance)
+        for trial in gaps.argsort():
+            ends = at[trial].reshape(2, count)
+            if gaps[trial] <= self._tolerance and (not region or all(map(region.surely_holds, ends))):
+                point = shape.points(ends).mean(0)
+                if self._detour(ends, point) > max(self._tolerance, _SURELY_A_LOOP * gaps[trial]):
+                    return point
+        return None
+
+    def _detour(self, ends: Array, point: Array) -> float:
+        """How far the shape strays from a point between two parameters, on the way that strays least."""
+        low, step = self._part.box[:, 0], ends[1] - ends[0]
+        detours: list[float] = []
+        for laps in itertools.product(*({0.0, period} for period in self._periods.tolist())):
+            path = ends[0] + np.linspace(0, 1, 65)[:, None] * (step - np.sign(step) * laps)
+            path = np.where(self._periods > 0, low + (path - low) % self._periods, path)
+            detours.append(float(lengths(self._part.shape.points(path) - point).max()))
+        return min(detours)

@@ -1,0 +1,54 @@
+"""A region of a surface's parameter space, bounded by polygons that approximate a face's loops."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .attributes import Array
+
+
+@dataclass(frozen=True, slots=True)
+class Region:
+    starts: Array
+    ends: Array
+    # How far the true boundary may be from each segment, in each parameter.
+    margins: Array
+    # A point is inside if a ray from it, along this axis and in this sense, meets an odd number of segments.
+    axis: int
+    sense: float
+    inverted: bool = False
+
+    def mapped(self, shift: Array, scale: Array) -> Region:
+        return replace(
+            self,
+            starts=shift + self.starts * scale,
+            ends=shift + self.ends * scale,
+            margins=self.margins * np.abs(scale),
+            sense=self.sense * float(scale[self.axis]),
+        )
+
+    def encloses(self, at: Array) -> bool:
+        """By the polygons alone."""
+        a, b = self.starts - at, self.ends - at
+        along, across = self.axis, 1 - self.axis
+        met = (a[:, across] > 0) != (b[:, across] > 0)
+        a, b = a[met], b[met]
+        heights = a[:, along] + (b - a)[:, along] * a[:, across] / (a - b)[:, across]
+        return bool(np.count_nonzero(heights * self.sense > 0) % 2) != self.inverted
+
+    def surely_holds(self, at: Array) -> bool:
+        return self.encloses(at) and not self._borders(at, np.zeros(2))
+
+    def surely_misses(self, box: Array) -> bool:
+        centre = box.mean(1)
+        return not self.encloses(centre) and not self._borders(centre, box[:, 1] - centre)
+
+    def _borders(self, centre: Array, half: Array) -> bool:
+        """Whether the boundary may pass through a box."""
+        offsets, steps = (self.starts + self.ends) / 2 - centre, (self.ends - self.starts) / 2
+        room = half + self.margins
+        overlaps = (np.abs(offsets) <= room + np.abs(steps)).all(1)
+        sideways = np.abs(offsets[:, 0] * steps[:, 1] - offsets[:, 1] * steps[:, 0])
+        return bool((overlaps & (sideways <= (room * np.abs(steps[:, ::-1])).sum(1))).any())
