@@ -15,7 +15,7 @@ _WORD_END = r"(?![A-Za-z0-9_.#])"
 
 def _tokens(string: str) -> re.Pattern[str]:
     kinds = {
-        "mark": r"[(),;=$]|\*(?!/)",
+        "mark": r"[(),;=$*]",
         "name": r"#[0-9]++",
         "real": rf"[+-]?[0-9]++\.[0-9]*+(?:[Ee][+-]?[0-9]++)?+{_WORD_END}",
         "integer": rf"[+-]?[0-9]++{_WORD_END}",
@@ -47,12 +47,13 @@ class LimitError(Exception):
 
 
 class Parser:
-    """A cursor on one token. `notes` gathers the kind, message and position of each tolerated form."""
+    """A cursor on one token. `notes` gathers the kind and message of each tolerated form."""
 
     def __init__(self, text: str, position: int, *, plain_strings: bool = False) -> None:
-        self._text = text
+        self.text = text
+        self._plain_strings = plain_strings
         self._match = (_PLAIN_TOKEN if plain_strings else _TOKEN).match
-        self.notes: list[tuple[str, str, int]] = []
+        self.notes: list[tuple[str, str]] = []
         self.kind = self.token = ""
         self.end = position
         self.advance()
@@ -62,7 +63,7 @@ class Parser:
         return self.end - len(self.token)
 
     def advance(self) -> None:
-        found = self._match(self._text, self.end)
+        found = self._match(self.text, self.end)
         assert found and found.lastgroup
         self.kind = found.lastgroup
         self.token = found[self.kind]
@@ -99,7 +100,7 @@ class Parser:
         raise MalformedError(f"expected {wanted} but found {quote(self.token)}")
 
     def note(self, kind: str, message: str) -> None:
-        self.notes.append((kind, message, self.start))
+        self.notes.append((kind, message))
 
     def identifier(self) -> int:
         number = int(self.token[1:])
@@ -187,6 +188,9 @@ class Parser:
         if "\0" in written:
             self.note("nonstandard-syntax", "A string holds NUL characters, which are left out")
             written = written.replace("\0", "")
+        if self._plain_strings and "\\S\\''" in written:
+            self.note("bad-escape", f"The apostrophe after `\\S\\` in {quote(written)} is doubled")
+            written = written.replace("\\S\\''", "\\S\\'")
         value, sound = decode_string(written)
         if not sound:
             self.note("bad-escape", f"A backslash in {quote(written)} starts no valid escape; kept as text")

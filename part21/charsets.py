@@ -3,7 +3,7 @@
 import codecs
 import re
 from collections.abc import Callable, Iterable, Iterator
-from statistics import fmean
+from contextlib import suppress
 
 from ..errors import UsageError
 
@@ -22,6 +22,8 @@ _MULTIBYTE = {
     "gbk": _DOUBLE_BYTE,
 }
 _MULTIBYTE["shift_jis"] = _MULTIBYTE["cp932"]
+_RARE_SCRIPT = re.compile(r"[\u0180-\u03ff\u0460-\u07ff]")
+_PROBE = r"ISO-10303-21;\u0041+AEE-"
 _AS_LATIN = "stepgraph-latin"
 
 
@@ -35,12 +37,15 @@ codecs.register_error(_AS_LATIN, _as_latin)
 
 
 def canonical(encoding: str) -> str:
-    try:
-        "".encode(encoding)
-        b"ISO-".decode(encoding, _AS_LATIN)
-    except (LookupError, ValueError) as error:
-        raise UsageError(f"Unknown encoding {encoding!r}. Try utf-8, cp1252, gbk or shift_jis.") from error
-    return codecs.lookup(encoding).name
+    """Python's name for an encoding. Codecs with escapes of their own, such as UTF-7, do not count."""
+    with suppress(LookupError, ValueError):
+        name = codecs.lookup(encoding).name
+        if name.startswith(("utf-16", "utf-32")):
+            # With a mark the file tells its own byte order.
+            return name if name in _UNICODE else f"{name}-le"
+        if _PROBE.encode().decode(name, _AS_LATIN) == _PROBE:
+            return name
+    raise UsageError(f"Unknown encoding {encoding!r}. Try utf-8, cp1252, gbk or shift_jis.")
 
 
 def marked(start: bytes) -> str | None:
@@ -101,25 +106,23 @@ def _move_line_break(character: re.Match[bytes]) -> bytes:
 
 def _likeliest(words: set[bytes]) -> str:
     samples = sorted(word[:200] for word in words)
-    # Other encodings are seldom valid UTF-8 by chance, and a UTF-8 file may have a header that is not.
-    if 2 * sum(_is_utf8(word) for word in words) >= len(words):
+    # A UTF-8 file may have a header that is not, and a short GBK word may be UTF-8 of some rare script.
+    valid = [word.decode() for word in words if word.decode("utf-8", "ignore").encode() == word]
+    if len(valid) == len(words) or 2 * sum(not _RARE_SCRIPT.search(word) for word in valid) >= len(words):
         return "utf-8"
 
     def likelihood(encoding: str) -> float:
         weigh = _WEIGHTS[encoding]
         texts = (f"  {sample.decode(encoding, 'replace')}  " for sample in samples)
-        return fmean(
+        weights = [
             -1.0 if character == "\ufffd" else weigh(text[index - 2 : index + 3])
             for text in texts
             for index, character in enumerate(text)
             if not character.isascii()
-        )
+        ]
+        return sum(weights) / len(weights)
 
     return max(_WEIGHTS, key=likelihood)
-
-
-def _is_utf8(word: bytes) -> bool:
-    return word.decode("utf-8", "ignore").encode() == word
 
 
 # Each weighs how usual the middle one of five characters is in its script.

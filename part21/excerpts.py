@@ -7,10 +7,10 @@ from typing import BinaryIO
 from . import charsets
 from .recovery import statement_end
 from .source import Source
-from .tokens import COMMENT, INSTANCE_START, STRING
+from .tokens import INSTANCE_START
 
 _LONGEST = 2_000
-_LANDMARK = re.compile(rf"({INSTANCE_START})|{STRING}|{COMMENT}|/\*.*")
+_INSTANCE_START = re.compile(INSTANCE_START)
 
 
 def read_lines(stream: BinaryIO, wanted: set[int], encoding: str | None = None) -> dict[int, str]:
@@ -20,16 +20,23 @@ def read_lines(stream: BinaryIO, wanted: set[int], encoding: str | None = None) 
     Raises UnreadableError as `Reader.batches` does.
     """
     source = Source(stream, charsets.canonical(encoding) if encoding else None)
-    excerpts: dict[int, str] = {}
-    for line in sorted(wanted):
+    return {line: excerpt for line in sorted(wanted) if (excerpt := _excerpt(source, line))}
+
+
+def _excerpt(source: Source, line: int) -> str:
+    while True:
         source.position = source.line_start(line)
-        while not source.exhausted and len(source.text) - source.position <= 2 * _LONGEST:
-            source.extend()
-            source.position = source.line_start(line)
-        text = source.text[source.position : source.position + 2 * _LONGEST + 1]
-        length = source.line_start(line + 1) - source.position
-        found = (mark.start() for mark in _LANDMARK.finditer(text[:length]) if mark[1])
-        starts = list(islice(found, 2)) or [0]
-        if len(starts) == 1 and (statement := text[starts[0] : statement_end(text, starts[0])].strip()):
-            excerpts[line] = statement if len(statement) <= _LONGEST else f"{statement[:_LONGEST]}..."
-    return excerpts
+        end = source.line_start(line + 1)
+        found = _INSTANCE_START.finditer(source.text, source.position, end + _LONGEST)
+        starts = [match.start() for match in islice(found, 2) if match.start() < end]
+        if len(starts) > 1:
+            return ""
+        if source.exhausted or end + _LONGEST < len(source.text):
+            break
+        source.extend()
+    if source.position == end:
+        return ""
+    start = starts[0] if starts else source.position
+    text = source.text[start : start + _LONGEST + 1]
+    statement = text[: statement_end(text, 0)].strip()
+    return statement if len(statement) <= _LONGEST else f"{statement[:_LONGEST]}..."

@@ -7,17 +7,18 @@ proof is the JSON grammar: a character that no step below rewrites is left for t
 import json
 import re
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import compress, count
 from operator import not_
 from typing import Any, NamedTuple
 
 from . import limits
 from .strings import decode_string
-from .tokens import COMMENT, KEYWORD, PLAIN_STRING_CONTENT
+from .tokens import KEYWORD, PLAIN_STRING_CONTENT
 from .values import DERIVED, Enumeration, Reference, Typed, Value
 
-_HEAD = re.compile(rf"(; *+(?:(?>{COMMENT}) *+)*+#)([0-9]{{1,18}}+)( *+= *+(?:{KEYWORD} *+)?+)(?=\()")
+# Comments here stop at a semicolon, or each `;/*` in a string would be followed to the end of the text.
+_HEAD = re.compile(rf"(; *+(?>/\*[^;]*?\*/ *+)*+#)([0-9]{{1,18}}+)( *+= *+(?:{KEYWORD} *+)?+)(?=\()")
 _PIECES_OF_AN_INSTANCE = 4
 _STRING = re.compile(f"'({PLAIN_STRING_CONTENT})'")
 _STRING_OR_COMMENT = re.compile(rf"'({PLAIN_STRING_CONTENT})'|/\*[^\x01]*?(?:\*/|(\x01|\Z))")
@@ -25,15 +26,16 @@ _FIRST_PART = re.compile(rf"\( *+({KEYWORD}) *+(?=\()")
 _NEXT_PART = re.compile(rf"\) *+({KEYWORD}) *+(?=\()")
 _REFERENCE = re.compile(r"#([0-9]{1,18})")
 _ENUMERATION = re.compile(r"\.([A-Z_][A-Z0-9_]*+)\.")
-_TYPED = re.compile(rf"(?<![A-Z0-9_.!])({KEYWORD}) *+\(([^()]*+|\([^()]*+\))\)")
+# Patterns that open with a character rather than a look-behind are searched for much faster.
+_TYPED = re.compile(r"([A-Z_](?<![A-Z0-9_.!].)[A-Z0-9_]*+) *+\(([^()]*+| *+\([^()]*+\) *+)\)")
 _BARE_POINT = re.compile(r"\.(?![0-9])")
 _PLUS_SIGN = re.compile(r"\+(?<=[(, ]\+)(?=[0-9])")
 _HUGE_EXPONENT = re.compile(r"E\+?+0*+[1-9][0-9][0-9]")
 
 # Control characters never reach this module, so they can mark where instances and their parts meet.
 _NEXT_INSTANCE, _NEXT_RECORD = "\x01", "\x02"
-# The JSON parser asks a hook for the value of each of its three constants.
-_A_STRING, _A_REFERENCE, _AN_ENUMERATION = "NaN", "Infinity", "-Infinity"
+_AS_JSON = bytes.maketrans(b"()'~\x02", b"[]##\x01")
+_NOT_MARKS = bytes(set(range(256)) - set(b"'#~"))
 
 _WORD_CHARACTERS = b"ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_."
 _AS_WORDS = bytes.maketrans(_WORD_CHARACTERS, b"w" * len(_WORD_CHARACTERS))
@@ -155,8 +157,8 @@ def _values(code: str, strings: list[str]) -> list[Value]:
     _require(code.count("~") == len(enumerations))
 
     shape = code.encode().translate(None, b"0123456789")
-    if shape.translate(None, b" (),.E+-#'~$*\x01\x02") or shape.count(b"E") != shape.count(b".E"):
-        code = _TYPED.sub(r'{"\1":\2}', code)
+    if shape.translate(None, b" (),.E+-#'~$*\x01\x02"):
+        code = _TYPED.sub(lambda typed: f'{{"{typed[1]}":{typed[2]}}}', code)
         shape = "".join(code.split('"')[::2]).encode().translate(None, b"0123456789")
     _require(shape.count(b"E") == shape.count(b".E") and not _HUGE_EXPONENT.search(code))
     code = _BARE_POINT.sub(".0", code)
@@ -164,25 +166,19 @@ def _values(code: str, strings: list[str]) -> list[Value]:
         code = _PLUS_SIGN.sub("", code)
 
     pieces = _REFERENCE.split(code)
-    queues: dict[str, Iterator[Value]] = {
-        _A_STRING: iter(strings),
-        _A_REFERENCE: map(Reference, pieces[1::2]),
-        _AN_ENUMERATION: map(_enumeration, enumerations),
+    code = "#".join(pieces[::2])
+    queues: dict[int, Iterator[Value]] = {
+        ord("'"): iter(strings),
+        ord("#"): map(Reference, pieces[1::2]),
+        ord("~"): map(_enumeration, enumerations),
     }
-    # The space keeps a stray minus sign from making one constant into another.
-    code = f" {_A_REFERENCE}".join(pieces[::2])
-    for old, new in (
-        ("(", "["),
-        (")", "]"),
-        ("'", _A_STRING),
-        ("~", _AN_ENUMERATION),
-        ("$", "null"),
-        ("*", "{}"),
-        (_NEXT_INSTANCE, ",true,"),
-        (_NEXT_RECORD, ",true,"),
-    ):
-        code = code.replace(old, new)
-    return json.loads(f"[{code}]", parse_constant=lambda name: next(queues[name]), object_pairs_hook=_typed)
+    # Each of those marks becomes NaN, for which the parser asks a hook. No Python runs in this one.
+    _require(shape.count(b"#") == len(pieces) // 2)
+    in_order = map(next, map(queues.__getitem__, shape.translate(None, _NOT_MARKS)))
+    data = code.encode().translate(_AS_JSON)
+    for old, new in (b"#", b"NaN"), (b"$", b"null"), (b"*", b"{}"), (_NEXT_INSTANCE.encode(), b",true,"):
+        data = data.replace(old, new)
+    return json.loads(f"[{data.decode()}]", parse_constant=partial(next, in_order), object_pairs_hook=_typed)
 
 
 def _typed(pairs: list[tuple[str, Value]]) -> Value:

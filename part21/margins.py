@@ -21,8 +21,9 @@ _IMPOSTORS = {
     r"<[?!a-z]": "XML, not Part 21 text",
 }
 _PADDING = re.compile(rf"(?>[ \0\ufeff]+|{COMMENT})*+")
-_SIGNATURE = re.compile(r"SIGNATURE *+;?([A-Za-z0-9+/= ]*?)ENDSEC *+;", re.ASCII | re.IGNORECASE)
-_MORE_DATA = re.compile(rf"\A{INSTANCE_START}|ISO-10303-21 *+;|\bDATA *+[;(]", re.IGNORECASE)
+_SIGNATURE = re.compile(r"SIGNATURE *+;?([A-Za-z0-9+/= -]*?)ENDSEC *+;", re.ASCII | re.IGNORECASE)
+# Signing tools older than edition 3 append records that look like instances, named PKCS.
+_MORE_DATA = re.compile(rf"{INSTANCE_START}(?! *+PKCS)|ISO-10303-21 *+;", re.IGNORECASE)
 
 
 def read_opening(source: Source, log: DeviationLog) -> None:

@@ -57,7 +57,10 @@ class Reader:
     def _read_stretch(self, source: Source, statements: Statements) -> None:
         """Halve the stretch when the fast path declines and double it when not, which keeps time linear."""
         text, start = source.text, source.position
-        end = text.rfind(";", start, start + self._stretch) + 1 or text.find(";", start) + 1
+        bound = start + self._stretch
+        if (section_end := text.find("ENDSEC", start, bound)) >= 0:
+            bound = section_end
+        end = text.rfind(";", start, bound) + 1 or text.find(";", start) + 1
         if end and (stretch := fast.parse(text[start:end])):
             batch = statements.batch
             batch.ids += stretch.ids
@@ -66,8 +69,8 @@ class Reader:
             batch.parameters += stretch.parameters
             source.position = end
             self._stretch = min(2 * self._stretch, _LONGEST_STRETCH)
-        elif end and self._stretch > _SHORTEST_STRETCH and end - start <= self._stretch:
-            self._stretch //= 2
+        elif _SHORTEST_STRETCH < end - start <= self._stretch:
+            self._stretch = max((end - start) // 2, _SHORTEST_STRETCH)
         elif not end and not source.exhausted:
             source.extend()
         else:

@@ -8,7 +8,8 @@ _NEXT_STATEMENT = rf"{INSTANCE_START}|/\*|(?i:ENDSEC *+;|END-ISO-|FILE_[A-Z]++ *
 # A string that seems to hold the end of one statement and the start of the next has a stray apostrophe.
 _STRING = rf"'(?>[^';)]+|;(?! *+(?:{_NEXT_STATEMENT}|\Z))|\)(?! *+{INSTANCE_START}))*+'?"
 _STOP = rf"{INSTANCE_START}|(?i:ENDSEC *+;|END-ISO-|FILE_(?:NAME|SCHEMA) *+\()"
-_STATEMENT = re.compile(rf"(?:{_STRING}|[^;])?+(?>{_STRING}|{COMMENT}|(?!{_STOP}|/\*)[^;])*+;?", re.ASCII)
+_FIRST_STEP = rf"'(?= *+(?:{_STOP}))|{_STRING}|[^;]"
+_STATEMENT = re.compile(rf"(?:{_FIRST_STEP})?+(?>{_STRING}|{COMMENT}|(?!{_STOP}|/\*)[^;])*+;?", re.ASCII)
 
 
 def statement_end(text: str, start: int) -> int:

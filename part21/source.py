@@ -24,7 +24,7 @@ class Source:
 
     def __init__(self, stream: BinaryIO, encoding: str | None) -> None:
         self.guessed = False
-        encoding = encoding or charsets.marked(next(archives.read_blocks(stream), b""))
+        encoding = charsets.marked(next(archives.read_blocks(stream), b"")) or encoding
         if encoding is None:
             encoding = charsets.guess(archives.read_blocks(stream))
             self.guessed = encoding is not None
@@ -54,9 +54,10 @@ class Source:
         first = bisect_right(self._breaks, self.offset)
         offsets = list(islice(accumulate(steps, initial=self.offset), 1, None, every))
         breaks = self._breaks[first : bisect_right(self._breaks, offsets[-1])].tolist()
-        return list(
-            map((self._dropped_lines + 1 + first).__add__, map(bisect_right, repeat(breaks), offsets))
-        )
+        line = self._dropped_lines + 1 + first
+        if breaks == offsets:
+            return list(range(line + 1, line + 1 + len(offsets)))
+        return list(map(line.__add__, map(bisect_right, repeat(breaks), offsets)))
 
     def line_start(self, line: int) -> int:
         """Where a line starts in `text`, or the end of `text` if it starts later."""

@@ -9,10 +9,11 @@ from .careful import LimitError, MalformedError, Parser
 from .deviations import DeviationLog, UnreadableError, unreadable
 from .recovery import statement_end
 from .source import Source
+from .tokens import INSTANCE_START
 from .values import Batch, Deviation, Envelope, Value
 
 _UPPER_APOSTROPHE = "\\S\\'"
-_HOLDS_AN_INSTANCE = re.compile(r"#[0-9]++ *+=|^[0-9]")
+_HOLDS_AN_INSTANCE = re.compile(rf"^[#0-9]|{INSTANCE_START}")
 _REREAD_ALLOWANCE = 1_000_000
 
 # What a statement does. It is put off until the statement is known to be whole and sound.
@@ -34,7 +35,6 @@ class Statements:
         # The id and line of each instance whose edition 1 scope is open.
         self._scopes: list[tuple[int, int]] = []
         self._reread = 0
-        self._start = 0
         self._line = 1
         self._id: int | None = None
 
@@ -50,28 +50,27 @@ class Statements:
         source = self._source
         self._line, self._id = source.line(source.position), None
         parser = Parser(source.text, source.position)
-        self._start = parser.start
-        self._line = source.line(self._start)
+        start = parser.start
+        self._line = source.line(start)
         if not parser.token and not source.exhausted:
             source.position = parser.end
             return False
         try:
             effect = self._statement(parser)
         except MalformedError as error:
-            return self._recover(parser, error)
+            return self._recover(parser, start, error)
         self._commit(parser, effect)
+        source.position = parser.end
         return True
 
     def _commit(self, parser: Parser, effect: Effect) -> None:
         effect()
-        for kind, message, position in parser.notes:
-            line = self._source.line(position) if self._id is None else self._line
-            self._log.add(kind, message, line, self._id)
-        self._source.position = parser.end
+        for kind, message in parser.notes:
+            self._log.add(kind, message, self._line, self._id)
 
-    def _recover(self, parser: Parser, error: MalformedError) -> bool:
+    def _recover(self, parser: Parser, start: int, error: MalformedError) -> bool:
         source = self._source
-        text, start = source.text, self._start
+        text = source.text
         end = statement_end(text, start)
         unended = parser.kind == "unended"
         reached = len(text) if unended else parser.end
@@ -80,31 +79,32 @@ class Statements:
             raise LimitError(f"A string is longer than {limits.STRING:,} characters")
         if not source.exhausted and (end == len(text) or (unended and not runaway)):
             return False
-        if parser.token == "/*":
+        if parser.token == "/*" and parser.start <= end:
             message = "The file ends inside a comment that opens here"
             raise unreadable("truncated", message, source.line(parser.start))
-        if end == len(text) and not text.upper().rstrip(" \0;").endswith("END-ISO-10303-21", start + 1):
+        if end == len(text):
             message = "The file is cut off: it ends before `END-ISO-10303-21;`"
             raise unreadable("truncated", message, source.line(len(text.rstrip(" \0")) - 1))
 
         self._reread += max(0, reached - end)
         if self._reread > 8 * (source.offset + len(text)) + _REREAD_ALLOWANCE:
             raise LimitError("Too many strings and comments are left open to tell the statements apart")
-        if _UPPER_APOSTROPHE in text[start:end] and self._read_with_plain_strings(end):
-            return True
-        self._report(text[start:end], error)
+        statement = text[start:end]
+        if _UPPER_APOSTROPHE not in statement or not self._read_with_plain_strings(statement):
+            self._report(statement, error)
         source.position = end
         return True
 
-    def _read_with_plain_strings(self, end: int) -> bool:
+    def _read_with_plain_strings(self, statement: str) -> bool:
         r"""Some writers end a path with `\S\`, or double the apostrophe that follows it."""
-        parser = Parser(self._source.text[:end], self._start, plain_strings=True)
+        parser = Parser(statement, 0, plain_strings=True)
         try:
             effect = self._statement(parser)
         except MalformedError:
             return False
-        self._commit(parser, effect)
-        return True
+        if whole := parser.end == len(statement):
+            self._commit(parser, effect)
+        return whole
 
     def _report(self, statement: str, error: MalformedError) -> None:
         if not self._past_header and not _HOLDS_AN_INSTANCE.search(statement):
@@ -191,6 +191,7 @@ class Statements:
         return add
 
     def _anchor(self, parser: Parser) -> Effect:
+        start = parser.start
         parser.take("literal", "an anchor name")
         parser.expect("=")
         parser.value()
@@ -199,7 +200,7 @@ class Statements:
             parser.expect(":")
             parser.value()
             parser.expect("}")
-        return partial(self._envelope.anchors.append, self._source.text[self._start : parser.start].rstrip())
+        return partial(self._envelope.anchors.append, parser.text[start : parser.start].rstrip())
 
     def _add_instance(self, id: int, entity: str | tuple[str, ...], parameters: list[Value]) -> None:
         if self.section != "DATA":
