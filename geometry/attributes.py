@@ -11,6 +11,7 @@ from ..store.instance import Instance
 Array = NDArray[np.floating[Any]]
 # Squares and products of such numbers are still finite.
 _LARGEST = 1e60
+_NUMERIC = frozenset((int, float))
 
 
 class Undecidable(Exception):
@@ -44,8 +45,9 @@ def references(instance: Instance, attribute: str) -> list[Instance]:
 
 def numbers(instance: Instance, attribute: str) -> list[float]:
     value: object = instance.properties.get(attribute)
-    members = cast("list[Any]", value) if isinstance(value, list | tuple) else [value]
-    if not members or not all(type(x) in (int, float) and abs(x) < _LARGEST for x in members):
+    members = cast("list[Any]", value) if isinstance(value, list) else [value]
+    # The sum is not a number if any member is not.
+    if not members or not _NUMERIC.issuperset(map(type, members)) or not sum(map(abs, members)) < _LARGEST:
         raise unusable(instance, attribute)
     return members
 

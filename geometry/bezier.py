@@ -91,7 +91,9 @@ class Bezier:
         if len(bases) == 1:
             jet = bases[0] @ self.net[index[0]]
             return jet[:, 0], jet[:, 1:]
-        jet = np.einsum("nai,nibc->nabc", bases[0], bases[1][:, None] @ self.net[index[0], :, index[1]])
+        patches = self.net[index[0], :, index[1]]
+        rows = (bases[0] @ patches.reshape(*patches.shape[:2], -1)).reshape(len(at), 2, *patches.shape[2:])
+        jet = bases[1][:, None] @ rows
         return jet[:, 0, 0], jet[:, [1, 0], [0, 1]]
 
     def between(self, axis: int, low: float, high: float) -> Bezier:
@@ -115,6 +117,13 @@ class Bezier:
                 net[*before, span - first] = transform(matrix, net[*before, span - first], 2 * axis)
         kept = np.concatenate([[low], breaks[first + 1 : last + 1], [high]])
         return Bezier((*self.breaks[:axis], kept, *self.breaks[axis + 1 :]), net)
+
+    def divided(self, count: int) -> Array:
+        """The coefficients of a function of one parameter, with each span cut into so many."""
+        degree = self.net.shape[1] - 1
+        return (
+            np.concatenate([_shortening(degree, i / count, (i + 1) / count) for i in range(count)]) @ self.net
+        )
 
     def within(self, box: Array) -> Bezier:
         result = self

@@ -1,6 +1,7 @@
 """Certificates from sets of vectors. A solver only proposes a direction; dot products confirm it."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from .placements import lengths
 # surface's partial derivatives, whose angle depends on the parametrisation more than on the shape.
 CURVE_MARGIN = 5e-3
 _SURFACE_MARGIN = 1e-6
+_SAMPLE = 200
 
 
 def directions(vectors: Array, ignored: float = 0.0) -> Array:
@@ -61,8 +63,15 @@ def _axis(vectors: Array) -> Array:
     # The import takes longer than most models take to examine.
     from scipy.optimize import nnls
 
-    system = np.concatenate([vectors.T, np.ones((1, len(vectors)))])
-    try:
-        return nnls(system, np.eye(len(system))[-1], maxiter=200)[0] @ vectors
-    except RuntimeError:
-        return np.zeros(vectors.shape[1])
+    # Few vectors decide the answer, so a large set is solved from a sample and those that it leaves out.
+    chosen = vectors[:: 1 + len(vectors) // _SAMPLE]
+    axis = np.zeros(vectors.shape[1])
+    with suppress(RuntimeError):
+        for _ in range(8):
+            system = np.concatenate([chosen.T, np.ones((1, len(chosen)))])
+            axis = nnls(system, np.eye(len(system))[-1], maxiter=200)[0] @ chosen
+            heights = vectors @ axis
+            if len(vectors) < _SAMPLE or heights.min() >= 0.9 * (axis @ axis) or lengths(axis) < 1e-12:
+                break
+            chosen = np.concatenate([chosen, vectors[heights.argpartition(16)[:16]]])
+    return axis

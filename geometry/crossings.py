@@ -20,9 +20,10 @@ from .shape import ROUNDING, extent
 # to the other strays this many times farther than they are apart, and do not if it strays less than that.
 _SURELY_A_LOOP = 100
 _SURELY_NEIGHBOURS = 10
-_MOST_PAIRS = 8192
-_MOST_POINTS = 20_000_000
+# So many control points cost as much as one more pair of pieces.
+_POINTS_PER_STEP = 1000
 _TRIALS = 48
+_NONE = np.empty((0, 3))
 
 _Pair = tuple[Piece, Piece]
 
@@ -33,9 +34,9 @@ class _Pole(NamedTuple):
     point: Array
 
 
-def find_crossing(part: Part, bezier: Bezier, error: float = 0.0) -> Array | None:
-    """The point of a crossing, or None if there is none. `bezier` is within `error` of the part, but for a shift."""
-    return _Search(part, bezier, error).run()
+def find_crossing(part: Part, bezier: Bezier, error: float, budget: int) -> Array | None:
+    """The point of a crossing, or None if there is none. `bezier` is the part, shifted, to within `error`."""
+    return _Search(part, bezier, error).run(budget)
 
 
 class _Search:
@@ -54,40 +55,41 @@ class _Search:
         ]
         self._whole = Piece(bezier, [self._hodograph(bezier, axis) for axis in range(len(part.box))])
         self._used: dict[Piece, bool] = {}
+        self._crosses_at_bounds = False
         for axis in range(len(part.box)):
             net = np.moveaxis(bezier.net[..., :3] / bezier.net[..., 3:], (2 * axis, 2 * axis + 1), (0, 1))
             if lengths(net[1:, 0] - net[:-1, -1]).max(initial=0) > self._weld:
                 raise Undecidable("the B-spline is not continuous")
 
-    def run(self) -> Array | None:
+    def run(self, budget: int) -> Array | None:
         pending = deque([(self._whole, self._whole)])
         suspects: list[_Pair] = []
-        stuck = False
-        points = 0
-        for count in range(1, _MOST_PAIRS + 1):
-            if not pending or points > _MOST_POINTS:
-                break
+        spent, next_look = 0.0, 256
+        reason = "no crossing was found, but the search ran out of steps before it could exclude one"
+        while spent < budget:
+            if not pending:
+                return None
             a, b = pending.popleft()
-            points += len(a.hull) + len(b.hull)
+            spent += 1 + (len(a.hull) + len(b.hull)) / _POINTS_PER_STEP
             touching = self._touch(a, b)
             if not self._is_clear(a, b, touching):
                 if not touching:
                     suspects.append((a, b))
-                if smaller := self._divide(a, b, touching):
-                    pending += (pair for pair in smaller if all(map(self._is_used, pair)))
-                else:
-                    stuck = True
-            if count >= 256 and count.bit_count() == 1 and (point := self._witness(suspects)) is not None:
-                return point
-        if not pending and not stuck:
-            return None
-        if (point := self._witness(suspects)) is not None:
-            return point
-        raise Undecidable(
-            "no crossing was found, but the search ran out of steps before it could exclude one"
-            if pending
-            else "it comes too near to itself to tell whether it crosses"
-        )
+                if not (smaller := self._divide(a, b, touching)):
+                    reason = "it comes too near to itself to tell whether it crosses"
+                    break
+                pending += (pair for pair in smaller if all(map(self._is_used, pair)))
+            if spent >= next_look:
+                next_look *= 2
+                if (point := self._witness(suspects)) is not None:
+                    return point
+                if self._crosses_at_bounds:
+                    # It can no longer be cleared.
+                    budget = min(budget, 2048)
+        if (point := self._witness([*suspects, *pending])) is None:
+            at_bounds = "it meets itself too near the face's bounds to tell on which side of them"
+            raise Undecidable(at_bounds if self._crosses_at_bounds else reason)
+        return point
 
     def _hodograph(self, bezier: Bezier, axis: int) -> Bezier:
         """Without the legs whose direction is only rounding: along a pole, and between repeated points."""
@@ -126,9 +128,20 @@ class _Search:
 
     def _is_simple(self, pieces: list[Piece]) -> bool:
         """Whether adjoining pieces are one-to-one together, or too small or thin to be told from such."""
-        derivatives = [np.concatenate(group) for group in zip(*(p.derivatives for p in pieces), strict=True)]
+        # A loop no longer than twice the tolerance stays within it, so a piece that thin is as good as its border.
+        width = 2 * self._tolerance / len(pieces)
+        derivatives = [
+            np.concatenate([p.derivatives[axis] if p.is_wider(axis, width) else _NONE for p in pieces])
+            for axis in range(len(self._periods))
+        ]
         if is_injective(derivatives):
             return True
+        if len(derivatives) == 1:
+            legs = np.concatenate([piece.short_legs() for piece in pieces])
+            chord, sizes = legs.sum(0), lengths(legs)
+            # A loop is at most three times as long as its legs that turn 60 degrees or more from the chord.
+            if 3 * sizes[2 * legs @ chord <= sizes * lengths(chord)].sum() <= 2 * self._tolerance:
+                return True
         hull = np.concatenate([piece.hull for piece in pieces])
         hull = hull - hull.mean(0)
         axes = np.linalg.eigh(hull.T @ hull)[1]
@@ -160,7 +173,7 @@ class _Search:
         def cuts() -> Iterator[tuple[float, Piece, int]]:
             for piece, axis in itertools.product((a, b), range(len(a.limits))):
                 (low, high), (start, end) = piece.limits[axis], self._whole.limits[axis]
-                if piece.reaches[axis] > self._tolerance / 64 and high - low > 1e-12 * max(-start, end):
+                if piece.reaches[axis] > self._tolerance / 8 and high - low > 1e-12 * max(-start, end):
                     straightening = (piece.turns[axis] + 0.01) * ((high - low) / (end - start)) ** 0.25
                     yield straightening if touching else piece.reaches[axis], piece, axis
 
@@ -187,10 +200,15 @@ class _Search:
         at, gaps = descend(residual, boxes.mean(2), boxes[..., 0], boxes[..., 1], 1e-3 * self._tolerance)
         for trial in gaps.argsort():
             ends = at[trial].reshape(2, count)
-            if gaps[trial] <= self._tolerance and (not region or all(map(region.surely_holds, ends))):
-                point = shape.points(ends).mean(0)
-                if self._detour(ends, point) > max(self._tolerance, _SURELY_A_LOOP * gaps[trial]):
+            if gaps[trial] > self._tolerance or (
+                region and any(region.surely_misses(e[:, None]) for e in ends)
+            ):
+                continue
+            point = shape.points(ends).mean(0)
+            if self._detour(ends, point) > max(self._tolerance, _SURELY_A_LOOP * gaps[trial]):
+                if not region or all(map(region.surely_holds, ends)):
                     return point
+                self._crosses_at_bounds = True
         return None
 
     def _detour(self, ends: Array, point: Array) -> float:

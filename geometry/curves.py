@@ -1,4 +1,4 @@
-"""The curves of ISO 10303-42 that are not B-splines, with its parametrisations. Angles are in the file's unit."""
+"""The curves of ISO 10303-42 other than B-splines, as it parametrises them. Angles are in the file's unit."""
 
 import math
 from collections.abc import Sequence

@@ -35,7 +35,7 @@ class Replica(Derived):
 
 
 class Trimmed(Shape):
-    """Runs from each start to each end, with parameters from 0 to the distance between them, or to `length`."""
+    """Runs from each start to each end. Its parameters go from 0 to their distance, or to `length`."""
 
     def __init__(self, basis: Shape, limits: Sequence[Sequence[float]], length: float | None = None) -> None:
         self.basis = basis

@@ -20,12 +20,12 @@ from .projection import feet
 from .regions import Region
 from .shape import ROUNDING, Shape, extent, subdivide
 
-_SAG = 2e-4
+_SAG = 5e-4
 _MOST_TURNS = 50
 
 
 class _Path(NamedTuple):
-    """An edge in a surface's parameters. Every second point is half-way between its neighbours on the edge."""
+    """An edge in a surface's parameters. Every second point is half-way between its neighbours."""
 
     points: Array
     is_seam: bool
@@ -107,7 +107,8 @@ class _Face:
 
     def _sample(self, edge: Instance, curve: Instance) -> tuple[Shape, Array]:
         stretch = stretch_of(edge, self._builder.curve(curve), self._builder)
-        stretch.check(self._builder.tolerance)
+        if "pcurve" in curve.labels:
+            stretch.check(self._builder.tolerance)
         if not stretch.exact and not stretch.closed:
             raise Undecidable(f"edge #{edge.id} passes one of its vertices twice")
         at = trace(stretch.curve, stretch.low, stretch.high, _SAG)
@@ -167,7 +168,7 @@ class _Face:
         return outline, margin + 1e-9 * self._spans
 
     def _joint(self, end: Array, start: Array) -> Array:
-        """The margin of the side from one edge to the next. It may be long only where it runs along a pole."""
+        """The margin of the side from one edge to the next. Only along a pole may that side be long."""
         image = self._surface.points(np.linspace(end, start, 7))
         on_pole = extent(image) <= max(self._builder.tolerance, 1e-3 * self._surface.size)
         return np.zeros(2) if on_pole and self._distances(start - end) > 0.01 else np.abs(start - end)

@@ -1,5 +1,7 @@
 """An offset has no control points, so it is sampled: for folds, and to fit polynomials that have some."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .attributes import Array, Undecidable
@@ -12,16 +14,19 @@ from .shape import extent, lattice, subdivide
 _DEGREE = 5
 _NODES = (1 - np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)) / 2
 _BETWEEN = (_NODES[1:] + _NODES[:-1]) / 2
-# As a share of the size: how well the fit must agree, where the tolerance asks for more.
+# As a share of the size: how well the fit must agree.
 _FIT = 1e-5
 _MOST_SAMPLES = 150_000
 # The error of the finite differences behind `Offset.stretching`, with room to spare.
 _DOUBT = 1e-4
 
 
-def find_fold(part: Part, offset: Offset) -> Array | None:
-    """A point where the offset runs against its basis, or None if the samples show none."""
-    breaks = _breaks(part)
+def find_fold(part: Part, refined: Sequence[Array] | None = None) -> Array | None:
+    """A point where an offset runs against its basis, if the samples of its spans, or of finer ones, show any."""
+    offset, breaks = part.shape, _breaks(part)
+    if not isinstance(offset, Offset) or (refined and list(map(len, refined)) == list(map(len, breaks))):
+        return None
+    breaks = refined or breaks
     count = 32 if len(breaks) == 1 else 8
     values = [subdivide(b, (np.arange(n := max(count, 48 // len(b))) + 0.5) / n) for b in breaks]
     at, step = _lattice(values), np.array([np.diff(v).max() for v in values])
@@ -45,9 +50,10 @@ def find_fold(part: Part, offset: Offset) -> Array | None:
 def fit(part: Part) -> tuple[Bezier, float]:
     """Polynomials through points of the part, and twice their greatest error between those points."""
     breaks = _breaks(part)
-    for _ in range(10):
+    for attempt in range(10):
         points = _sample(part, breaks, [_NODES] * len(breaks))
-        goal = max(part.tolerance, _FIT * extent(points.reshape(-1, 3)))
+        # A jump within the tolerance is no crease, but never shrinks.
+        goal = max(part.tolerance if attempt > 2 else 0, _FIT * extent(points.reshape(-1, 3)))
         errors: list[Array] = []
         for axis in range(len(breaks)):
             probes = _sample(part, breaks, [_BETWEEN if i == axis else _NODES for i in range(len(breaks))])

@@ -64,7 +64,7 @@ class Part:
             )
 
     def _unwound(self) -> Part:
-        """A seam of this shape need not be one of its basis, so a part that runs over it grows to the whole."""
+        """A part that runs over a seam grows to the whole, as the basis may have no seam there."""
         own = self.shape.box
         over = (self.box[:, 0] < own[:, 0]) | (self.box[:, 1] > own[:, 1])
         whole = np.diff(self.box)[:, 0] >= (1 - 1e-9) * np.diff(own)[:, 0]

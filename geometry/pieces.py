@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -39,9 +40,19 @@ class Piece:
         """How much the directions of the derivatives vary along each parameter."""
         units = [h.grid / lengths(h.grid)[..., None] for h in self._hodographs]
         return [
-            sum(float(np.nan_to_num(np.fmax.reduce(u, axis) - np.fmin.reduce(u, axis)).max()) for u in units)
+            sum(float(np.fmax(np.fmax.reduce(u, axis) - np.fmin.reduce(u, axis), 0).max()) for u in units)
             for axis in range(len(self.limits))
         ]
+
+    def is_wider(self, axis: int, width: float) -> bool:
+        first = self.grid[(0,) * len(self.limits)]
+        last = self.grid[tuple(-(i == axis) for i in range(len(self.limits)))]
+        return math.dist(first, last) > width or self.reaches[axis] > width
+
+    def short_legs(self) -> Array:
+        """The legs of a curve's control polygon, after so many cuts that it hugs the curve."""
+        homogeneous = self._bezier.divided(8).reshape(-1, 4)
+        return np.diff(homogeneous[:, :3] / homogeneous[:, 3:], axis=0)
 
     def within(self, box: Array) -> Piece:
         return Piece(self._bezier.within(box), [hodograph.within(box) for hodograph in self._hodographs])

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .attributes import Array
 from .placements import lengths
@@ -10,6 +11,7 @@ from .shape import Shape, lattice, subdivide
 
 _CANDIDATES = 4
 _MOST_SEEDS = (4000, 120)
+_BLOCK = 50_000
 
 
 def descend(
@@ -42,15 +44,22 @@ def feet(shape: Shape, targets: Array) -> tuple[Array, Array]:
     values = [_seeds(shape, axis) for axis in range(len(shape.box))]
     seeds = lattice(values)
     points, partials = shape.evaluate(seeds)
-    starts = np.array([_starts(points - target, partials, list(map(len, values))) for target in targets])
-    wanted = targets.repeat(_CANDIDATES, 0)
+    blocks = np.array_split(targets, 1 + len(targets) * len(seeds) // _BLOCK)
+    starts = np.concatenate([_starts(block, points, partials, list(map(len, values))) for block in blocks])
+    owners = np.arange(len(targets)).repeat(_CANDIDATES)
+    # Most targets have a single start, repeated.
+    _, distinct, copies = np.unique(
+        owners * len(seeds) + starts.ravel(), return_index=True, return_inverse=True
+    )
+    wanted = targets[owners[distinct]]
 
     def residual(at: Array) -> tuple[Array, Array]:
         found, slopes = shape.evaluate(at)
         return found - wanted, slopes
 
-    at, gaps = descend(residual, seeds[starts.ravel()], *shape.box.T, 1e-12 * float(np.abs(targets).max()))
-    return at.reshape(len(targets), _CANDIDATES, -1), gaps.reshape(len(targets), _CANDIDATES)
+    enough = 1e-12 * float(np.abs(targets).max())
+    at, gaps = descend(residual, seeds[starts.ravel()[distinct]], shape.box[:, 0], shape.box[:, 1], enough)
+    return at[copies].reshape(len(targets), _CANDIDATES, -1), gaps[copies].reshape(len(targets), _CANDIDATES)
 
 
 def nearest(shape: Shape, point: Array) -> Array:
@@ -70,15 +79,24 @@ def _seeds(shape: Shape, axis: int) -> Array:
     return seeds[:: 1 + len(seeds) // _MOST_SEEDS[len(shape.box) - 1]]
 
 
-def _starts(misses: Array, partials: Array, counts: list[int]) -> Array:
+def _starts(targets: Array, points: Array, partials: Array, counts: list[int]) -> NDArray[np.intp]:
+    """For each target, the nearest of the seeds that are nearer than their neighbours."""
+    targets, points = targets - points[0], points - points[0]
+    squares = lengths(points) ** 2 - 2 * targets @ points.T
     for axis in (axis for axis, count in enumerate(counts) if count == 1):
         along = partials[:, axis] / (lengths(partials[:, axis])[:, None] + 1e-100)
-        misses = misses - along * (misses * along).sum(1)[:, None]
-    gaps = lengths(misses).reshape(counts[0], -1)
-    around = np.full(np.add(gaps.shape, 2), np.inf)
-    around[1:-1, 1:-1] = gaps
-    lowest = gaps <= np.minimum.reduce(
-        [around[2:, 1:-1], around[:-2, 1:-1], around[1:-1, 2:], around[1:-1, :-2]]
-    )
-    minima = np.flatnonzero(lowest) if lowest.any() else np.zeros(1, dtype=int)
-    return np.resize(minima[gaps.ravel()[minima].argsort()], _CANDIDATES)
+        squares -= (targets @ along.T - (points * along).sum(1)) ** 2
+    grid = squares.reshape(len(targets), counts[0], -1)
+    beaten = np.zeros(grid.shape, dtype=bool)
+    for values, marks in ((grid, beaten), (grid.swapaxes(1, 2), beaten.swapaxes(1, 2))):
+        rising = values[:, 1:] >= values[:, :-1]
+        marks[:, 1:] |= rising
+        marks[:, :-1] |= ~rising
+    grid[beaten] = np.inf
+    rows = np.arange(len(targets))
+    starts = [squares.argmin(1)]
+    while len(starts) < _CANDIDATES:
+        squares[rows, starts[-1]] = np.inf
+        best = squares.argmin(1)
+        starts.append(np.where(squares[rows, best] < np.inf, best, starts[0]))
+    return np.stack(starts, 1)

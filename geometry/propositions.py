@@ -11,9 +11,8 @@ from ..store.instance import Instance
 from .attributes import FAILURES, Array, Undecidable
 from .b_splines import BSpline
 from .builder import Builder
-from .cones import directions, is_injective
+from .certificates import is_plainly_simple
 from .crossings import find_crossing
-from .derived import Offset
 from .edges import curves_of, stretch_of
 from .faces import part_of_face
 from .offsets import find_fold, fit
@@ -33,6 +32,10 @@ _MADE_FROM = (
     "swept_curve",
 )
 _SEVERITY = ("clear", "undecided", "crosses")
+_FOLDS = "it folds over, as its distance exceeds the radius of curvature"
+# In pairs of small pieces that a search may compare.
+_GLANCE = 500
+_BUDGET = 10_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,7 +48,7 @@ class Outcome:
 
 
 def examine(faces: Iterable[Instance], tolerance: float, radians_per_unit: float = 1.0) -> list[Outcome]:
-    """For each B-spline, offset_curve_3d and offset_surface that the faces reach, its worst outcome, by id."""
+    """The worst outcome of each B-spline, offset_curve_3d and offset_surface that the faces reach, by id."""
     reached = _walk(faces, _referred, set())
     builder = Builder(radians_per_unit, tolerance if 0 < tolerance < np.inf else 0.0)
     with np.errstate(all="ignore"):
@@ -60,12 +63,13 @@ class _Examination:
         self._outcomes: defaultdict[Instance, list[Outcome]] = defaultdict(list)
         # The subjects that need a closer look.
         self._open: dict[Shape, Instance] = {}
-        self._judged: dict[tuple[Shape, bytes, float, bool], Outcome] = {}
+        self._judged: dict[tuple[Shape, bytes, float, bool, int], Outcome] = {}
 
     def run(self) -> list[Outcome]:
         for subject in self._subjects:
             try:
-                if _is_monotone(shape := self._shape(subject)):
+                shape = self._shape(subject)
+                if isinstance(shape, BSpline) and is_plainly_simple(shape, self._builder.tolerance):
                     self._outcomes[subject].append(_clear(subject))
                 else:
                     self._open[shape] = subject
@@ -108,42 +112,44 @@ class _Examination:
                 yield instance, geometry
 
     def _use(self, user: Instance, geometry: Instance) -> None:
-        builder = self._builder
         shape = self._shape(geometry)
-        wholes = self._judge_all(Part(shape, shape.box, builder.tolerance))
-        if all(outcome.result == "clear" for _, outcome in wholes):
+        whole = Part(shape, shape.box, self._builder.tolerance, exact=False)
+        # Finding the part used costs more than a short look at the whole, which mostly settles it.
+        suspects = {
+            part.shape
+            for part in whole.lineage()
+            if part.shape in self._open and self._judge(part, _GLANCE).result != "clear"
+        }
+        if not suspects:
             return
+        doubt: Exception | str = "its edge passes a vertex twice, or runs over a seam of a derived curve"
         try:
-            if user.one("face_geometry") is geometry:
-                part = part_of_face(user, builder)
-            else:
-                stretch = stretch_of(user, builder.curve(geometry), builder)
-                stretch.check(builder.tolerance)
-                box = np.array([[stretch.low, stretch.high]])
-                part = Part(stretch.curve, box, builder.tolerance, stretch.exact, stretch.closed)
+            is_face = user.one("face_geometry") is geometry
+            used = part_of_face(user, self._builder) if is_face else self._part_of_edge(user, geometry)
         except FAILURES as failure:
-            found = [(subject, _doubted(outcome, failure)) for subject, outcome in wholes]
-        else:
-            suspects = {subject for subject, outcome in wholes if outcome.result != "clear"}
-            found = self._judge_all(part, suspects)
-        for subject, outcome in found:
-            self._outcomes[subject].append(outcome)
+            used, doubt = whole, failure
+        for part in used.lineage():
+            if part.shape in suspects:
+                outcome = self._judge(part)
+                self._outcomes[self._open[part.shape]].append(
+                    outcome if part.exact else _doubted(outcome, doubt)
+                )
 
-    def _judge_all(self, part: Part, only: set[Instance] | None = None) -> list[tuple[Instance, Outcome]]:
-        return [
-            (subject, outcome if basis.exact else _doubted(outcome, "its vertices leave a choice"))
-            for basis in part.lineage()
-            if (subject := self._open.get(basis.shape)) and (only is None or subject in only)
-            for outcome in [self._judge(basis)]
-        ]
+    def _part_of_edge(self, edge: Instance, curve: Instance) -> Part:
+        tolerance = self._builder.tolerance
+        stretch = stretch_of(edge, self._builder.curve(curve), self._builder)
+        stretch.check(tolerance)
+        return Part(
+            stretch.curve, np.array([[stretch.low, stretch.high]]), tolerance, stretch.exact, stretch.closed
+        )
 
-    def _judge(self, part: Part) -> Outcome:
+    def _judge(self, part: Part, budget: int = _BUDGET) -> Outcome:
         subject = self._open[part.shape]
         if part.region:
-            return _outcome(subject, part)
-        key = part.shape, part.box.tobytes(), part.tolerance, part.closed
+            return _outcome(subject, part, budget)
+        key = part.shape, part.box.tobytes(), part.tolerance, part.closed, budget
         if key not in self._judged:
-            self._judged[key] = _outcome(subject, part)
+            self._judged[key] = _outcome(subject, part, budget)
         return self._judged[key]
 
     def _shape(self, instance: Instance) -> Shape:
@@ -152,19 +158,7 @@ class _Examination:
         )
 
 
-def _is_monotone(shape: Shape) -> bool:
-    """The legs of the control net bound the derivatives, unless weights tie the two parameters together."""
-    if not isinstance(shape, BSpline):
-        return False
-    weights = shape.weights
-    if weights is not None and weights.ndim == 2:
-        ratios = weights / weights[0] / weights[:, :1] * weights[0, 0]
-        if np.ptp(ratios) > 1e-12:
-            return False
-    return is_injective([directions(np.diff(shape.control, axis=axis)) for axis in range(len(shape.box))])
-
-
-def _outcome(subject: Instance, part: Part) -> Outcome:
+def _outcome(subject: Instance, part: Part, budget: int) -> Outcome:
     def crosses(point: Array, reason: str) -> Outcome:
         if part.surface:
             point = part.surface.points(point[None, :2])[0]
@@ -174,10 +168,16 @@ def _outcome(subject: Instance, part: Part) -> Outcome:
     try:
         if not (np.isfinite(part.box).all() and (np.diff(part.box) > 0).all()):
             raise Undecidable("it is unbounded, or none of it is used")
-        if isinstance(shape, Offset) and (point := find_fold(part, shape)) is not None:
-            return crosses(point, "it folds over, as its distance exceeds the radius of curvature")
-        bezier, error = (shape.bezier.within(part.box), 0.0) if isinstance(shape, BSpline) else fit(part)
-        if (point := find_crossing(part, bezier, error)) is not None:
+        if isinstance(shape, BSpline):
+            bezier, error = shape.bezier.within(part.box), 0.0
+        else:
+            # Before the fit, which may fail, and again where the fit has found detail.
+            if (point := find_fold(part)) is not None:
+                return crosses(point, _FOLDS)
+            bezier, error = fit(part)
+            if (point := find_fold(part, bezier.breaks)) is not None:
+                return crosses(point, _FOLDS)
+        if (point := find_crossing(part, bezier, error, budget)) is not None:
             return crosses(point, "it meets itself")
     except FAILURES as failure:
         return _undecided(subject, failure)

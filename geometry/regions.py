@@ -43,7 +43,7 @@ class Region:
 
     def surely_misses(self, box: Array) -> bool:
         centre = box.mean(1)
-        return not self.encloses(centre) and not self._borders(centre, box[:, 1] - centre)
+        return not self.encloses(centre) and not self._borders(centre, box[:, -1] - centre)
 
     def _borders(self, centre: Array, half: Array) -> bool:
         """Whether the boundary may pass through a box."""
