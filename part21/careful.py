@@ -68,10 +68,15 @@ class Parser:
         self.kind = found.lastgroup
         self.token = found[self.kind]
         self.end = found.end()
-        if len(self.token) > limits.TOKEN:
-            bound = limits.STRING if self.kind in ("string", "literal") else limits.TOKEN
-            if len(self.token) > bound and self.kind != "other":
+        if len(self.token) <= limits.TOKEN or self.kind == "other":
+            return
+        if self.kind != "string":
+            bound = limits.STRING if self.kind == "literal" else limits.TOKEN
+            if len(self.token) > bound:
                 raise LimitError(f"The token {quote(self.token)} is longer than {bound:,} characters")
+        elif len(self.token) > limits.STRING:
+            # More likely a stray apostrophe than a string, which recovery can tell.
+            self.kind, self.token, self.end = "unended", "'", self.start + 1
 
     def accept(self, token: str) -> bool:
         if found := self.token.upper() == token:

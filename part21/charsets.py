@@ -9,9 +9,9 @@ from ..errors import UsageError
 
 # UTF-32 comes first: its little-endian mark starts like that of UTF-16.
 _UNICODE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
-_SAMPLES = 2_000
+_SAMPLE_BYTES = 50_000
 # Second bytes of double-byte characters start at 0x30, so a word never ends inside a character.
-_WORD = re.compile(rb"[A-Za-z]?[\x80-\xff][\x30-\xff]*")
+_WORD = re.compile(rb"[\x80-\xff][\x30-\xff]*")
 _LAST_PUNCTUATION = re.compile(rb".*[ -/;]", re.DOTALL)
 _BROKEN_CHARACTER = re.compile(rb"[\x80-\xff][\r\n]")
 _DOUBLE_BYTE = re.compile(rb"[\x81-\xfe][\r\n]*[\x30-\xfe]")
@@ -61,12 +61,12 @@ def marked(start: bytes) -> str | None:
 def guess(blocks: Iterable[bytes]) -> str | None:
     """The likeliest encoding, or None for pure ASCII."""
     words: set[bytes] = set()
-    for block in _whole_characters(blocks):
-        if not block.isascii():
-            for word in _WORD.finditer(block.translate(None, b"\r\n")):
-                words.add(word[0])
-                if len(words) == _SAMPLES:
-                    return _likeliest(words)
+    length = 0
+    for word in _words(blocks):
+        words.add(word)
+        length += len(word)
+        if length > _SAMPLE_BYTES:
+            break
     return _likeliest(words) if words else None
 
 
@@ -86,6 +86,14 @@ def decode(blocks: Iterable[bytes], encoding: str) -> Iterator[tuple[str, bool]]
             sound = max(0, len(block) - len(error.object) + error.start)
             yield decoder.decode(block[:sound]), False
             yield decoder.decode(block[sound:]), True
+
+
+def _words(blocks: Iterable[bytes]) -> Iterator[bytes]:
+    """Each word that is not ASCII, from one byte before the first such character."""
+    for block in _whole_characters(blocks):
+        if not block.isascii():
+            block = b" " + block.translate(None, b"\r\n")
+            yield from (block[word.start() - 1 : word.end()] for word in _WORD.finditer(block))
 
 
 def _whole_characters(blocks: Iterable[bytes]) -> Iterator[bytes]:

@@ -104,6 +104,12 @@ def test_the_last_instance_is_broken(statement):
     assert (reading.ids, reading.places) == ([1], [("syntax", 9, 2)])
 
 
+def test_a_stray_apostrophe_far_from_the_next(monkeypatch):
+    monkeypatch.setattr(limits, "STRING", 5000)
+    reading = read(wrap("#1=A('a);" + "".join(f"#{id}=B('');" for id in range(2, 999)) + "#999=C('c');"))
+    assert (reading.ids, reading.places) == (list(range(2, 1000)), [("syntax", 8, 1)])
+
+
 def test_brackets_do_not_balance_across_instances():
     reading = read(wrap("#1=A(1),(2);\n#2=B((3);\n#3=C(4));"))
     assert (reading.ids, [kind for kind, *_ in reading.places]) == ([], ["syntax"] * 3)

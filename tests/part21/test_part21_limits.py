@@ -40,6 +40,7 @@ PAST_A_LIMIT = {
     "keyword": (lambda: wrap(f"#1={'A' * 10**6}();"), 100, "longer than 4,000"),
     "string": (lambda: wrap(f"#1=A('{'a' * limits.STRING}');"), 300, "longer than 16,000,000"),
     "open string": (lambda: wrap("#1=A('" + "a;" * limits.STRING), 300, "longer than 16,000,000"),
+    "rereading": (lambda: numbered("A('/*',');", 10**5), 100, "left open"),
     "statement": (lambda: wrap("#1=A(" + "1," * (limits.STATEMENT // 2 + 2**21)), 600, "256,000,000"),
     "lines": (lambda: wrap("#1=A(" + "\n" * (limits.STATEMENT_LINES + 2**22)), 400, "16,000,000 lines"),
 }
