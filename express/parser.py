@@ -147,9 +147,9 @@ class _Parser:
         if name == "array":
             fewest = most = None if fewest is None or most is None else most - fewest + 1
         self._expect("of")
-        self._accept("optional")
+        sparse = self._accept("optional")
         unique = self._accept("unique") or name == "set"
-        return Aggregate(self._type(), fewest or 0, most, unique)
+        return Aggregate(self._type(), fewest or 0, most, unique, sparse)
 
     def _bounds(self) -> tuple[int | None, int | None]:
         text, depth = "", 1

@@ -15,6 +15,8 @@ class Aggregate(msgspec.Struct, frozen=True, omit_defaults=True):
     fewest: int = 0
     most: int | None = None
     unique: bool = False
+    # An ARRAY OF OPTIONAL.
+    sparse: bool = False
 
 
 class Attribute(msgspec.Struct, frozen=True, omit_defaults=True):

@@ -1,0 +1,233 @@
+"""The entities that one file uses: how each maps to labels and names, and what was written for it.
+
+The `Entity` and `Attribute` nodes set that beside what the schema declares, so that a schema rule looks
+at instances only where the two disagree.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import chain
+from typing import Any
+
+from ..express.dictionary import Dictionary, Domain
+from ..express.schema import Attribute
+from ..part21.deviations import UnreadableError
+from ..part21.values import Deviation, Enumeration, Reference, Typed
+from ..part21.writer import format_value
+from .forms import Column, members
+
+# Neo4j never frees a label, a relationship type or a property key, and a file chooses these names.
+MOST_UNKNOWN_ENTITIES = 2000
+MOST_ATTRIBUTES = 1000
+LONGEST_NAME = 255
+MOST_PARTS = 100
+
+_FORMS_OF_TYPE = {
+    "string": "s",
+    "integer": "i",
+    "real": "fi",
+    "number": "fi",
+    "boolean": "be",
+    "logical": "be",
+    "binary": "l",
+}
+
+
+@dataclass(slots=True, eq=False)
+class AttributeUse:
+    name: str
+    part: int
+    position: int
+    declared: Attribute | None = None
+    domain: Domain | None = None
+    forms: set[str] = field(default_factory=set[str])
+    # What it held: enumeration values, names of typed values, and the entities referred to.
+    values: set[str] = field(default_factory=set[str])
+    types: set[str] = field(default_factory=set[str])
+    targets: set[EntityUse] = field(default_factory=set["EntityUse"])
+    sizes: set[int] = field(default_factory=set[int])
+    row_sizes: set[int] = field(default_factory=set[int])
+    repeats: bool = False
+
+    def observe(self, form: str, column: Column) -> None:
+        self.forms.add(form)
+        if form in ("b", "e"):
+            self.values.update(column)
+        elif form == "t":
+            self.types.update(value.name for value in column)
+        elif form == "0" or form.isupper():
+            self._observe_aggregates(form, column)
+
+    def _observe_aggregates(self, form: str, column: Column) -> None:
+        self.sizes.update(map(len, column))
+        if len(form) == 2:
+            self.row_sizes.update(map(len, chain.from_iterable(column)))
+        if form[0] in "BE":
+            self.values.update(str(member) for value in column for _, member in members(value))
+        elif form == "M":
+            self.types.update(member.name for value in column for member in value if type(member) is Typed)
+        if self.domain and self.domain.aggregates and self.domain.aggregates[0].unique and not self.repeats:
+            self.repeats = any(map(_has_repeat, column))
+
+    def properties(self) -> dict[str, Any] | None:
+        """None where no schema rule could have anything to say."""
+        declared, domain = self.declared, self.domain
+        if not declared or not domain or (self.forms == {"s"} and _accepted_forms(declared, domain)[0] == "s"):
+            return None
+        outer, inner = (*domain.aggregates, None, None)[:2]
+        values = domain.enumeration | ({"t", "f"} if {"boolean", "logical"} & domain.simple_types else set())
+        return {
+            "name": self.name,
+            "part": self.part,
+            "position": self.position,
+            "written_forms": sorted(self.forms),
+            "written_values": sorted(map(str, self.values)) or None,
+            "written_types": sorted(self.types) or None,
+            "written_targets": sorted({" ".join(target.labels[1:]) for target in self.targets}) or None,
+            "written_sizes": sorted(self.sizes) or None,
+            "written_row_sizes": sorted(self.row_sizes) or None,
+            "written_repeats": self.repeats or None,
+            "type": _describe(declared),
+            "forms": _accepted_forms(declared, domain),
+            "values": sorted(values | ({"u"} if "logical" in domain.simple_types else set())) if self.values else None,
+            "types": sorted(domain.typed) if self.types else None,
+            # A select may name hundreds of entities; only those that the file refers to here can matter.
+            "targets": sorted(domain.entities & {label for t in self.targets for label in t.labels})
+            if self.targets
+            else None,
+            "fewest": outer and outer.fewest,
+            "most": outer and outer.most,
+            "row_fewest": inner and inner.fewest,
+            "row_most": inner and inner.most,
+        }
+
+
+@dataclass(slots=True, eq=False)
+class EntityUse:
+    """An entity, or a combination of them, written with one number of attributes."""
+
+    number: int
+    name: str
+    labels: list[str]
+    is_complex: bool
+    counts: tuple[int, ...]
+    attributes: list[AttributeUse]
+    # How many attributes each part should have; -1 for an unknown part.
+    declared_counts: list[int]
+    abstract: tuple[str, ...]
+    schema: str
+    count: int = 0
+
+    @property
+    def unknown(self) -> list[str]:
+        return [part for part, n in zip(self.name.split("+"), self.declared_counts, strict=True) if n < 0]
+
+    @property
+    def miscounted(self) -> bool:
+        return any(0 <= n != written for n, written in zip(self.declared_counts, self.counts, strict=True))
+
+    def properties(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "count": self.count,
+            "labels": self.labels[1:],
+            "complex": self.is_complex,
+            "attributes": [attribute.name for attribute in self.attributes],
+            "written_counts": list(self.counts),
+            "counts": self.declared_counts if self.miscounted else None,
+            "unknown": self.unknown or None,
+            "abstract": list(self.abstract) or None,
+            "schema": self.schema,
+        }
+
+
+class Entities:
+    def __init__(self, dictionary: Dictionary) -> None:
+        self._dictionary = dictionary
+        self._by_keyword: dict[tuple[str | tuple[str, ...], tuple[int, ...]], EntityUse] = {}
+        self._by_name: dict[tuple[tuple[str, ...], bool, tuple[int, ...]], EntityUse] = {}
+        self._unknown: set[str] = set()
+        self.all: list[EntityUse] = []
+
+    def use(self, keywords: str | tuple[str, ...], counts: tuple[int, ...], line: int) -> EntityUse:
+        if (keywords, counts) not in self._by_keyword:
+            is_complex = not isinstance(keywords, str)
+            names = tuple(map(self._dictionary.long_name, [keywords] if isinstance(keywords, str) else keywords))
+            if (names, is_complex, counts) not in self._by_name:
+                self._by_name[names, is_complex, counts] = self._create(names, is_complex, counts, line)
+            self._by_keyword[keywords, counts] = self._by_name[names, is_complex, counts]
+        return self._by_keyword[keywords, counts]
+
+    def _create(self, names: tuple[str, ...], is_complex: bool, counts: tuple[int, ...], line: int) -> EntityUse:
+        _require(len(names) <= MOST_PARTS, f"a complex instance has more than {MOST_PARTS} parts", line)
+        _require(sum(counts) <= MOST_ATTRIBUTES, f"an instance has more than {MOST_ATTRIBUTES:,} attributes", line)
+        _require(max(map(len, names)) <= LONGEST_NAME, f"an entity name is longer than {LONGEST_NAME} characters", line)
+        definition = self._dictionary.define(names, counts, is_complex=is_complex)
+        # Supertypes come first, so the order of a complex instance's parts does not decide who keeps a name.
+        declarations = [pair for part in definition.parts for pair in part or ()]
+        keeper: dict[str, str] = {}
+        for owner, declared in sorted(declarations, key=lambda pair: definition.supertypes.index(pair[0])):
+            keeper.setdefault(declared.name, owner)
+        attributes: list[AttributeUse] = []
+        for index, (part, count) in enumerate(zip(definition.parts, counts, strict=True)):
+            for position in range(count):
+                use = AttributeUse(f"attribute_{len(attributes) + 1}", index, position)
+                # A part written twice has no names of its own.
+                if part and position < len(part) and names.index(names[index]) == index:
+                    owner, use.declared = part[position]
+                    name = use.declared.name
+                    use.name = name if keeper[name] == owner else f"{owner}__{name}"
+                    use.domain = self._dictionary.domain(definition.schema, use.declared.type)
+                attributes.append(use)
+        entity = EntityUse(
+            number=len(self.all),
+            name="+".join(names),
+            labels=list(dict.fromkeys(["Instance", *definition.supertypes, *names])),
+            is_complex=is_complex,
+            counts=counts,
+            attributes=attributes,
+            declared_counts=[-1 if part is None else len(part) for part in definition.parts],
+            abstract=definition.abstract,
+            schema=definition.schema.name,
+        )
+        self._unknown.update(entity.unknown)
+        _require(
+            len(self._unknown) <= MOST_UNKNOWN_ENTITIES,
+            f"the file uses more than {MOST_UNKNOWN_ENTITIES:,} unknown entity names; give its schema with --schema",
+            line,
+        )
+        self.all.append(entity)
+        return entity
+
+
+def _require(within: bool, message: str, line: int) -> None:
+    if not within:
+        raise UnreadableError(Deviation("limit", message, line))
+
+
+def _has_repeat(values: Sequence[Any]) -> bool:
+    if type(values[0] if values else None) in (Reference, str, Enumeration) and len(set(map(type, values))) == 1:
+        return len(set(values)) < len(values)
+    return len(set(map(format_value, values))) < len(values)
+
+
+def _accepted_forms(declared: Attribute, domain: Domain) -> list[str]:
+    forms = "".join(_FORMS_OF_TYPE[name] for name in domain.simple_types)
+    forms += "r" * bool(domain.entities) + "be" * bool(domain.enumeration) + "t" * bool(domain.typed)
+    accepted = list(forms)
+    if depth := len(domain.aggregates):
+        accepted = [form.upper() * depth for form in forms if form not in "tl" and depth <= 2] + ["0"]
+        # Integers among reals, `.U.` among logicals and typed values all make a list mixed.
+        if depth > 2 or set(forms) & set("fbtl") or domain.aggregates[0].sparse:
+            accepted.append("M")
+    # Edition 3 lets a constant or an outside value stand anywhere.
+    return [*accepted, "l"] + ["$"] * declared.optional + ["*"] * declared.derived
+
+
+def _describe(declared: Attribute) -> str:
+    member, prefix = declared.type, ""
+    while not isinstance(member, str):
+        member, prefix = member.member, f"{prefix}{'lists' if prefix else 'list'} of "
+    return prefix + member

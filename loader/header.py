@@ -1,0 +1,32 @@
+"""What a model's node keeps of the file's header."""
+
+from __future__ import annotations
+
+import io
+from typing import Any
+
+from ..part21.values import Envelope
+from ..part21.writer import write
+from .forms import members
+
+
+def header_properties(envelope: Envelope) -> dict[str, Any]:
+    def strings(entity: str, position: int) -> list[str]:
+        values = next((values for name, values in envelope.header if name == entity), [])
+        return [member for _, member in members(values[position : position + 1]) if type(member) is str]
+
+    text = io.StringIO()
+    write(text, envelope, [])
+    return {
+        "description": strings("file_description", 0),
+        "file_name": " ".join(strings("file_name", 0)),
+        "time_stamp": " ".join(strings("file_name", 1)),
+        "author": strings("file_name", 2),
+        "organisation": strings("file_name", 3),
+        "preprocessor": " ".join(strings("file_name", 4)),
+        "originating_system": " ".join(strings("file_name", 5)),
+        "schemas": strings("file_schema", 0),
+        "envelope": text.getvalue(),
+        "section_lines": [line for _, line in envelope.sections],
+        "signatures": envelope.signatures,
+    }

@@ -1,0 +1,85 @@
+"""Finds STEP files, and tells cheaply whether one has changed."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+from ..errors import UsageError
+
+_STEP_NAME = re.compile(r"\.(stp|step|p21|stpz)(\.gz)?$", re.IGNORECASE)
+# File times are as coarse as two seconds, so a file this young could change again and keep its stamp.
+_SETTLING_SECONDS = 2
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    """A file to load. One found in a folder is named by its path in that folder."""
+
+    file: Path
+    name: str
+    in_folder: bool = False
+
+    @property
+    def path(self) -> str:
+        """What identifies its model."""
+        return as_text(str(self.file))
+
+
+def as_text(name: str) -> str:
+    """A file name may hold bytes that are not UTF-8, which Neo4j cannot store."""
+    return name if name.isascii() else os.fsencode(name).decode("utf-8", "backslashreplace")
+
+
+def find_sources(paths: Iterable[str | Path]) -> list[Source]:
+    sources: dict[Path, Source] = {}
+    for given in map(Path, paths):
+        if given.is_dir():
+            found = search_folder(given)
+        elif given.exists():
+            file = given.resolve()
+            inside = file.is_relative_to(Path.cwd())
+            found = [Source(file, as_text(file.relative_to(Path.cwd()).as_posix() if inside else file.name))]
+        else:
+            raise UsageError(f"{as_text(str(given))}: no such file or folder")
+        for source in found:
+            sources.setdefault(source.file, source)
+    return list(sources.values())
+
+
+def search_folder(folder: Path) -> list[Source]:
+    """Links to folders are not followed. A folder that cannot be listed is an error, not an empty folder."""
+
+    def fail(error: OSError) -> None:
+        raise UsageError(f"{as_text(error.filename)}: cannot list the folder: {error.strerror}") from error
+
+    root = folder.resolve()
+    sources: list[Source] = []
+    for parent, _, names in os.walk(root, onerror=fail):
+        base = Path(parent)
+        prefix = "" if base == root else f"{base.relative_to(root).as_posix()}/"
+        sources += [Source(base / name, as_text(prefix + name), True) for name in names if _STEP_NAME.search(name)]
+    return sorted(sources, key=lambda source: source.name)
+
+
+def stamp(stat: os.stat_result) -> str:
+    return f"{stat.st_size} {stat.st_mtime_ns} {stat.st_ctime_ns} {stat.st_ino}"
+
+
+def settled_stamp(stat: os.stat_result) -> str:
+    """The stamp to store: while it stays the same, so does the file. Empty if that cannot be said yet."""
+    return stamp(stat) if time.time() - stat.st_ctime > _SETTLING_SECONDS else ""
+
+
+def sha256(stream: BinaryIO) -> str:
+    digest = hashlib.sha256()
+    while block := stream.read(1 << 20):
+        digest.update(block)
+    stream.seek(0)
+    return digest.hexdigest()

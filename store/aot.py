@@ -1,0 +1,5 @@
+from pathlib import Path
+
+
+def options(jars: list[Path]) -> list[str]:
+    return []

@@ -1,0 +1,217 @@
+"""The one module that talks to the driver: sessions, retries, bookmarks and the wording of failures."""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import os
+import re
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, LiteralString, TypeVar, cast
+
+import neo4j
+from neo4j import exceptions
+
+from ..errors import QueryError, ServerError, TooLargeError, UsageError
+from ..progress import Progress
+from .launch import USERNAME
+from .private import PrivateServer
+
+T = TypeVar("T")
+Row = dict[str, Any]
+Parameters = Mapping[str, Any]
+
+# stepgraph's own queries keep their meaning whichever language version a server defaults to.
+_LANGUAGE = "CYPHER 5 "
+_OUT_OF_MEMORY = re.compile("OutOfMemory|TransactionMemoryLimit")
+
+# The driver logs each retry; without a handler Python would print that to the terminal.
+logging.getLogger("neo4j").addHandler(logging.NullHandler())
+
+
+@dataclass(frozen=True)
+class Address:
+    uri: str
+    username: str
+    password: str = field(repr=False)
+    database: str | None = None
+    # Set when the address is that of a private server.
+    home: Path | None = None
+
+    @classmethod
+    def private(cls, server: PrivateServer, progress: Progress) -> Address:
+        uri = server.start(progress)
+        return cls(uri, USERNAME, server.password_file.read_text().strip(), "neo4j", server.home)
+
+    @classmethod
+    def shared(cls, uri: str, username: str | None, password: str | None, database: str | None) -> Address:
+        if "@" in uri:
+            raise UsageError("the server's address must hold no user or password: set NEO4J_PASSWORD")
+        return cls(
+            uri,
+            username or os.environ.get("NEO4J_USERNAME") or USERNAME,
+            password or os.environ.get("NEO4J_PASSWORD", ""),
+            database or os.environ.get("NEO4J_DATABASE") or None,
+        )
+
+
+class Transaction:
+    def __init__(self, transaction: neo4j.ManagedTransaction) -> None:
+        self._transaction = transaction
+
+    def run(self, query: str, **parameters: Any) -> list[Row]:
+        return _rows(self._transaction.run(_text(_LANGUAGE + query), parameters))
+
+
+class Store:
+    """A connection pool. Its methods may be called from several threads."""
+
+    def __init__(self, address: Address) -> None:
+        self.address = address
+        self._bookmarks = neo4j.GraphDatabase.bookmark_manager()  # pyright: ignore[reportUnknownMemberType]
+        try:
+            self._driver = neo4j.GraphDatabase.driver(  # pyright: ignore[reportUnknownMemberType]
+                address.uri,
+                auth=(address.username, address.password),
+                telemetry_disabled=True,
+                notifications_min_severity="OFF",
+                connection_timeout=10,
+                # A cluster may be electing a leader; a private server that has gone will not come back.
+                max_transaction_retry_time=3 if address.home else 30,
+                initial_retry_delay=0.2,
+            )
+        except (exceptions.ConfigurationError, ValueError) as error:
+            raise UsageError(f"{address.uri!r} is not a Neo4j address: {error}") from error
+
+    def close(self) -> None:
+        self._driver.close()
+
+    def version(self) -> tuple[int, ...]:
+        """Connects without retrying, so that a wrong address fails at once."""
+        with self._explained():
+            agent = self._driver.get_server_info().agent  # pyright: ignore[reportUnknownMemberType]
+        return tuple(map(int, re.findall(r"\d+", agent.partition("/")[2])[:2]))
+
+    def read(self, query: str, *, seconds: float | None = None, **parameters: Any) -> list[Row]:
+        return self._managed(lambda tx: tx.run(query, **parameters), write=False, seconds=seconds)
+
+    def write(self, query: str, **parameters: Any) -> list[Row]:
+        return self.transact(lambda tx: tx.run(query, **parameters))
+
+    def transact(self, work: Callable[[Transaction], T]) -> T:
+        """Runs the work in one write transaction, and again if that fails for a passing reason."""
+        return self._managed(work, write=True, seconds=None)
+
+    def write_in_batches(self, query: str, **parameters: Any) -> None:
+        """For `IN TRANSACTIONS`, which commits as it goes and so cannot be retried."""
+        with self._explained(), self._session(write=True) as session:
+            session.run(_text(_LANGUAGE + query), parameters).consume()
+
+    def plan(self, query: str, parameters: Parameters) -> tuple[str | None, Row]:
+        """The query's type (`r`, `w`, `rw` or `s`) and its plan, without running it."""
+        with self._explained(prefix="EXPLAIN\n"), self._session(write=False) as session:
+            summary = session.run(_text(f"EXPLAIN\n{query}"), dict(parameters)).consume()
+        return summary.query_type, cast(Row, summary.plan or {})
+
+    def profile(self, query: str, parameters: Parameters) -> Row:
+        """Runs one of stepgraph's own read queries, and returns its plan with the database hits."""
+        with self._explained(), self._session(write=False) as session:
+            summary = session.run(_text(f"{_LANGUAGE}PROFILE {query}"), dict(parameters)).consume()
+        return cast(Row, summary.profile)
+
+    @contextlib.contextmanager
+    def stream(
+        self, query: str, parameters: Parameters, *, write: bool = False, seconds: float | None = None
+    ) -> Generator[tuple[list[str], Iterator[neo4j.Record]]]:
+        """The columns and rows of a query run as it is written, fetched as they are consumed."""
+        with self._explained(), self._session(write=write) as session:
+            result = session.run(neo4j.Query(_text(query), timeout=seconds), dict(parameters))
+            yield list(result.keys()), iter(result)
+
+    def _managed(self, work: Callable[[Transaction], T], *, write: bool, seconds: float | None) -> T:
+        @neo4j.unit_of_work(timeout=seconds)
+        def attempt(transaction: neo4j.ManagedTransaction) -> T:
+            try:
+                return work(Transaction(transaction))
+            except exceptions.TransientError as error:
+                # The driver would repeat it unchanged.
+                if _OUT_OF_MEMORY.search(error.code or ""):
+                    raise self._explain(error) from error
+                raise
+
+        with self._explained(), self._session(write=write) as session:
+            return session.execute_write(attempt) if write else session.execute_read(attempt)
+
+    def _session(self, *, write: bool) -> neo4j.Session:
+        return self._driver.session(  # pyright: ignore[reportUnknownMemberType]
+            database=self.address.database,
+            default_access_mode=neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS,
+            bookmark_manager=self._bookmarks,
+            fetch_size=10_000,
+        )
+
+    @contextlib.contextmanager
+    def _explained(self, prefix: str = "") -> Generator[None]:
+        try:
+            yield
+        except (exceptions.Neo4jError, exceptions.DriverError) as error:
+            raise self._explain(error, prefix) from error
+
+    def _explain(self, error: Exception, prefix: str = "") -> ServerError | QueryError:
+        uri, home = self.address.uri, self.address.home
+        if isinstance(error, exceptions.AuthError):
+            remedy = "Check NEO4J_USERNAME and NEO4J_PASSWORD."
+            if home:
+                remedy = f"Delete {home / 'password'}: the next command makes a new one, and keeps the models."
+            return ServerError(f"{uri} refused the password. {remedy}")
+        if not isinstance(error, exceptions.Neo4jError):
+            if home:
+                return ServerError(
+                    "lost the connection to the private Neo4j. Run the command again: it restarts the server, "
+                    f"and no stored model is lost. See {home / 'neo4j' / 'server.log'}"
+                )
+            return ServerError(f"cannot reach Neo4j at {uri}. Check NEO4J_URI, and that the server runs.")
+        code, message = error.code or "", error.message or ""
+        if _OUT_OF_MEMORY.search(code):
+            remedy = "Set STEPGRAPH_HEAP_MB higher and run `stepgraph server stop`." if home else "Give it more heap."
+            return TooLargeError(f"Neo4j has too little memory for this work. {remedy}")
+        if "TransactionTimedOut" in code:
+            return QueryError("it ran past its time limit")
+        if "DatabaseNotFound" in code:
+            return ServerError(f"{uri} has no database {self.address.database!r}. Check NEO4J_DATABASE.")
+        if isinstance(error, exceptions.ClientError):
+            return _query_error(message, prefix)
+        return ServerError(
+            f"Neo4j failed: {message.rstrip('.')}. If its disk is full, make room; then run the command again."
+        )
+
+
+def in_halves(items: Sequence[T], work: Callable[[Sequence[T]], object]) -> None:
+    """Does the work for all the items at once, or for each half if the server runs out of memory."""
+    try:
+        work(items)
+    except TooLargeError:
+        if len(items) < 2:
+            raise
+        in_halves(items[: len(items) // 2], work)
+        in_halves(items[len(items) // 2 :], work)
+
+
+def _query_error(message: str, prefix: str) -> QueryError:
+    """Gives the position in the query as its author wrote it, without the lines put before it."""
+    position = re.search(r"\(line (\d+), column (\d+) \(offset: \d+\)\)", message)
+    if not position:
+        return QueryError(message)
+    line = int(position[1]) - prefix.count("\n")
+    return QueryError(message.replace(position[0], f"(line {line}, column {position[2]})"), line)
+
+
+def _rows(result: neo4j.Result) -> list[Row]:
+    columns = result.keys()
+    return [dict(zip(columns, record, strict=True)) for record in result]
+
+
+def _text(query: str) -> LiteralString:
+    return cast(LiteralString, query)

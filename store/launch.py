@@ -1,0 +1,154 @@
+"""Configures a Neo4j home folder and starts Java on it."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import secrets
+import socket
+import subprocess
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import psutil
+
+from ..errors import UsageError
+
+LOOPBACK = "127.0.0.1"
+USERNAME = "neo4j"
+
+_SETTINGS = {
+    "server.default_listen_address": LOOPBACK,
+    "server.http.enabled": "false",
+    "server.https.enabled": "false",
+    "dbms.security.auth_enabled": "true",
+    "dbms.usage_report.enabled": "false",
+    "client.allow_telemetry": "false",
+    "server.bolt.telemetry.enabled": "false",
+    # No query may make the server open a file or an address.
+    "dbms.security.allow_csv_import_from_file_urls": "false",
+    "internal.dbms.cypher_ip_blocklist": "0.0.0.0/0,::/0",
+    # Nothing reads old transaction logs, and they would soon outgrow the store.
+    "db.tx_log.rotation.retention_policy": "keep_none",
+    "db.tx_log.rotation.size": "32m",
+    "db.tx_log.preallocate": "false",
+    "db.checkpoint": "volumetric",
+}
+# Unknown to Neo4j 5.26, which refuses to start with them.
+FLEET_SETTINGS = {"dbms.fleet_manager.enabled": "false", "server.fleet_discovery.enabled": "false"}
+
+JAVA_OPTIONS = (
+    "--add-opens=java.base/java.nio=ALL-UNNAMED",
+    "--add-opens=java.base/java.io=ALL-UNNAMED",
+    "--add-opens=java.base/sun.nio.ch=ALL-UNNAMED",
+    "--enable-native-access=ALL-UNNAMED",
+    "-XX:+UseParallelGC",
+    "-XX:+ExitOnOutOfMemoryError",
+    "-Dfile.encoding=UTF-8",
+)
+
+
+def free_port(preferred: int = 0) -> int:
+    with socket.socket() as probe:
+        if sys.platform != "win32":
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        try:
+            probe.bind((LOOPBACK, preferred))
+        except OSError:
+            probe.bind((LOOPBACK, 0))
+        return probe.getsockname()[1]
+
+
+def write_private(path: Path, text: str) -> None:
+    """Replaces the file in one step, readable by its owner alone."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f"{path.name}.new")
+    with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w", encoding="utf-8") as out:
+        out.write(text)
+    draft.replace(path)
+
+
+def configure(folder: Path, port: int, password: str, extra: Mapping[str, str]) -> None:
+    settings = {
+        **_SETTINGS,
+        "server.bolt.listen_address": f"{LOOPBACK}:{port}",
+        "server.bolt.advertised_address": f"{LOOPBACK}:{port}",
+        "server.memory.pagecache.size": f"{_megabytes('STEPGRAPH_PAGE_CACHE_MB', 6, 128, 16384)}m",
+        **extra,
+    }
+    write_private(folder / "conf" / "neo4j.conf", "".join(f"{k}={v}\n" for k, v in settings.items()))
+    # The file that `neo4j-admin dbms set-initial-password` writes; that tool takes the password as an argument.
+    salt = secrets.token_bytes(32)
+    digest = salt + password.encode()
+    for _ in range(1024):
+        digest = hashlib.sha256(digest).digest()
+    write_private(
+        folder / "data" / "dbms" / "auth.ini",
+        f"{USERNAME}:SHA-256,{digest.hex().upper()},{salt.hex().upper()},1024:\n",
+    )
+
+
+def launch(java: Path, jars: Sequence[Path], folder: Path, options: Sequence[str] = ()) -> psutil.Process:
+    """Starts the server, which outlives this process. Its output goes to `server.log` in the folder."""
+    heap = _megabytes("STEPGRAPH_HEAP_MB", 4, 512, 4096)
+    arguments = [*JAVA_OPTIONS, f"-Xmx{heap}m", f"-Xms{min(heap, 1024)}m", *options, *class_path(jars)]
+    command = [str(java), argument_file(folder / "conf" / "java.args", arguments)]
+    command += ["org.neo4j.server.Neo4jCommunity", f"--home-dir={folder}", f"--config-dir={folder / 'conf'}"]
+    return detach(command, folder / "server.log")
+
+
+def class_path(jars: Sequence[Path]) -> list[str]:
+    return ["-cp", os.pathsep.join(map(str, jars))]
+
+
+def argument_file(path: Path, arguments: Sequence[str]) -> str:
+    """The class path is longer than a Windows command line may be."""
+    quoted = (argument.replace("\\", "\\\\").replace('"', '\\"') for argument in arguments)
+    path.write_text("".join(f'"{argument}"\n' for argument in quoted), encoding="locale")
+    return f"@{path}"
+
+
+def detach(command: Sequence[str], log: Path) -> psutil.Process:
+    """Starts a process that Ctrl-C and the end of the terminal do not reach."""
+    flags = 0
+    if sys.platform == "win32":
+        flags = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
+    with log.open("wb") as output:
+        return psutil.Popen(
+            command,
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=output,
+            cwd=log.anchor,
+            start_new_session=True,
+            creationflags=flags,
+        )
+
+
+def is_alive(process: psutil.Process) -> bool:
+    try:
+        # A Java process whose first thread has ended still holds its files until the last one has.
+        return process.is_running() and (process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1)
+    except psutil.Error:
+        return False
+
+
+def sockets(process: psutil.Process, port: int) -> list[str]:
+    """The state of each of the process's own sockets on the port."""
+    try:
+        return [c.status for c in process.net_connections("tcp") if c.laddr and c.laddr.port == port]
+    except psutil.Error:
+        return []
+
+
+def _megabytes(variable: str, share: int, least: int, most: int) -> int:
+    if setting := os.environ.get(variable):
+        if not setting.isdecimal():
+            raise UsageError(f"{variable} must be a number of megabytes, not {setting!r}")
+        return int(setting)
+    memory = psutil.virtual_memory().total
+    container_limit = Path("/sys/fs/cgroup/memory.max")
+    if container_limit.exists() and (limit := container_limit.read_text().strip()).isdecimal():
+        memory = min(memory, int(limit))
+    return max(least, min(most, memory // share >> 20))

@@ -1,0 +1,63 @@
+"""The stored models, and finding one by what the user calls it."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+from ..errors import UsageError
+from .connection import Store
+
+
+@dataclass(frozen=True, slots=True)
+class Model:
+    """A `Model` node. docs/graph.md describes the properties."""
+
+    key: str
+    name: str
+    path: str
+    readable: bool
+    complete: bool
+    sha256: str
+    size: int
+    instances: int
+    references: int
+    faces: int
+    schemas: list[str]
+    originating_system: str
+    preprocessor: str
+    time_stamp: str
+    loaded_at: str
+
+
+_FIELDS = "[" + ", ".join(f"model.{field.name}" for field in fields(Model)) + "] AS fields"
+
+
+def list_models(store: Store, keys: Iterable[str] | None = None) -> list[Model]:
+    """In order of name. A key that is no longer stored is left out."""
+    if keys is None:
+        rows = store.read(f"MATCH (model:StepgraphModel) RETURN {_FIELDS}")
+    else:
+        rows = store.read(f"MATCH (model:Model) WHERE model.key IN $keys RETURN {_FIELDS}", keys=list(keys))
+    return sorted((Model(*row["fields"]) for row in rows), key=lambda model: (model.name, model.path))
+
+
+def find_model(models: list[Model], wanted: str) -> Model:
+    """By key, name or path, or else by the end of a path."""
+    path = str(Path(wanted).resolve())
+    ending = "/" + wanted.replace("\\", "/")
+    matches = (
+        [model for model in models if wanted in (model.key, model.name)]
+        or [model for model in models if model.path == path]
+        or [model for model in models if model.path.replace("\\", "/").endswith(ending)]
+    )
+    if len(matches) == 1:
+        return matches[0]
+    if matches:
+        paths = ", ".join(model.path for model in matches[:10])
+        raise UsageError(f"{wanted!r} names {len(matches)} models; give the path: {paths}")
+    close = difflib.get_close_matches(wanted, [model.name for model in models], 1)
+    hint = f"Did you mean {close[0]!r}?" if close else "`stepgraph models` lists them."
+    raise UsageError(f"no stored model is called {wanted!r}. {hint}")
