@@ -1,0 +1,44 @@
+"""Informal proposition 5: whether a face has one connected outer boundary."""
+
+from typing import Literal
+
+import numpy as np
+
+from ..store.instance import Instance
+from .attributes import FAILURES, Undecidable
+from .builder import Builder
+from .faces import _Face
+
+# With "either", the face is right whether or not it marks a bound.
+OuterBoundary = Literal["connected", "split", "either", "undecided"]
+
+
+def outer_boundary(face: Instance, builder: Builder) -> tuple[OuterBoundary, str]:
+    """The kind of the face's outer boundary, and the reason if that is undecided."""
+    loops = [loop for bound in face.many("bounds") for loop in bound.many("bound")]
+    vertex_loops = sum("vertex_loop" in loop.labels for loop in loops)
+    surface = face.one("face_geometry")
+    if len(loops) == vertex_loops:
+        return "either", ""
+    if len(loops) == 1 or (surface and "plane" in surface.labels):
+        return "connected", ""
+    try:
+        with np.errstate(all="ignore"):
+            winding = winding_loops(face, builder)
+    except FAILURES as failure:
+        return "undecided", str(failure) if isinstance(
+            failure, Undecidable
+        ) else "its geometry cannot be computed"
+    if winding > 1:
+        return "split", ""
+    # On a ball or a ring no loop need enclose the others. An apex may or may not count as boundary.
+    is_closed = surface and not surface.labels.isdisjoint(("spherical_surface", "toroidal_surface"))
+    return "either" if is_closed or (winding and vertex_loops) else "connected", ""
+
+
+def winding_loops(face: Instance, builder: Builder) -> int:
+    f = _Face(face, builder)
+    if not f._periods.any():
+        return 0
+    outlines = [f._outline(paths)[0] for bound in face.many("bounds") if (paths := f._loop(bound))]
+    return sum(bool((np.abs(points[-1] - points[0]) > f._spans / 2).any()) for points in outlines)

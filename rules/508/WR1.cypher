@@ -1,0 +1,10 @@
+// id: 508.WR1
+// severity: error
+// source: ISO 10303-508, non_manifold_surface_shape_representation WR1
+// title: Each item is a surface model, a mapped item or a placement
+// meaning: The items of a non_manifold_surface_shape_representation are limited to face_based_surface_model,
+//   mapped_item and axis2_placement_3d.
+// remedy: Move the item to a representation of a kind that allows it.
+// needs: non_manifold_surface_shape_representation
+
+// include: item-kinds

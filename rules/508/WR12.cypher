@@ -1,0 +1,10 @@
+// id: 508.WR12
+// severity: error
+// source: ISO 10303-508, non_manifold_surface_shape_representation WR12
+// title: The point of an edge's vertex is of an allowed kind
+// meaning: It is a cartesian_point, degenerate_pcurve, point_on_curve or point_on_surface. An advanced_face
+//   is exempt.
+// remedy: Write the point as a cartesian_point.
+// needs: non_manifold_surface_shape_representation
+
+// include: point-kinds

@@ -1,0 +1,10 @@
+// id: 509.WR14
+// severity: error
+// source: ISO 10303-509, manifold_surface_shape_representation WR14
+// title: The point of a vertex loop is of an allowed kind
+// meaning: It is a cartesian_point, degenerate_pcurve, point_on_curve or point_on_surface. An advanced_face
+//   is exempt.
+// remedy: Write the point as a cartesian_point.
+// needs: manifold_surface_shape_representation
+
+// include: point-kinds

@@ -1,0 +1,16 @@
+// id: 509.WR4
+// severity: error
+// source: ISO 10303-509, manifold_surface_shape_representation WR4
+// title: Each shell is an open or a closed shell
+// meaning: A shell based surface model lists only open shells and closed shells. A closed one may be
+//   oriented, an open one may not.
+// remedy: List the open shell itself. Move wire and vertex shells to a wireframe representation.
+// needs: manifold_surface_shape_representation
+
+// include: representations
+MATCH (representation)-[:items]->(item)-[:sbsm_boundary]->(subject)
+RETURN subject, CASE WHEN subject:oriented_open_shell OR NOT (subject:open_shell XOR subject:closed_shell) THEN {
+  message: 'shell {subject} (' + subject._entity + ') is not allowed in surface model {related}',
+  related: [item],
+  representation: representation
+} END AS finding

@@ -1,0 +1,14 @@
+// id: 511.WR8
+// severity: error
+// source: ISO 10303-511, advanced_face WR8
+// title: Each loop is an edge loop or a vertex loop
+// meaning: An advanced face is bounded only by edge loops and vertex loops, so not by a poly_loop.
+// remedy: Write the loop with edges and vertices.
+// needs: advanced_face
+
+// include: advanced-faces
+MATCH (face)-[:bounds]->()-[:bound]->(subject)
+RETURN subject, CASE WHEN NOT (subject:edge_loop XOR subject:vertex_loop) THEN {
+  message: 'loop {subject} (' + subject._entity + ') is neither an edge_loop nor a vertex_loop',
+  related: [face]
+} END AS finding

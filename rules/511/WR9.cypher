@@ -1,0 +1,17 @@
+// id: 511.WR9
+// severity: error
+// source: ISO 10303-511, advanced_face WR9
+// title: A surface curve is associated with pcurves only
+// meaning: The associated geometry of an edge's surface_curve holds pcurves, not bare surfaces.
+// remedy: Write the pcurves, or use the 3D curve alone.
+// needs: surface_curve
+
+// include: advanced-faces
+MATCH (face)-[:USES_EDGE]->(edge)
+WITH DISTINCT edge
+MATCH (edge)-[:edge_geometry]->(subject)-[:associated_geometry]->(associated)
+WITH subject, collect(CASE WHEN NOT associated:pcurve THEN associated END) AS others
+RETURN subject, CASE WHEN size(others) > 0 THEN {
+  message: 'surface curve {subject} is associated with geometry that is no pcurve: {related}',
+  related: others
+} END AS finding

@@ -1,0 +1,15 @@
+// id: 514.WR5
+// severity: error
+// source: ISO 10303-514, advanced_brep_shape_representation WR5
+// title: A void is reversed
+// meaning: Each void of a brep_with_voids is an oriented_closed_shell whose orientation is false.
+// remedy: Write the void's shell with its faces turned outwards, and the orientation as .F.
+// needs: brep_with_voids
+
+// include: representations
+MATCH (representation)-[:items]->(solid)-[:voids]->(subject)
+RETURN subject, CASE WHEN subject.orientation = true THEN {
+  message: 'void {subject} of solid {related} has the orientation .T.',
+  related: [solid],
+  representation: representation
+} END AS finding

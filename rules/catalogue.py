@@ -1,0 +1,124 @@
+"""The rules: each is one `.cypher` file (docs/writing-rules.md)."""
+
+from __future__ import annotations
+
+import difflib
+import hashlib
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Literal, cast, get_args
+
+from ..errors import RuleError, UsageError
+from ..store.cypher_file import FRAGMENTS, CypherFile, read_cypher_file
+
+Severity = Literal["info", "warning", "error"]
+# From the least to the most severe.
+SEVERITIES: tuple[Severity, ...] = get_args(Severity)
+
+BUILT_IN = Path(__file__).parent
+_GROUPS = ("topology", "509", "508", "511", "514", "schema", "file")
+_REQUIRED = ("id", "severity", "title")
+_FIELDS = (*_REQUIRED, "source", "meaning", "remedy", "needs", "reads")
+
+
+@dataclass(frozen=True)
+class Rule:
+    id: str
+    severity: Severity
+    title: str
+    source: str
+    meaning: str
+    remedy: str
+    # A model that has none of these labels holds nothing for the rule, so the query is not run on it.
+    needs: frozenset[str]
+    reads_geometry: bool
+    # The folder of a built-in rule; "own" for a user's.
+    group: str
+    file: CypherFile
+
+    @property
+    def cypher(self) -> str:
+        return self.file.cypher
+
+    @cached_property
+    def version(self) -> str:
+        return hashlib.sha256(f"{self.severity} {self.cypher}".encode()).hexdigest()[:8]
+
+    def matches(self, pattern: str) -> bool:
+        """By id, by group, or by the start of the id. `509.WR1` does not match `509.WR10`."""
+        name, pattern = self.id.lower(), pattern.lower()
+        splits_a_number = pattern[-1:].isdigit() and name[len(pattern) : len(pattern) + 1].isdigit() and "." in pattern
+        return pattern == self.group or (name.startswith(pattern) and not splits_a_number)
+
+
+def load_rules(folders: Iterable[Path] = ()) -> list[Rule]:
+    """The built-in rules, then those in the user's folders."""
+    rules = [_read(path, group, [BUILT_IN]) for group in _GROUPS for path in _files(BUILT_IN / group)]
+    for folder in dict.fromkeys(folder.resolve() for folder in folders):
+        if not (paths := _files(folder)):
+            raise UsageError(f"{folder}: " + ("holds no .cypher file" if folder.is_dir() else "no such folder"))
+        rules += [_read(path, "own", [folder, BUILT_IN]) for path in paths]
+    seen: dict[str, Rule] = {}
+    for rule in rules:
+        if (first := seen.setdefault(rule.id.lower(), rule)) is not rule:
+            raise rule.file.error("id", f"the id {rule.id} is taken by {first.file.path}")
+    return rules
+
+
+def matching(rules: Sequence[Rule], patterns: Iterable[str]) -> set[str]:
+    """The ids that the patterns match. One that matches nothing is a mistake, which could hide findings."""
+    ids: set[str] = set()
+    for pattern in patterns:
+        if not (found := {rule.id for rule in rules if pattern and rule.matches(pattern)}):
+            raise _unknown(rules, pattern)
+        ids |= found
+    return ids
+
+
+def find_rule(rules: Sequence[Rule], name: str) -> Rule:
+    for rule in rules:
+        if rule.id.lower() == name.lower():
+            return rule
+    raise _unknown(rules, name)
+
+
+def _unknown(rules: Sequence[Rule], name: str) -> UsageError:
+    close = difflib.get_close_matches(name, [rule.id for rule in rules], 1)
+    hint = f"Did you mean {close[0]}?" if close else "`stepgraph rules` lists them."
+    return UsageError(f"no rule is called {name!r}. {hint}")
+
+
+def _files(folder: Path) -> list[Path]:
+    def in_order(path: Path) -> tuple[bool, str]:
+        return not path.name.startswith("WR"), re.sub(r"\d+", lambda number: number[0].zfill(4), str(path))
+
+    paths = folder.rglob("*.cypher")
+    return sorted((path for path in paths if FRAGMENTS not in path.relative_to(folder).parts), key=in_order)
+
+
+def _read(path: Path, group: str, fragment_folders: Sequence[Path]) -> Rule:
+    file = read_cypher_file(path, _FIELDS, fragment_folders)
+    for key in _REQUIRED:
+        if not file.value(key):
+            raise RuleError(f"{path}:1: the header lacks the line `// {key}: ...`")
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._-]*", file.value("id")):
+        raise file.error("id", "an id is made of letters, digits, dots, dashes and underscores")
+    if file.value("severity") not in SEVERITIES:
+        raise file.error("severity", "the severity must be error, warning or info")
+    if file.value("reads", "geometry") != "geometry":
+        raise file.error("reads", "the only thing that a rule can read besides the graph is `geometry`")
+    return Rule(
+        id=file.value("id"),
+        severity=cast(Severity, file.value("severity")),
+        title=file.value("title"),
+        source=file.value("source"),
+        meaning=file.value("meaning"),
+        remedy=file.value("remedy"),
+        needs=frozenset(file.value("needs").lower().replace(",", " ").split()),
+        reads_geometry="reads" in file.fields,
+        group=group,
+        file=file,
+    )

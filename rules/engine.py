@@ -1,0 +1,105 @@
+"""Gets the outcome of each rule on each model: from the store where it is current, else by running the rule."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
+
+from ..progress import Progress
+from ..store.connection import Row, Store
+from .catalogue import Rule
+from .location import locate
+from .measurement import GEOMETRY_VERSION, measure
+from .runner import Outcome, run_rule, validate
+from .settings import Settings
+from .stored import read_outcomes, write_outcomes
+
+# Raise it when the same rows from a rule would give other findings.
+_ENGINE_VERSION = 1
+_THREADS = 2
+# Results are stored after each group of models, so an interrupted check resumes.
+_GROUP_INSTANCES = 2_000_000
+_GROUP_MODELS = 1000
+_GEOMETRY_CLAIMS = frozenset({"manifold_surface_shape_representation", "non_manifold_surface_shape_representation"})
+
+Outcomes = dict[str, dict[str, Outcome]]
+
+
+def evaluate(
+    store: Store, models: Sequence[Row], rules: Mapping[str, Sequence[Rule]], settings: Settings, progress: Progress, *, afresh: bool
+) -> Outcomes:
+    """`rules` holds the rules for each model's key. One that is removed meanwhile may lack outcomes."""
+    distinct = {rule.id: rule for some in {id(some): some for some in rules.values()}.values() for rule in some}
+    versions = {
+        rule.id: f"{_ENGINE_VERSION}{rule.version}" + rule.reads_geometry * f"{GEOMETRY_VERSION}{settings.all_faces:d}"
+        for rule in distinct.values()
+    }
+    stored = {} if afresh else read_outcomes(store, [model["key"] for model in models], versions)
+    outcomes: Outcomes = {}
+    due: dict[str, list[Rule]] = {}
+    nothing = Outcome()
+    for model in models:
+        key, labels = model["key"], model["labels"]
+        has_geometry = not labels.isdisjoint(_GEOMETRY_CLAIMS) or (settings.all_faces and "face" in labels)
+        known = stored.get(key, {})
+        outcomes[key] = {}
+        for rule in rules[key]:
+            if (rule.needs and rule.needs.isdisjoint(labels)) or (rule.reads_geometry and not has_geometry):
+                outcomes[key][rule.id] = nothing
+            elif rule.id in known:
+                outcomes[key][rule.id] = known[rule.id]
+            else:
+                due.setdefault(key, []).append(rule)
+    for rule in distinct.values():
+        if rule.group == "own":
+            validate(store, rule, settings)
+    if due:
+        progress.start("Checking", sum(map(len, due.values())))
+    for keys in _groups([model for model in models if model["key"] in due]):
+        fresh = _run(store, {key: due[key] for key in keys}, settings, progress)
+        locate(store, fresh)
+        write_outcomes(store, fresh, versions)
+        for key, by_rule in fresh.items():
+            outcomes[key] |= by_rule
+    return outcomes
+
+
+def _groups(models: Sequence[Row]) -> Iterator[list[str]]:
+    keys: list[str] = []
+    instances = 0
+    for model in models:
+        keys.append(model["key"])
+        instances += model["instances"]
+        if instances >= _GROUP_INSTANCES or len(keys) == _GROUP_MODELS:
+            yield keys
+            keys, instances = [], 0
+    if keys:
+        yield keys
+
+
+def _run(store: Store, due: Mapping[str, Sequence[Rule]], settings: Settings, progress: Progress) -> Outcomes:
+    jobs: dict[str, tuple[Rule, list[str]]] = {}
+    for key, rules in due.items():
+        for rule in rules:
+            jobs.setdefault(rule.id, (rule, []))[1].append(key)
+    fresh: Outcomes = {key: {} for key in due}
+    pool = ThreadPoolExecutor(_THREADS)
+
+    def submit(*, geometry: bool) -> dict[Future[dict[str, Outcome]], Rule]:
+        chosen = (job for job in jobs.values() if job[0].reads_geometry == geometry)
+        return {pool.submit(run_rule, store, rule, keys, settings): rule for rule, keys in chosen}
+
+    try:
+        futures = submit(geometry=False)
+        # Python evaluates the geometry while the server runs the other rules.
+        if keys := [key for key, rules in due.items() if any(rule.reads_geometry for rule in rules)]:
+            measure(store, keys, all_faces=settings.all_faces)
+        futures |= submit(geometry=True)
+        for future in as_completed(futures):
+            rule = futures[future]
+            for key, outcome in future.result().items():
+                fresh[key][rule.id] = outcome
+            progress.advance(len(jobs[rule.id][1]))
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+    return fresh

@@ -1,0 +1,26 @@
+// include: representations
+CALL (representation) {
+  // All that its items reach, short of contexts, mapped representations and the definitions of pcurves.
+  MATCH (representation)-[links*1..]->(node)
+  WHERE all(link IN links WHERE type(link) = toLower(type(link))
+    AND NOT type(link) IN ['context_of_items', 'mapping_source', 'reference_to_curve'])
+  WITH DISTINCT node
+  WITH node WHERE node:cartesian_point|direction|placement|pcurve|degenerate_pcurve
+  RETURN node
+}
+UNWIND CASE WHEN node:pcurve|degenerate_pcurve THEN COLLECT {
+  MATCH (node)-[:reference_to_curve]->()-[:items]->()-[*0..]->(inner)
+  WITH DISTINCT inner
+  WITH inner WHERE inner:cartesian_point|direction|placement
+  RETURN inner
+} ELSE [node] END AS subject
+WITH representation, subject, subject <> node AS inPcurve, CASE
+  WHEN subject:axis2_placement_2d THEN 2
+  WHEN subject:placement THEN 3
+  ELSE size([] + coalesce(subject.coordinates, subject.direction_ratios))
+END AS dimension
+RETURN subject, CASE WHEN NOT (dimension = 3 OR (dimension = 2 AND inPcurve)) THEN {
+  message: subject._entity + ' {subject} is ' + dimension + '-dimensional' +
+    CASE dimension WHEN 2 THEN ', but defines no pcurve' ELSE '' END,
+  representation: representation
+} END AS finding

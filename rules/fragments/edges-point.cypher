@@ -1,0 +1,7 @@
+// One point on `edges`, the same however the file is numbered.
+COLLECT {
+  UNWIND edges AS edge
+  MATCH (edge)-[:edge_start|edge_end|ENDS_AT]->()-[:vertex_geometry*0..1]->(point)
+  WITH point WHERE point.coordinates IS NOT NULL
+  RETURN min(point.coordinates)
+}[0]

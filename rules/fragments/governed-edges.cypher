@@ -1,0 +1,3 @@
+// include: governed-faces
+MATCH (face)-[:USES_EDGE]->(edge)
+WITH DISTINCT representation, edge WHERE edge:Instance

@@ -1,0 +1,4 @@
+// Each `face` of a `representation` that ISO 10303-511 does not govern, past oriented faces.
+// include: listed-faces
+MATCH (listed)-[:face_element*0..]->(face)
+WITH representation, listed, face WHERE NOT face:oriented_face|advanced_face

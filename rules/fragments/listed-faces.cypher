@@ -1,0 +1,6 @@
+// Each face as `listed` in the shape items of a `representation`, past oriented shells.
+// include: representations
+MATCH (representation)-[:items]->(item)
+WHERE shapeItem IN labels(item)
+MATCH (item)-[:sbsm_boundary|fbsm_faces|outer|voids]->()-[:open_shell_element|closed_shell_element*0..]->(faceSet)
+MATCH (faceSet)-[:cfs_faces]->(listed)

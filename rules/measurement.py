@@ -1,0 +1,99 @@
+"""Evaluates geometry for the informal propositions, and stores the results as TESTED relationships."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..store.connection import Row, Store, Transaction
+from ..store.subgraph import fetch_subgraph
+
+# Raise it when the same geometry would give another result.
+GEOMETRY_VERSION = 1
+# For a file that states none, in its length unit.
+_DEFAULT_TOLERANCE = 1e-6
+
+_FACES_OF = """COLLECT {
+  MATCH (holder)-[:items|mapping_source|mapped_representation|outer|voids|sbsm_boundary|fbsm_faces|
+    open_shell_element|closed_shell_element|cfs_faces|face_element*1..]->(face)
+  WITH DISTINCT face
+  WITH face WHERE face:face&!oriented_face
+  RETURN face._id
+}"""
+_HOLDERS = f"""
+MATCH (model:Model {{key: $key}})
+MATCH (holder:representation {{_model: $key}}) USING INDEX holder:representation(_model)
+WITH model, holder, holder:manifold_surface_shape_representation|non_manifold_surface_shape_representation AS claims
+WHERE claims OR ($all_faces AND (holder)-[:HAS_FACE_SET]->())
+OPTIONAL MATCH (holder)-[:context_of_items]->(context)
+RETURN holder._id AS id, claims, coalesce(context._tolerance, model.tolerance) AS tolerance,
+  context._radians AS radians, {_FACES_OF} AS faces
+"""
+_ALL_FACES = """
+MATCH (model:Model {key: $key})
+RETURN null AS id, false AS claims, model.tolerance AS tolerance, null AS radians,
+  COLLECT { MATCH (face:face {_model: $key}) WHERE NOT face:oriented_face RETURN face._id } AS faces
+"""
+_FORGET = """
+MATCH (holder:representation {_model: $key})-[test:TESTED]->() WHERE $claimed DELETE test
+UNION ALL
+MATCH (:Model {key: $key})-[test:TESTED]->() WHERE NOT $claimed DELETE test
+"""
+_RECORD = """
+MATCH (model:Model {key: $key})
+SET model.tested = coalesce(model.tested, []) + $mark
+WITH model
+UNWIND $tests AS row
+MATCH (subject:Instance {_model: $key, _id: row.subject}) USING INDEX subject:Instance(_model, _id)
+OPTIONAL MATCH (representation:Instance {_model: $key, _id: row.holder}) USING INDEX representation:Instance(_model, _id)
+WITH row, subject, coalesce(representation, model) AS holder
+CREATE (holder)-[test:TESTED]->(subject) SET test += row.test
+"""
+
+
+def measure(store: Store, keys: Sequence[str], *, all_faces: bool) -> None:
+    """Each model is evaluated once for its 508 and 509 representations, and on request once for its other faces."""
+    query = "UNWIND $keys AS key MATCH (model:Model {key: key}) RETURN key, coalesce(model.tested, []) AS tested"
+    for row in store.read(query, keys=list(keys)):
+        for claimed in (True, False)[: 1 + all_faces]:
+            mark = f"{'claimed' if claimed else 'other'} {GEOMETRY_VERSION}"
+            if mark not in row["tested"]:
+                _record(store, row["key"], claimed, mark, _tests(store, row["key"], claimed))
+
+
+def _tests(store: Store, key: str, claimed: bool) -> list[Row]:
+    from ..geometry.boundaries import outer_boundary
+    from ..geometry.builder import Builder
+    from ..geometry.propositions import examine
+
+    holders = store.read(_HOLDERS, key=key, all_faces=not claimed)
+    if not claimed:
+        # Each other face is tested once, in the units of the first representation that holds it.
+        taken = {face for holder in holders if holder["claims"] for face in holder["faces"]}
+        holders = [holder for holder in holders if not holder["claims"]] + store.read(_ALL_FACES, key=key)
+        for holder in holders:
+            holder.update(id=None, faces=[face for face in holder["faces"] if face not in taken])
+            taken.update(holder["faces"])
+    instances = fetch_subgraph(store, key, {face for h in holders for face in h["faces"]}, ["context_of_items"])
+    tests: list[Row] = []
+    for holder in holders:
+        faces = [instances[face] for face in holder["faces"] if face in instances]
+        tolerance, radians = holder["tolerance"] or _DEFAULT_TOLERANCE, holder["radians"] or 1.0
+        for outcome in examine(faces, tolerance, radians):
+            test = {"result": outcome.result, "point": outcome.point and list(outcome.point), "reason": outcome.reason}
+            tests.append({"holder": holder["id"], "subject": outcome.instance, "test": test})
+        builder = Builder(radians, tolerance)
+        for face in faces if claimed else ():
+            kind, reason = outer_boundary(face, builder)
+            tests.append({"holder": holder["id"], "subject": face.id, "test": {"outer_boundary": kind, "reason": reason}})
+    return tests
+
+
+def _record(store: Store, key: str, claimed: bool, mark: str, tests: list[Row]) -> None:
+    def work(tx: Transaction) -> None:
+        # Under the model's lock: results that another check has stored meanwhile may be in use, and must stay.
+        lock = "MATCH (model:Model {key: $key}) SET model.checked_at = toString(datetime()) RETURN model.tested AS tested"
+        if any(mark not in (row["tested"] or ()) for row in tx.run(lock, key=key)):
+            tx.run(_FORGET, key=key, claimed=claimed)
+            tx.run(_RECORD, key=key, mark=mark, tests=tests)
+
+    store.transact(work)

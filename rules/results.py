@@ -1,0 +1,74 @@
+"""What a check returns. The fields are the keys of its JSON."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from .catalogue import Rule, Severity
+
+FailOn = Literal["info", "warning", "error", "never"]
+
+
+@dataclass(slots=True)
+class Finding:
+    rule: str
+    severity: Severity
+    # None for a finding about the file as a whole.
+    instance: int | None
+    line: int | None
+    related: list[int]
+    message: str
+    entity: str | None = None
+    product: str | None = None
+    point: list[float] | None = None
+    undecided: bool = False
+    # The representations that hold the instance.
+    representations: list[int] = field(default_factory=list[int])
+    # Unique in its model, and the same after the file is renumbered.
+    fingerprint: str = ""
+
+
+@dataclass(slots=True)
+class Verdict:
+    """About one representation. None stands for "cannot be said"."""
+
+    instance: int
+    line: int
+    name: str
+    product: str | None
+    claims: Literal["508", "509", "514"] | None
+    conforms: bool | None
+    manifold: bool | None
+    broken_rules: list[str]
+    remark: str | None
+
+
+@dataclass(slots=True)
+class ModelResult:
+    name: str
+    path: str
+    key: str
+    status: Literal["passed", "failed", "unreadable"]
+    instances: int
+    references: int
+    faces: int
+    # None if there are no faces, part of the file was lost, or a rule that decides it was left out.
+    manifold: bool | None
+    findings: list[Finding]
+    representations: list[Verdict]
+    # For each rule that ran, how many subjects it examined.
+    examined: dict[str, int]
+    not_checked: list[str]
+
+
+@dataclass(slots=True)
+class CheckResult:
+    models: list[ModelResult]
+    rules: list[Rule]
+    fail_on: FailOn
+
+    @property
+    def failed(self) -> bool:
+        """Whether the command line would exit with 1."""
+        return self.fail_on != "never" and any(model.status != "passed" for model in self.models)

@@ -1,0 +1,138 @@
+"""Runs one rule's Cypher on some models."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, cast
+
+from ..errors import QueryError, RuleError, TooLargeError
+from ..store.connection import Row, Store
+from ..store.read_only import require_read_only
+from .catalogue import SEVERITIES, Rule
+from .results import Finding
+from .settings import Settings
+
+_MOST_RELATED = 1000
+_RELATED_IN_MESSAGE = 6
+
+# The rule's own text runs once for each model, so instances of two models never meet in it.
+_BEFORE = """UNWIND $models AS modelKey
+MATCH (model:Model {key: modelKey}) USING INDEX model:Model(key)
+CALL (model) { CALL (model) {
+"""
+# A user's rule may lack the test for its model.
+_OWN_MODEL_ONLY = "WITH subject, finding WHERE coalesce(subject._model, model.key) = model.key"
+_AFTER = """
+RETURN count(DISTINCT subject) AS subjects,
+  collect(DISTINCT CASE WHEN subject:Entity|Model THEN subject END) AS summaries,
+  collect(CASE WHEN finding IS NOT NULL THEN finding {
+    .message, .severity, .undecided, .point,
+    subject: elementId(subject), entity: subject._entity,
+    instance: coalesce(subject._id, finding.instance), line: coalesce(subject._line, finding.line),
+    related: [node IN coalesce(finding.related, []) | node._id], representation: finding.representation._id
+  } END) AS rows
+}
+RETURN modelKey AS key, rows, CASE summaries WHEN [] THEN subjects
+  ELSE reduce(sum = 0, summary IN summaries | sum + coalesce(summary.count, 1)) END AS examined
+"""
+
+
+@dataclass(slots=True)
+class Outcome:
+    """Of one rule on one model."""
+
+    examined: int = 0
+    findings: list[Finding] = field(default_factory=list[Finding])
+
+
+def query_of(rule: Rule) -> str:
+    return f"{_BEFORE}{rule.cypher}\n}} {_OWN_MODEL_ONLY if rule.group == 'own' else ''}{_AFTER}"
+
+
+def parameters_of(rule: Rule, keys: Sequence[str], settings: Settings) -> Row:
+    return {"models": list(keys), "rule": rule.id, "all_faces": settings.all_faces}
+
+
+def validate(store: Store, rule: Rule, settings: Settings) -> None:
+    """Raises RuleError if a user's rule is no valid Cypher, or does more than read."""
+    try:
+        require_read_only(store, f"CYPHER 5 {query_of(rule)}", parameters_of(rule, [], settings))
+    except QueryError as error:
+        raise _rule_error(rule, error) from error
+
+
+def run_rule(store: Store, rule: Rule, keys: Sequence[str], settings: Settings) -> dict[str, Outcome]:
+    """A model that has been removed meanwhile is left out."""
+    seconds = settings.rule_seconds if rule.group == "own" else None
+    try:
+        rows = store.read(query_of(rule), seconds=seconds, **parameters_of(rule, keys, settings))
+    except TooLargeError:
+        if (half := len(keys) // 2) == 0:
+            raise
+        return run_rule(store, rule, keys[:half], settings) | run_rule(store, rule, keys[half:], settings)
+    except QueryError as error:
+        raise _rule_error(rule, error) from error
+    return {row["key"]: Outcome(row["examined"], _findings(rule, row["rows"])) for row in rows}
+
+
+def _rule_error(rule: Rule, error: QueryError) -> RuleError:
+    line = error.line and error.line - _BEFORE.count("\n")
+    # The server's own position and excerpt are those of the wrapped query.
+    cause = str(error).partition(" (line ")[0]
+    if line and line > rule.cypher.count("\n") + 1:
+        cause += ". A rule ends by returning a node as `subject`, and a map or null as `finding`"
+    return RuleError(f"{rule.file.where(line)}: rule {rule.id} could not run: {cause}")
+
+
+def _findings(rule: Rule, rows: list[Row]) -> list[Finding]:
+    by_subject: dict[str, list[Finding]] = defaultdict(list)
+    for row in rows:
+        by_subject[row["subject"]].append(_finding(rule, row))
+    return sorted(
+        map(_merged, by_subject.values()), key=lambda f: (f.line or 0, f.instance or 0, f.message)
+    )
+
+
+def _finding(rule: Rule, row: Row) -> Finding:
+    if row["severity"] not in (None, *SEVERITIES) or not all(isinstance(row[k], int | None) for k in ("instance", "line")):
+        cause = "a finding's severity must be error, warning or info, and its instance and line integers"
+        raise RuleError(f"{rule.file.where()}: rule {rule.id} could not run: {cause}")
+    undecided = bool(row["undecided"])
+    return Finding(
+        rule=rule.id,
+        severity=min(rule.severity, "warning" if undecided else row["severity"] or "error", key=SEVERITIES.index),
+        instance=row["instance"],
+        line=row["line"],
+        related=[id_ for id_ in row["related"] if isinstance(id_, int)],
+        # Null anywhere in a Cypher string makes it all null.
+        message=str(row["message"] or f"{{subject}} breaks the rule: {rule.title}"),
+        entity=row["entity"],
+        point=as_point(row["point"]),
+        undecided=undecided,
+        representations=[] if row["representation"] is None else [row["representation"]],
+    )
+
+
+def _merged(findings: list[Finding]) -> Finding:
+    """One finding for a subject, however many rows name it."""
+    finding = min(findings, key=lambda f: (f.undecided, -SEVERITIES.index(f.severity), f.point or [], f.message))
+    related = sorted({id_ for other in findings for id_ in other.related})
+    listed = ", ".join(f"#{id_}" for id_ in related[:_RELATED_IN_MESSAGE])
+    if len(related) > _RELATED_IN_MESSAGE:
+        listed += f" and {len(related) - _RELATED_IN_MESSAGE:,} more"
+    subject = "the file" if finding.instance is None else f"#{finding.instance}"
+    finding.message = finding.message.replace("{subject}", subject).replace("{related}", listed)
+    finding.related = related[:_MOST_RELATED]
+    finding.representations = sorted({id_ for other in findings for id_ in other.representations})
+    return finding
+
+
+def as_point(value: Any) -> list[float] | None:
+    """None unless it is a list of finite numbers, which a damaged file's coordinates need not be."""
+    coordinates = cast(list[Any], value) if isinstance(value, list) else []
+    if coordinates and all(isinstance(x, int | float) and math.isfinite(x) for x in coordinates):
+        return [float(x) for x in coordinates]
+    return None

@@ -1,0 +1,61 @@
+"""Settings, from stepgraph.toml or the [tool.stepgraph] table of pyproject.toml (docs/settings.md)."""
+
+from __future__ import annotations
+
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any
+
+import msgspec
+
+from ..errors import UsageError
+from .catalogue import Severity
+from .results import FailOn
+
+
+class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, rename="kebab"):
+    select: list[str] = []
+    ignore: list[str] = []
+    fail_on: FailOn = "error"
+    severities: dict[str, Severity] = {}
+    # Patterns in the style of .gitignore, each with the rules to ignore there.
+    per_path_ignores: dict[str, list[str]] = {}
+    rules: list[Path] = []
+    rule_seconds: Annotated[float, msgspec.Meta(gt=0)] = 60
+    all_faces: bool = False
+    schemas: list[Path] = []
+    encoding: str | None = None
+    # What the patterns are relative to: the folder of the settings file.
+    root: Path | None = None
+
+    @classmethod
+    def load(cls, file: Path | str | None = None) -> Settings:
+        """From the given file, or else the nearest in or above the working folder. Defaults if there is none."""
+        if file:
+            return _convert(Path(file), _table(Path(file)) or {})
+        for folder in (Path.cwd(), *Path.cwd().parents):
+            for path in (folder / "stepgraph.toml", folder / "pyproject.toml"):
+                if path.is_file() and (table := _table(path)) is not None:
+                    return _convert(path, table)
+        return cls()
+
+    def replace(self, **changes: Any) -> Settings:
+        return msgspec.structs.replace(self, **changes)
+
+
+def _table(path: Path) -> dict[str, Any] | None:
+    try:
+        document = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise UsageError(f"{path}: {error.strerror}") from error
+    except ValueError as error:
+        raise UsageError(f"{path}: {error}") from error
+    return document.get("tool", {}).get("stepgraph") if path.name == "pyproject.toml" else document
+
+
+def _convert(path: Path, table: dict[str, Any]) -> Settings:
+    folder = path.resolve().parent
+    try:
+        return msgspec.convert({"root": ".", **table}, Settings, dec_hook=lambda _, text: (folder / text).resolve())
+    except msgspec.ValidationError as error:
+        raise UsageError(f"{path}: {str(error).replace('$.', '')}") from error

@@ -1,0 +1,96 @@
+"""Results kept in the graph, so that a rule runs again only when it or the model has changed.
+
+A model's `results` holds, as JSON, each rule's version and how many subjects and findings it had. The
+findings are nodes. They count only while their number is the one recorded, so a write that was cut short,
+or two at once, lead to a fresh run and never to a wrong result.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from functools import lru_cache
+from typing import Any
+
+import msgspec
+
+from ..store.connection import Store, Transaction, in_halves
+from .results import Finding
+from .runner import Outcome
+
+_CHUNK = 10_000
+_FIELDS = [field.name for field in fields(Finding)]
+_MODELS = "UNWIND $keys AS key MATCH (model:Model {key: key}) USING INDEX model:Model(key)"
+
+_READ = f"""{_MODELS}
+RETURN key, model.results AS results, [(model)-[:HAS_FINDING]->(f) WHERE f.rule IN $rules
+  | [{", ".join(f"f.{name}" for name in _FIELDS)}]] AS findings
+"""
+_DELETE = """
+UNWIND $rows AS row
+MATCH (model:Model {key: row[0]})-[:HAS_FINDING]->(finding) WHERE finding.rule IN row[1]
+CALL (finding) { DETACH DELETE finding } IN TRANSACTIONS OF 10000 ROWS
+"""
+_CREATE = """
+UNWIND $rows AS row
+MATCH (model:Model {key: row[0]}) USING INDEX model:Model(key)
+CREATE (model)-[:HAS_FINDING]->(finding:Finding) SET finding += row[1]
+WITH row, finding
+MATCH (subject:Instance {_model: row[0], _id: row[1].instance}) USING INDEX subject:Instance(_model, _id)
+CREATE (finding)-[:ABOUT]->(subject)
+"""
+
+
+def read_outcomes(store: Store, keys: Sequence[str], versions: Mapping[str, str]) -> dict[str, dict[str, Outcome]]:
+    """For each model, the outcomes that are stored for these versions of the rules."""
+    outcomes: dict[str, dict[str, Outcome]] = {}
+    for row in store.read(_READ, keys=keys, rules=list(versions)):
+        findings: dict[str, list[Finding]] = defaultdict(list)
+        for values in row["findings"]:
+            findings[values[0]].append(Finding(*values))
+        outcomes[row["key"]] = {
+            rule: Outcome(examined, findings[rule])
+            for rule, (version, examined, count) in _decode(row["results"]).items()
+            if versions.get(rule) == version and count == len(findings[rule])
+        }
+    return outcomes
+
+
+def write_outcomes(store: Store, outcomes: Mapping[str, Mapping[str, Outcome]], versions: Mapping[str, str]) -> None:
+    def record(tx: Transaction, *, done: bool) -> None:
+        # The first statement takes the locks, so that two checks do not overwrite each other's entries.
+        rows = tx.run(
+            f"{_MODELS} SET model.checked_at = toString(datetime()) RETURN key, model.results AS results",
+            keys=sorted(outcomes),
+        )
+        updates: list[list[str]] = []
+        for row in rows:
+            fresh = outcomes[row["key"]]
+            results = {rule: entry for rule, entry in _decode(row["results"]).items() if rule not in fresh}
+            if done:
+                results |= {rule: (versions[rule], o.examined, len(o.findings)) for rule, o in fresh.items()}
+            updates.append([row["key"], msgspec.json.encode(results).decode()])
+        tx.run("UNWIND $rows AS row MATCH (model:Model {key: row[0]}) SET model.results = row[1]", rows=updates)
+
+    store.transact(lambda tx: record(tx, done=False))
+    store.write_in_batches(_DELETE, rows=[[key, list(by_rule)] for key, by_rule in outcomes.items()])
+    rows: list[Any] = [
+        [key, {name: getattr(finding, name) for name in _FIELDS}]
+        for key in sorted(outcomes)
+        for outcome in outcomes[key].values()
+        for finding in outcome.findings
+    ]
+    for start in range(0, len(rows), _CHUNK):
+        in_halves(rows[start : start + _CHUNK], lambda some: store.write(_CREATE, rows=some))
+    store.transact(lambda tx: record(tx, done=True))
+
+
+def forget_outcomes(store: Store) -> None:
+    """For when the graph may have been changed behind the loader's back."""
+    store.write("MATCH (model:StepgraphModel) SET model.results = null, model.tested = null")
+
+
+@lru_cache(maxsize=256)
+def _decode(results: str | None) -> dict[str, tuple[str, int, int]]:
+    return msgspec.json.decode(results or "{}", type=dict[str, tuple[str, int, int]])

@@ -1,0 +1,29 @@
+// id: edge-shared-by-more-than-two-faces
+// severity: error
+// source: ISO 10303-508 and 509, definition of non-manifold
+// title: No more than two faces share an edge
+// meaning: Three or more faces meet along one edge, as in a T-joint, so the model is not manifold. Faces are
+//   counted over all face sets of the model. The sides of a poly loop are no instances, so there the subjects
+//   are the face sets. Legal, and reported as info, where only ISO 10303-508 representations reach it.
+// remedy: Give each shell its own copy of the edge, remove the inner face, or export as a non-manifold
+//   surface model.
+// needs: connected_face_set
+
+// include: face-sets
+MATCH (faceSet)-[:HAS_FACE]->(face)-[:USES_EDGE]->(edge)
+WITH edge, collect(DISTINCT face) AS faces
+UNWIND CASE
+  WHEN edge:PolyEdge AND size(faces) > 2
+  THEN COLLECT { UNWIND faces AS face MATCH (face)<-[:HAS_FACE]-(faceSet) RETURN DISTINCT faceSet }
+  ELSE [edge]
+END AS subject
+RETURN subject, CASE WHEN size(faces) > 2 THEN {
+  message: CASE WHEN edge:PolyEdge
+    THEN 'face set {subject} has a poly loop side that bounds more than two faces: {related}'
+    ELSE 'edge {subject} bounds ' + size(faces) + ' faces: {related}'
+  END,
+  related: faces,
+  point: [(edge)-[:ENDS_AT]->(point) | point.coordinates][0],
+  severity:
+    // include: legal-in-508
+} END AS finding

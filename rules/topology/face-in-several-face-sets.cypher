@@ -1,0 +1,19 @@
+// id: face-in-several-face-sets
+// severity: error
+// source: ISO 10303-508 and 509, definition of non-manifold
+// title: A face belongs to one face set
+// meaning: Two or more shells or connected face sets list the same face, as when two cells share a wall, so
+//   the model is not manifold. Legal, and reported as info, where only ISO 10303-508 representations reach
+//   it.
+// remedy: Give each shell its own copy of the face, or export as a non-manifold surface model.
+// needs: connected_face_set
+
+// include: face-sets
+MATCH (faceSet)-[:HAS_FACE]->(subject)
+WITH subject, collect(DISTINCT faceSet) AS faceSets
+RETURN subject, CASE WHEN size(faceSets) > 1 THEN {
+  message: 'face {subject} is in ' + size(faceSets) + ' face sets: {related}',
+  related: faceSets,
+  severity:
+    // include: legal-in-508
+} END AS finding

@@ -1,0 +1,16 @@
+// id: face-with-several-outer-bounds
+// severity: error
+// source: ISO 10303-42, face WR2
+// title: A face has at most one outer bound
+// meaning: More than one bound of a face is a face_outer_bound.
+// remedy: Write the others as face_bound. If no one loop encloses the face, write them all as face_bound.
+// needs: face
+
+MATCH (subject:face {_model: model.key})
+USING INDEX subject:face(_model)
+MATCH (subject)-[:bounds]->(bound)
+WITH subject, collect(DISTINCT CASE WHEN bound:face_outer_bound THEN bound END) AS outerBounds
+RETURN subject, CASE WHEN size(outerBounds) > 1 THEN {
+  message: 'face {subject} has ' + size(outerBounds) + ' outer bounds: {related}',
+  related: outerBounds
+} END AS finding

@@ -1,0 +1,16 @@
+// id: loop-not-closed
+// severity: error
+// source: ISO 10303-42, edge_loop WR1
+// title: An edge loop ends where it starts
+// meaning: The last edge of an edge loop ends at a vertex other than the one at which the first starts.
+// remedy: Add the missing edge, correct the orientation of an edge, or merge the two vertices.
+// needs: edge_loop
+
+// include: path-edges
+WITH path, edges[0] AS first, edges[-1] AS last
+WHERE path:edge_loop AND first.index = 0 AND last.index = COUNT { (path)-[:edge_list]->() } - 1
+  AND path._unresolved IS NULL
+RETURN path AS subject, CASE WHEN last.to <> first.from THEN {
+  message: 'edge loop {subject} starts at vertex #' + first.from._id + ' but ends at #' + last.to._id,
+  related: [first.listed, last.listed, first.from, last.to]
+} END AS finding

@@ -1,0 +1,17 @@
+// id: loop-not-head-to-tail
+// severity: error
+// source: ISO 10303-42, path WR1
+// title: Each edge of a path ends where the next one starts
+// meaning: In a path or an edge loop, an edge ends at one vertex and the next starts at another. Vertices are
+//   the same only when they are the same instance.
+// remedy: Put the edges in order, correct their orientation, or merge the two vertices.
+// needs: path
+
+// include: path-edges
+WITH path, edges, [i IN range(0, size(edges) - 2)
+  WHERE edges[i].to <> edges[i + 1].from AND edges[i].index + 1 = edges[i + 1].index][0] AS i
+RETURN path AS subject, CASE WHEN i IS NOT NULL THEN {
+  message: 'in {subject}, edge #' + edges[i].listed._id + ' ends at vertex #' + edges[i].to._id +
+    ' but the next, #' + edges[i + 1].listed._id + ', starts at #' + edges[i + 1].from._id,
+  related: [edges[i].listed, edges[i + 1].listed, edges[i].to, edges[i + 1].from]
+} END AS finding

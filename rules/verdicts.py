@@ -1,0 +1,107 @@
+"""What the findings mean for a model and for each of its representations."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+
+from ..store.connection import Row
+from .catalogue import Rule
+from .results import Finding, Verdict
+
+MANIFOLD_RULES = frozenset({"edge-shared-by-more-than-two-faces", "face-in-several-face-sets", "non-manifold-vertex"})
+
+# For each model's key, the representations that claim a standard or hold faces.
+REPRESENTATIONS = """COLLECT {
+  MATCH (representation:representation {_model: key}) USING INDEX representation:representation(_model)
+  WITH representation, CASE
+    WHEN representation:manifold_surface_shape_representation THEN '509'
+    WHEN representation:non_manifold_surface_shape_representation THEN '508'
+    WHEN representation:advanced_brep_shape_representation THEN '514'
+  END AS claims
+  WHERE claims IS NOT NULL OR (representation)-[:HAS_FACE_SET]->()
+  RETURN {
+    instance: representation._id, line: representation._line, claims: claims,
+    name: coalesce(toStringOrNull(representation.name), ''),
+    product: [(representation)<-[:HAS_SHAPE]-(product) WHERE product:product
+      | toStringOrNull(CASE WHEN product.name <> '' THEN product.name ELSE product.id END)][0],
+    has_faces: EXISTS {
+      (representation)-[:items|mapping_source|mapped_representation*0..]->()-[:HAS_FACE_SET]->()
+    }
+  } ORDER BY representation._id
+}"""
+
+_NEVER_CHECKED = (
+    "faces that intersect away from their edges, swept surfaces and polylines that intersect themselves, "
+    "and the trimming of unbounded geometry: no rule covers these"
+)
+
+
+def is_manifold(findings: Iterable[Finding], ran: Collection[str], *, judgeable: bool) -> bool | None:
+    if any(finding.rule in MANIFOLD_RULES for finding in findings):
+        return False
+    return True if judgeable and all(rule in ran for rule in MANIFOLD_RULES) else None
+
+
+def is_whole(complete: bool, findings: Iterable[Finding]) -> bool:
+    """Whether the rules could follow every reference in the shape. If not, finding nothing proves nothing."""
+    blinding = ("schema.wrong-reference", "schema.missing-attribute", "schema.wrong-value", "file.attribute-count")
+    return complete and not any(f.rule in blinding and (f.severity == "error" or f.undecided) for f in findings)
+
+
+def judge_representations(
+    representations: Sequence[Row], findings: Sequence[Finding], left_out: Collection[str], ran: Collection[str], whole: bool
+) -> list[Verdict]:
+    """`left_out` holds the groups of which some rule did not run."""
+    by_representation: dict[int, list[Finding]] = defaultdict(list)
+    for finding in findings:
+        for id_ in finding.representations:
+            by_representation[id_].append(finding)
+    verdicts: list[Verdict] = []
+    for row in representations:
+        claims, own = row["claims"], by_representation[row["instance"]]
+        manifold = is_manifold(own, ran, judgeable=whole and row["has_faces"])
+        # An instance that representations of two kinds share answers to each under its own part only.
+        own = [f for f in own if f.rule[:3] == claims or f.rule[:4] not in ("508.", "509.", "514.")]
+        if claims == "508":
+            own = [finding for finding in own if finding.rule not in MANIFOLD_RULES]
+        broken = sorted({finding.rule for finding in own if finding.severity == "error"})
+        in_doubt = any(f.undecided for f in own) or not whole or any(g in left_out for g in (claims, "511", "topology"))
+        verdicts.append(
+            Verdict(
+                instance=row["instance"],
+                line=row["line"],
+                name=row["name"],
+                product=row["product"],
+                claims=claims,
+                conforms=None if not claims else False if broken else None if in_doubt else True,
+                manifold=manifold,
+                broken_rules=broken,
+                remark=_remark(claims, manifold),
+            )
+        )
+    return verdicts
+
+
+def not_checked(labels: Collection[str], skipped: Sequence[Rule], *, whole: bool, all_faces: bool) -> list[str]:
+    notes: list[str] = []
+    if skipped:
+        names = ", ".join(rule.id for rule in skipped[:5]) + (f" and {len(skipped) - 5} more" if skipped[5:] else "")
+        notes.append(f"rules that were left out: {names}")
+    if not whole:
+        notes.append("whatever lies behind the instances and references that could not be read or followed")
+    if "tessellated_item" in labels:
+        notes.append("tessellated geometry")
+    if "face" in labels:
+        if not all_faces:
+            notes.append("self-intersection outside ISO 10303-508 and 509 representations: --all-faces tests it")
+        notes.append(_NEVER_CHECKED)
+    return notes
+
+
+def _remark(claims: str | None, manifold: bool | None) -> str | None:
+    if manifold is False and claims in ("509", "514"):
+        return "holds non-manifold topology, which belongs in an ISO 10303-508 representation"
+    if manifold and claims == "508":
+        return "is manifold, so ISO 10303-509 would do"
+    return None
