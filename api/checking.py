@@ -7,7 +7,7 @@ from pathlib import Path
 from ..errors import UsageError
 from ..loader.load import Loaded, ReadOptions, load
 from ..loader.sources import Source, find_sources
-from ..rules.catalogue import Rule, find_rule, load_rules
+from ..rules.catalogue import Rule, find_rule, load_rules, matching
 from ..rules.check import Checker
 from ..rules.examples import ExampleResult, find_examples, judge_example
 from ..rules.results import CheckResult
@@ -47,9 +47,11 @@ class Checking(Connected):
         remove_models(self._store, found)
         return list(found.values())
 
-    def rules(self) -> list[Rule]:
-        """The built-in rules and those in the folders of the settings."""
-        return load_rules(self.settings.rules)
+    def rules(self, *patterns: str) -> list[Rule]:
+        """The built-in rules and those in the folders of the settings; with patterns, those that match one."""
+        rules = load_rules(self.settings.rules)
+        wanted = matching(rules, patterns)
+        return [rule for rule in rules if not patterns or rule.id in wanted]
 
     def rule(self, name: str) -> Rule:
         return find_rule(self.rules(), name)

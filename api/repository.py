@@ -1,9 +1,10 @@
 """The one class that programs use."""
 
-from .checking import Checking
+from .exploring import Exploring
+from .sweeping import Sweeping
 
 
-class Repository(Checking):
+class Repository(Exploring, Sweeping):
     """STEP models in Neo4j. It does all that the command line does.
 
     with Repository() as repository:

@@ -115,7 +115,9 @@ class Dictionary:
         simple = {declared} & {"string", "integer", "real", "number", "boolean", "logical", "binary"}
         if not (entities or typed or enumeration or simple):
             return None
-        return Domain(tuple(aggregates), frozenset(simple), frozenset(entities), enumeration, frozenset(typed))
+        return Domain(
+            tuple(aggregates), frozenset(simple), frozenset(entities), enumeration, frozenset(typed)
+        )
 
     def _choices(self, schema: Schema, name: str) -> tuple[set[str], set[str]]:
         entities: set[str] = set()
@@ -143,13 +145,17 @@ class Dictionary:
         """Where a name is declared. A user's schema may take names from the built-in ones."""
 
         def declares(s: Schema) -> bool:
-            return name in s.entities or name in s.defined_types or name in s.selects or name in s.enumerations
+            return (
+                name in s.entities or name in s.defined_types or name in s.selects or name in s.enumerations
+            )
 
         if declares(schema) or not any(schema is own for own in self._preferred):
             return schema
         return next(filter(declares, self._schemas()), schema)
 
-    def _lineage(self, schema: Schema, name: str, found: dict[str, Entity], path: tuple[str, ...] = ()) -> None:
+    def _lineage(
+        self, schema: Schema, name: str, found: dict[str, Entity], path: tuple[str, ...] = ()
+    ) -> None:
         """Adds the entity after its supertypes, which is the order of a simple instance's attributes."""
         if name in found or name in path:
             return

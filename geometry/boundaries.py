@@ -7,7 +7,7 @@ import numpy as np
 from ..store.instance import Instance
 from .attributes import FAILURES, Undecidable
 from .builder import Builder
-from .faces import _Face
+from .faces import winding_loops
 
 # With "either", the face is right whether or not it marks a bound.
 OuterBoundary = Literal["connected", "split", "either", "undecided"]
@@ -34,11 +34,3 @@ def outer_boundary(face: Instance, builder: Builder) -> tuple[OuterBoundary, str
     # On a ball or a ring no loop need enclose the others. An apex may or may not count as boundary.
     is_closed = surface and not surface.labels.isdisjoint(("spherical_surface", "toroidal_surface"))
     return "either" if is_closed or (winding and vertex_loops) else "connected", ""
-
-
-def winding_loops(face: Instance, builder: Builder) -> int:
-    f = _Face(face, builder)
-    if not f._periods.any():
-        return 0
-    outlines = [f._outline(paths)[0] for bound in face.many("bounds") if (paths := f._loop(bound))]
-    return sum(bool((np.abs(points[-1] - points[0]) > f._spans / 2).any()) for points in outlines)

@@ -70,7 +70,9 @@ def write_content(
             found = identities.entities(links.targets)
             links.attribute.targets.update(entities.all[number] for number in set(found) if number >= 0)
             if -1 in found:
-                _record_unresolved(links.where([n < 0 for n in found]), reader.envelope, identities, unresolved, deviations)
+                _record_unresolved(
+                    links.where([n < 0 for n in found]), reader.envelope, identities, unresolved, deviations
+                )
                 links = links.where([number >= 0 for number in found])
             references += len(links.targets)
             yield links
@@ -115,7 +117,9 @@ def _dictionary(envelope: Envelope, own: Sequence[Schema], deviations: list[Devi
         if schema := schema_for(identifier, own):
             named.append(schema)
         else:
-            message = f"the schema {identifier[:100]!r} is not known, so entities are looked up in the known ones"
+            message = (
+                f"the schema {identifier[:100]!r} is not known, so entities are looked up in the known ones"
+            )
             deviations.append(Deviation("unknown-schema", message))
     if len(identifiers) > 1:
         deviations.append(Deviation("several-schemas", f"the header names {len(identifiers)} schemas"))
@@ -123,14 +127,22 @@ def _dictionary(envelope: Envelope, own: Sequence[Schema], deviations: list[Devi
 
 
 def _record_unresolved(
-    links: Links, envelope: Envelope, identities: Identities, unresolved: dict[int, list[str]], deviations: list[Deviation]
+    links: Links,
+    envelope: Envelope,
+    identities: Identities,
+    unresolved: dict[int, list[str]],
+    deviations: list[Deviation],
 ) -> None:
     name = links.attribute.name
-    for i, (source, target, line) in enumerate(zip(links.sources, links.targets, identities.lines(links.sources), strict=True)):
+    for i, (source, target, line) in enumerate(
+        zip(links.sources, links.targets, identities.lines(links.sources), strict=True)
+    ):
         index = links.indexes[i] if links.indexes else None
         unresolved[source].append(f"{name} {'-' if index is None else index} {target}")
         if resource := envelope.references.get(f"#{target}"):
-            message = f"{name} of #{source} refers to #{target}, which is in {resource[:200]} and was not checked"
+            message = (
+                f"{name} of #{source} refers to #{target}, which is in {resource[:200]} and was not checked"
+            )
             deviations.append(Deviation("external-instance", message, line, source))
         else:
             message = f"{name} of #{source} refers to #{target}, which the file does not define"

@@ -14,7 +14,9 @@ _FOLDER = Path(__file__).parent / "derive"
 
 @cache
 def derivations() -> list[CypherFile]:
-    return [read_cypher_file(path, ("derives", "needs"), [_FOLDER]) for path in sorted(_FOLDER.glob("*.cypher"))]
+    return [
+        read_cypher_file(path, ("derives", "needs"), [_FOLDER]) for path in sorted(_FOLDER.glob("*.cypher"))
+    ]
 
 
 def derive(store: Store, key: str, labels: Set[str]) -> None:

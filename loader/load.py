@@ -105,9 +105,13 @@ def load(store: Store, sources: Sequence[Source], options: ReadOptions, progress
             sizes[source] = status.st_size
     if sizes:
         outcomes |= _Run(store, options, progress).load_all(sizes, stored)
-    renamed = [[o.key, o.name] for path, o in outcomes.items() if path in stored and o.name != stored[path]["name"]]
+    renamed = [
+        [o.key, o.name] for path, o in outcomes.items() if path in stored and o.name != stored[path]["name"]
+    ]
     if renamed:
-        store.write("UNWIND $rows AS row MATCH (model:Model {key: row[0]}) SET model.name = row[1]", rows=renamed)
+        store.write(
+            "UNWIND $rows AS row MATCH (model:Model {key: row[0]}) SET model.name = row[1]", rows=renamed
+        )
     return [outcomes[source.path] for source in sources]
 
 
@@ -132,7 +136,9 @@ class _Run:
         try:
             # Largest first, so that the end is not one thread's work.
             order = sorted(sizes, key=lambda source: -sizes[source])
-            futures = [pool.submit(self._load, source, stored.get(source.path), sizes[source]) for source in order]
+            futures = [
+                pool.submit(self._load, source, stored.get(source.path), sizes[source]) for source in order
+            ]
             outcomes = [future.result() for future in as_completed(futures)]
         finally:
             self._stopping.set()
@@ -183,7 +189,12 @@ class _Run:
                 if not old["readable"]:
                     self._store.write(_SET_READABLE, path=source.path, stamp="", deviation=None, error=None)
                 self._new_stamps.append([old["key"], new_stamp])
-                return Loaded(_name(source, old), source.path, "unchanged" if old["readable"] else "replaced", old["key"])
+                return Loaded(
+                    _name(source, old),
+                    source.path,
+                    "unchanged" if old["readable"] else "replaced",
+                    old["key"],
+                )
 
             # The reader is imported only when there is something to read.
             from ..part21.deviations import UnreadableError
@@ -191,7 +202,9 @@ class _Run:
 
             try:
                 with pending_model(self._store) as key:
-                    content = write_content(self._store, key, stream, self._options.encoding, self._schemas, on_step)
+                    content = write_content(
+                        self._store, key, stream, self._options.encoding, self._schemas, on_step
+                    )
                     require_same_file()
                     content |= {"sha256": digest, "size": before.st_size, "stamp": new_stamp}
                     content["load_seconds"] = round(time.monotonic() - started, 3)
@@ -210,7 +223,9 @@ class _Run:
         error = (f"line {deviation['line']}: " if deviation.get("line") else "") + deviation["message"]
         # A stamp vouches for the options in `read_with`, and those describe the content that stays.
         vouches = not old or old["read_with"] == self._options.digest
-        self._store.write(_SET_READABLE, path=source.path, stamp=new_stamp * vouches, deviation=deviation, error=error)
+        self._store.write(
+            _SET_READABLE, path=source.path, stamp=new_stamp * vouches, deviation=deviation, error=error
+        )
         return Loaded(_name(source, old), source.path, "unreadable", key, error)
 
     def _properties(self, source: Source, old: Row | None) -> dict[str, Any]:

@@ -50,7 +50,9 @@ class Rule:
     def matches(self, pattern: str) -> bool:
         """By id, by group, or by the start of the id. `509.WR1` does not match `509.WR10`."""
         name, pattern = self.id.lower(), pattern.lower()
-        splits_a_number = pattern[-1:].isdigit() and name[len(pattern) : len(pattern) + 1].isdigit() and "." in pattern
+        splits_a_number = (
+            pattern[-1:].isdigit() and name[len(pattern) : len(pattern) + 1].isdigit() and "." in pattern
+        )
         return pattern == self.group or (name.startswith(pattern) and not splits_a_number)
 
 
@@ -59,7 +61,9 @@ def load_rules(folders: Iterable[Path] = ()) -> list[Rule]:
     rules = [_read(path, group, [BUILT_IN]) for group in _GROUPS for path in _files(BUILT_IN / group)]
     for folder in dict.fromkeys(folder.resolve() for folder in folders):
         if not (paths := _files(folder)):
-            raise UsageError(f"{folder}: " + ("holds no .cypher file" if folder.is_dir() else "no such folder"))
+            raise UsageError(
+                f"{folder}: " + ("holds no .cypher file" if folder.is_dir() else "no such folder")
+            )
         rules += [_read(path, "own", [folder, BUILT_IN]) for path in paths]
     seen: dict[str, Rule] = {}
     for rule in rules:

@@ -20,18 +20,29 @@ _THREADS = 2
 # Results are stored after each group of models, so an interrupted check resumes.
 _GROUP_INSTANCES = 2_000_000
 _GROUP_MODELS = 1000
-_GEOMETRY_CLAIMS = frozenset({"manifold_surface_shape_representation", "non_manifold_surface_shape_representation"})
+_GEOMETRY_CLAIMS = frozenset(
+    {"manifold_surface_shape_representation", "non_manifold_surface_shape_representation"}
+)
 
 Outcomes = dict[str, dict[str, Outcome]]
 
 
 def evaluate(
-    store: Store, models: Sequence[Row], rules: Mapping[str, Sequence[Rule]], settings: Settings, progress: Progress, *, afresh: bool
+    store: Store,
+    models: Sequence[Row],
+    rules: Mapping[str, Sequence[Rule]],
+    settings: Settings,
+    progress: Progress,
+    *,
+    afresh: bool,
 ) -> Outcomes:
     """`rules` holds the rules for each model's key. One that is removed meanwhile may lack outcomes."""
-    distinct = {rule.id: rule for some in {id(some): some for some in rules.values()}.values() for rule in some}
+    distinct = {
+        rule.id: rule for some in {id(some): some for some in rules.values()}.values() for rule in some
+    }
     versions = {
-        rule.id: f"{_ENGINE_VERSION}{rule.version}" + rule.reads_geometry * f"{GEOMETRY_VERSION}{settings.all_faces:d}"
+        rule.id: f"{_ENGINE_VERSION}{rule.version}"
+        + rule.reads_geometry * f"{GEOMETRY_VERSION}{settings.all_faces:d}"
         for rule in distinct.values()
     }
     stored = {} if afresh else read_outcomes(store, [model["key"] for model in models], versions)

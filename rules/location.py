@@ -63,7 +63,9 @@ def locate(store: Store, outcomes: Mapping[str, Mapping[str, Outcome]]) -> None:
     places: dict[tuple[str, int | None], Row] = {}
 
     def look_up(some: Iterable[tuple[str, int]]) -> None:
-        places.update({(row["key"], row["id"]): row for row in store.read(LOCATE, subjects=list(map(list, some)))})
+        places.update(
+            {(row["key"], row["id"]): row for row in store.read(LOCATE, subjects=list(map(list, some)))}
+        )
 
     for start in range(0, len(subjects), _CHUNK):
         in_halves(subjects[start : start + _CHUNK], look_up)

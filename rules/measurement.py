@@ -52,7 +52,9 @@ CREATE (holder)-[test:TESTED]->(subject) SET test += row.test
 
 def measure(store: Store, keys: Sequence[str], *, all_faces: bool) -> None:
     """Each model is evaluated once for its 508 and 509 representations, and on request once for its other faces."""
-    query = "UNWIND $keys AS key MATCH (model:Model {key: key}) RETURN key, coalesce(model.tested, []) AS tested"
+    query = (
+        "UNWIND $keys AS key MATCH (model:Model {key: key}) RETURN key, coalesce(model.tested, []) AS tested"
+    )
     for row in store.read(query, keys=list(keys)):
         for claimed in (True, False)[: 1 + all_faces]:
             mark = f"{'claimed' if claimed else 'other'} {GEOMETRY_VERSION}"
@@ -73,18 +75,30 @@ def _tests(store: Store, key: str, claimed: bool) -> list[Row]:
         for holder in holders:
             holder.update(id=None, faces=[face for face in holder["faces"] if face not in taken])
             taken.update(holder["faces"])
-    instances = fetch_subgraph(store, key, {face for h in holders for face in h["faces"]}, ["context_of_items"])
+    instances = fetch_subgraph(
+        store, key, {face for h in holders for face in h["faces"]}, ["context_of_items"]
+    )
     tests: list[Row] = []
     for holder in holders:
         faces = [instances[face] for face in holder["faces"] if face in instances]
         tolerance, radians = holder["tolerance"] or _DEFAULT_TOLERANCE, holder["radians"] or 1.0
         for outcome in examine(faces, tolerance, radians):
-            test = {"result": outcome.result, "point": outcome.point and list(outcome.point), "reason": outcome.reason}
+            test = {
+                "result": outcome.result,
+                "point": outcome.point and list(outcome.point),
+                "reason": outcome.reason,
+            }
             tests.append({"holder": holder["id"], "subject": outcome.instance, "test": test})
         builder = Builder(radians, tolerance)
         for face in faces if claimed else ():
             kind, reason = outer_boundary(face, builder)
-            tests.append({"holder": holder["id"], "subject": face.id, "test": {"outer_boundary": kind, "reason": reason}})
+            tests.append(
+                {
+                    "holder": holder["id"],
+                    "subject": face.id,
+                    "test": {"outer_boundary": kind, "reason": reason},
+                }
+            )
     return tests
 
 

@@ -91,19 +91,21 @@ def _findings(rule: Rule, rows: list[Row]) -> list[Finding]:
     by_subject: dict[str, list[Finding]] = defaultdict(list)
     for row in rows:
         by_subject[row["subject"]].append(_finding(rule, row))
-    return sorted(
-        map(_merged, by_subject.values()), key=lambda f: (f.line or 0, f.instance or 0, f.message)
-    )
+    return sorted(map(_merged, by_subject.values()), key=lambda f: (f.line or 0, f.instance or 0, f.message))
 
 
 def _finding(rule: Rule, row: Row) -> Finding:
-    if row["severity"] not in (None, *SEVERITIES) or not all(isinstance(row[k], int | None) for k in ("instance", "line")):
+    if row["severity"] not in (None, *SEVERITIES) or not all(
+        isinstance(row[k], int | None) for k in ("instance", "line")
+    ):
         cause = "a finding's severity must be error, warning or info, and its instance and line integers"
         raise RuleError(f"{rule.file.where()}: rule {rule.id} could not run: {cause}")
     undecided = bool(row["undecided"])
     return Finding(
         rule=rule.id,
-        severity=min(rule.severity, "warning" if undecided else row["severity"] or "error", key=SEVERITIES.index),
+        severity=min(
+            rule.severity, "warning" if undecided else row["severity"] or "error", key=SEVERITIES.index
+        ),
         instance=row["instance"],
         line=row["line"],
         related=[id_ for id_ in row["related"] if isinstance(id_, int)],
@@ -118,7 +120,9 @@ def _finding(rule: Rule, row: Row) -> Finding:
 
 def _merged(findings: list[Finding]) -> Finding:
     """One finding for a subject, however many rows name it."""
-    finding = min(findings, key=lambda f: (f.undecided, -SEVERITIES.index(f.severity), f.point or [], f.message))
+    finding = min(
+        findings, key=lambda f: (f.undecided, -SEVERITIES.index(f.severity), f.point or [], f.message)
+    )
     related = sorted({id_ for other in findings for id_ in other.related})
     listed = ", ".join(f"#{id_}" for id_ in related[:_RELATED_IN_MESSAGE])
     if len(related) > _RELATED_IN_MESSAGE:

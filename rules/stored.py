@@ -42,7 +42,9 @@ CREATE (finding)-[:ABOUT]->(subject)
 """
 
 
-def read_outcomes(store: Store, keys: Sequence[str], versions: Mapping[str, str]) -> dict[str, dict[str, Outcome]]:
+def read_outcomes(
+    store: Store, keys: Sequence[str], versions: Mapping[str, str]
+) -> dict[str, dict[str, Outcome]]:
     """For each model, the outcomes that are stored for these versions of the rules."""
     outcomes: dict[str, dict[str, Outcome]] = {}
     for row in store.read(_READ, keys=keys, rules=list(versions)):
@@ -57,7 +59,9 @@ def read_outcomes(store: Store, keys: Sequence[str], versions: Mapping[str, str]
     return outcomes
 
 
-def write_outcomes(store: Store, outcomes: Mapping[str, Mapping[str, Outcome]], versions: Mapping[str, str]) -> None:
+def write_outcomes(
+    store: Store, outcomes: Mapping[str, Mapping[str, Outcome]], versions: Mapping[str, str]
+) -> None:
     def record(tx: Transaction, *, done: bool) -> None:
         # The first statement takes the locks, so that two checks do not overwrite each other's entries.
         rows = tx.run(
@@ -71,7 +75,9 @@ def write_outcomes(store: Store, outcomes: Mapping[str, Mapping[str, Outcome]], 
             if done:
                 results |= {rule: (versions[rule], o.examined, len(o.findings)) for rule, o in fresh.items()}
             updates.append([row["key"], msgspec.json.encode(results).decode()])
-        tx.run("UNWIND $rows AS row MATCH (model:Model {key: row[0]}) SET model.results = row[1]", rows=updates)
+        tx.run(
+            "UNWIND $rows AS row MATCH (model:Model {key: row[0]}) SET model.results = row[1]", rows=updates
+        )
 
     store.transact(lambda tx: record(tx, done=False))
     store.write_in_batches(_DELETE, rows=[[key, list(by_rule)] for key, by_rule in outcomes.items()])

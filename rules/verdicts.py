@@ -9,7 +9,9 @@ from ..store.connection import Row
 from .catalogue import Rule
 from .results import Finding, Verdict
 
-MANIFOLD_RULES = frozenset({"edge-shared-by-more-than-two-faces", "face-in-several-face-sets", "non-manifold-vertex"})
+MANIFOLD_RULES = frozenset(
+    {"edge-shared-by-more-than-two-faces", "face-in-several-face-sets", "non-manifold-vertex"}
+)
 
 # For each model's key, the representations that claim a standard or hold faces.
 REPRESENTATIONS = """COLLECT {
@@ -45,12 +47,23 @@ def is_manifold(findings: Iterable[Finding], ran: Collection[str], *, judgeable:
 
 def is_whole(complete: bool, findings: Iterable[Finding]) -> bool:
     """Whether the rules could follow every reference in the shape. If not, finding nothing proves nothing."""
-    blinding = ("schema.wrong-reference", "schema.missing-attribute", "schema.wrong-value", "file.attribute-count")
-    return complete and not any(f.rule in blinding and (f.severity == "error" or f.undecided) for f in findings)
+    blinding = (
+        "schema.wrong-reference",
+        "schema.missing-attribute",
+        "schema.wrong-value",
+        "file.attribute-count",
+    )
+    return complete and not any(
+        f.rule in blinding and (f.severity == "error" or f.undecided) for f in findings
+    )
 
 
 def judge_representations(
-    representations: Sequence[Row], findings: Sequence[Finding], left_out: Collection[str], ran: Collection[str], whole: bool
+    representations: Sequence[Row],
+    findings: Sequence[Finding],
+    left_out: Collection[str],
+    ran: Collection[str],
+    whole: bool,
 ) -> list[Verdict]:
     """`left_out` holds the groups of which some rule did not run."""
     by_representation: dict[int, list[Finding]] = defaultdict(list)
@@ -66,7 +79,11 @@ def judge_representations(
         if claims == "508":
             own = [finding for finding in own if finding.rule not in MANIFOLD_RULES]
         broken = sorted({finding.rule for finding in own if finding.severity == "error"})
-        in_doubt = any(f.undecided for f in own) or not whole or any(g in left_out for g in (claims, "511", "topology"))
+        in_doubt = (
+            any(f.undecided for f in own)
+            or not whole
+            or any(g in left_out for g in (claims, "511", "topology"))
+        )
         verdicts.append(
             Verdict(
                 instance=row["instance"],
@@ -83,10 +100,14 @@ def judge_representations(
     return verdicts
 
 
-def not_checked(labels: Collection[str], skipped: Sequence[Rule], *, whole: bool, all_faces: bool) -> list[str]:
+def not_checked(
+    labels: Collection[str], skipped: Sequence[Rule], *, whole: bool, all_faces: bool
+) -> list[str]:
     notes: list[str] = []
     if skipped:
-        names = ", ".join(rule.id for rule in skipped[:5]) + (f" and {len(skipped) - 5} more" if skipped[5:] else "")
+        names = ", ".join(rule.id for rule in skipped[:5]) + (
+            f" and {len(skipped) - 5} more" if skipped[5:] else ""
+        )
         notes.append(f"rules that were left out: {names}")
     if not whole:
         notes.append("whatever lies behind the instances and references that could not be read or followed")
@@ -94,7 +115,9 @@ def not_checked(labels: Collection[str], skipped: Sequence[Rule], *, whole: bool
         notes.append("tessellated geometry")
     if "face" in labels:
         if not all_faces:
-            notes.append("self-intersection outside ISO 10303-508 and 509 representations: --all-faces tests it")
+            notes.append(
+                "self-intersection outside ISO 10303-508 and 509 representations: --all-faces tests it"
+            )
         notes.append(_NEVER_CHECKED)
     return notes
 

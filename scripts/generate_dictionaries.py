@@ -1,6 +1,6 @@
 """Writes express/dictionaries/ from a folder that holds the long-form schemas and short_names.tsv.
 
-python scripts/generate_dictionaries.py FOLDER
+python -m stepgraph.scripts.generate_dictionaries FOLDER
 """
 
 import gzip
@@ -8,8 +8,8 @@ import json
 import sys
 from pathlib import Path
 
-from stepgraph.express.dictionary import BUILT_IN, FOLDER, SHORT_NAMES
-from stepgraph.express.parser import parse_schema
+from ..express.dictionary import BUILT_IN, FOLDER, SHORT_NAMES
+from ..express.parser import parse_schema
 
 
 def main(source: Path) -> None:

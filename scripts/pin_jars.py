@@ -1,6 +1,6 @@
 """Prints the pin list (address, size, SHA-256) of a Maven artifact and all that it needs at run time.
 
-python scripts/pin_jars.py org.neo4j:neo4j:2026.08.1 > store/pins/neo4j-2026.08.1.tsv
+python -m stepgraph.scripts.pin_jars org.neo4j:neo4j:2026.08.1 > store/pins/neo4j-2026.08.1.tsv
 """
 
 import hashlib
@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 import jgo  # pyright: ignore[reportMissingTypeStubs]
 import requests
 
-from stepgraph.store.jars import repository_url
+from ..store.jars import repository_url
 
 
 def pin(address: str) -> str:

@@ -164,7 +164,9 @@ class Store:
         if isinstance(error, exceptions.AuthError):
             remedy = "Check NEO4J_USERNAME and NEO4J_PASSWORD."
             if home:
-                remedy = f"Delete {home / 'password'}: the next command makes a new one, and keeps the models."
+                remedy = (
+                    f"Delete {home / 'password'}: the next command makes a new one, and keeps the models."
+                )
             return ServerError(f"{uri} refused the password. {remedy}")
         if not isinstance(error, exceptions.Neo4jError):
             if home:
@@ -175,7 +177,11 @@ class Store:
             return ServerError(f"cannot reach Neo4j at {uri}. Check NEO4J_URI, and that the server runs.")
         code, message = error.code or "", error.message or ""
         if _OUT_OF_MEMORY.search(code):
-            remedy = "Set STEPGRAPH_HEAP_MB higher and run `stepgraph server stop`." if home else "Give it more heap."
+            remedy = (
+                "Set STEPGRAPH_HEAP_MB higher and run `stepgraph server stop`."
+                if home
+                else "Give it more heap."
+            )
             return TooLargeError(f"Neo4j has too little memory for this work. {remedy}")
         if "TransactionTimedOut" in code:
             return QueryError("it ran past its time limit")

@@ -44,8 +44,12 @@ def read_cypher_file(path: Path, keys: Collection[str], fragments: Sequence[Path
     fields: dict[str, list[tuple[str, int]]] = {}
     last: list[tuple[str, int]] = []
     start = 0
-    for start, line in enumerate([*lines, "end"]):  # noqa: B007
-        if _INCLUDE.fullmatch(line) or (line.strip() and not line.startswith("//")) or (fields and not line.strip()):
+    for start, line in enumerate([*lines, "end"]):
+        if (
+            _INCLUDE.fullmatch(line)
+            or (line.strip() and not line.startswith("//"))
+            or (fields and not line.strip())
+        ):
             break
         if field := _FIELD.fullmatch(line):
             if field[1] not in keys:

@@ -64,7 +64,9 @@ def write_private(path: Path, text: str) -> None:
     """Replaces the file in one step, readable by its owner alone."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f"{path.name}.new")
-    with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w", encoding="utf-8") as out:
+    with os.fdopen(
+        os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w", encoding="utf-8"
+    ) as out:
         out.write(text)
     draft.replace(path)
 
@@ -129,7 +131,9 @@ def detach(command: Sequence[str], log: Path) -> psutil.Process:
 def is_alive(process: psutil.Process) -> bool:
     try:
         # A Java process whose first thread has ended still holds its files until the last one has.
-        return process.is_running() and (process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1)
+        return process.is_running() and (
+            process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1
+        )
     except psutil.Error:
         return False
 

@@ -71,7 +71,11 @@ def publish(store: Store, key: str, properties: Mapping[str, Any]) -> None:
 
     def swap(tx: Transaction) -> list[str]:
         _lock_models(tx)
-        old = tx.run(f"MATCH (model:StepgraphModel {{path: $path}}) {_TAKE_OVER}", path=properties["path"], owner=_owner())
+        old = tx.run(
+            f"MATCH (model:StepgraphModel {{path: $path}}) {_TAKE_OVER}",
+            path=properties["path"],
+            owner=_owner(),
+        )
         published = tx.run(
             f"""{_PENDING} WHERE model.removing IS NULL
             REMOVE model:StepgraphPending, model.host, model.pid, model.started, model.heartbeat
@@ -81,7 +85,9 @@ def publish(store: Store, key: str, properties: Mapping[str, Any]) -> None:
             properties=dict(properties),
         )
         if not published:
-            raise ServerError(f"the load of {properties['path']} stalled and was cleared. Run the command again.")
+            raise ServerError(
+                f"the load of {properties['path']} stalled and was cleared. Run the command again."
+            )
         return [row["key"] for row in old]
 
     for old_key in store.transact(swap):

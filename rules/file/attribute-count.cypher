@@ -17,6 +17,8 @@ RETURN subject, CASE WHEN i IS NOT NULL THEN {
   message: split(entity.name, '+')[i] + ' takes ' + entity.counts[i] + ' attributes, but {subject} has ' +
     entity.written_counts[i],
   severity: CASE WHEN EXISTS { (model)-[:HAS_DEVIATION]->({kind: 'unknown-schema'}) } THEN
-    // include: shape-severity
+    CASE WHEN 'face' IN model.labels THEN
+      // include: shape-severity
+    ELSE 'warning' END
   END
 } END AS finding

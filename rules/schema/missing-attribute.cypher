@@ -8,9 +8,9 @@
 
 // include: attributes
 WITH entity, attribute,
-  // Where the schema derives the value, nothing is missing.
+  // Where the schema derives the value, nothing is missing. An unknown part of the instance may derive it too.
   any(form IN attribute.written_forms WHERE form IN ['$', '*'] AND NOT form IN attribute.forms)
-  AND NOT '*' IN attribute.forms AS suspect
+  AND NOT '*' IN attribute.forms AND (entity.unknown IS NULL OR '$' IN attribute.written_forms) AS suspect
 // include: suspects
 RETURN subject, CASE WHEN form IN ['$', '*'] AND NOT form IN attribute.forms THEN {
   message: place + ' is ' + form + ', but must be ' + attribute.type,

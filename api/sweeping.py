@@ -1,0 +1,7 @@
+"""Sweeps and audits."""
+
+from .checking import Checking
+
+
+class Sweeping(Checking):
+    pass

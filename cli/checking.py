@@ -1,0 +1,52 @@
+"""The `check` command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from . import common
+
+app = typer.Typer()
+
+
+@app.command()
+def check(
+    paths: Annotated[
+        list[Path] | None, typer.Argument(help="Files and folders. Default: every stored model.")
+    ] = None,
+    format_: common.Format = "text",
+    output: common.Output = None,
+    select: common.Select = None,
+    ignore: common.Ignore = None,
+    fail_on: common.FailOn = None,
+    rules: common.RuleFolders = None,
+    schema: common.Schemas = None,
+    encoding: common.Encoding = None,
+    all_faces: common.AllFaces = False,
+    afresh: Annotated[
+        bool, typer.Option("--afresh", help="Run the rules again although results are stored.")
+    ] = False,
+    verbose: common.Verbose = False,
+    config: common.Config = None,
+) -> None:
+    """Load what is new or changed, run the rules, and report."""
+    from ..reports.check_text import write_check
+    from ..reports.json_text import check_document
+
+    common.require_writable(output)
+    with common.open_repository(
+        config,
+        select=select,
+        ignore=ignore,
+        fail_on=fail_on,
+        rules=rules,
+        schemas=schema,
+        encoding=encoding,
+        all_faces=all_faces,
+    ) as repository:
+        result = repository.check(*paths or (), afresh=afresh)
+    common.emit(
+        format_, output, check_document(result), lambda out: write_check(out, result, verbose=verbose)
+    )
+    raise typer.Exit(int(result.failed))

@@ -1,0 +1,5 @@
+"""The commands that query, show and export."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,79 @@
+"""The `stepgraph` command."""
+
+from __future__ import annotations
+
+import gc
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from ..errors import StepgraphError
+from ..reports.inert import printable
+from . import checking, exploring, models, rules, server, sweeping
+
+# Plain help, since rich would double the time that `--help` takes.
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+for commands in (checking, models, rules, exploring, sweeping):
+    app.add_typer(commands.app)
+app.add_typer(server.app, name="server")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"stepgraph {version('stepgraph')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    debug: Annotated[bool, typer.Option("--debug", help="Show the traceback of a failure.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Load STEP files into Neo4j, and check them with rules written in Cypher.
+
+    Exit status: 0 if nothing is found, 1 for findings, 2 if the run itself failed.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    # A load makes millions of objects and no cycles; looking for them often would take a third of its time.
+    gc.set_threshold(200_000, 20, 100)
+    # Accepted anywhere on the line.
+    debug = "--debug" in sys.argv
+    try:
+        app([argument for argument in sys.argv[1:] if argument != "--debug"], prog_name="stepgraph")
+    except SystemExit as request:
+        if request.code == 130:
+            print(
+                "Interrupted. What was stored is whole; the next command clears the rest.",
+                file=sys.stderr,
+                flush=True,
+            )
+            # Python would wait for worker threads, and they for the server.
+            os._exit(130)
+        raise
+    except Exception as error:
+        if debug:
+            import traceback
+
+            traceback.print_exc()
+        print(f"stepgraph: {printable(_describe(error), keep_lines=True)}", file=sys.stderr, flush=True)
+        sys.exit(2)
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, StepgraphError):
+        return str(error)
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return f"unexpected {type(error).__name__}: {error}. --debug shows where."

@@ -1,0 +1,60 @@
+"""The commands for the private Neo4j."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING
+
+import typer
+
+from . import common
+from .progress import progress
+
+if TYPE_CHECKING:
+    from ..store.private import PrivateServer
+
+app = typer.Typer(no_args_is_help=True, help="Start, stop or ask about the private Neo4j.")
+
+
+@app.command()
+def start(format_: common.Format = "text") -> None:
+    """Start it. Other commands do so when they need it."""
+    from ..api.repository import Repository
+
+    server = _server()
+    try:
+        with Repository(server.home, progress=progress) as repository:
+            repository.connect()
+    finally:
+        progress.clear()
+    _report(server, format_)
+
+
+@app.command()
+def stop(format_: common.Format = "text") -> None:
+    """Stop it. It also stops by itself when it is idle."""
+    server = _server()
+    server.stop()
+    _report(server, format_)
+
+
+@app.command()
+def status(format_: common.Format = "text") -> None:
+    """Say whether it runs, and where."""
+    _report(_server(), format_)
+
+
+def _server() -> PrivateServer:
+    from ..store.private import PrivateServer
+
+    if os.environ.get("NEO4J_URI"):
+        progress.note("NEO4J_URI is set, so the other commands use that server, not the private one.")
+    return PrivateServer()
+
+
+def _report(server: PrivateServer, format_: str) -> None:
+    now = server.status()
+    text = f"stopped. The repository is in {now.home}."
+    if now.running:
+        text = f"running at {now.uri} (process {now.pid}). The user is neo4j; the password is in {server.password_file}."
+    common.emit(format_, None, now, lambda out: out.line(f"Neo4j {now.version} is {text}"))

@@ -1,0 +1,5 @@
+"""The `sweep` and `audit` commands."""
+
+import typer
+
+app = typer.Typer()
