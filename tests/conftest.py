@@ -1,6 +1,7 @@
 """One real Neo4j for the whole run. docs/development.md describes the three kinds."""
 
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -11,11 +12,17 @@ from stepgraph.store.lifecycle import remove_models
 from stepgraph.store.private import PrivateServer
 
 
+# What these tests need is not part of the project. CI sets every variable.
+NEEDS = {"corpus": "STEPGRAPH_CORPUS", "browser": "STEPGRAPH_TEST_BROWSER", "lts": "STEPGRAPH_TEST_LTS"}
+
+
 def pytest_collection_modifyitems(config, items):
-    """The corpus is not part of the project. CI gives it; without it, its tests are not collected."""
-    if not os.environ.get("STEPGRAPH_CORPUS"):
-        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("corpus")])
-        items[:] = [item for item in items if not item.get_closest_marker("corpus")]
+    lacking = {marker for marker, variable in NEEDS.items() if not os.environ.get(variable)}
+    left_out = {item for item in items if lacking & {marker.name for marker in item.iter_markers()}}
+    config.hook.pytest_deselected(items=list(left_out))
+    # The loaded corpus stays until the end, so its tests go last and the others have the store to themselves.
+    kept = (item for item in items if item not in left_out)
+    items[:] = sorted(kept, key=lambda item: "corpus_result" in item.fixturenames)
 
 
 @pytest.fixture(scope="session")
@@ -51,6 +58,21 @@ def shared_repository(server):
             pytest.exit("The tests need a database without stepgraph models, since they remove all.", 2)
         remove_models(repository._store, [model.key for model in repository.models()])
         yield repository
+
+
+@pytest.fixture(scope="session")
+def corpus_result(shared_repository, corpus, tmp_path_factory):
+    """The check of the whole corpus, loaded from a copy that is gone again."""
+    copy = tmp_path_factory.mktemp("corpus") / "models"
+    for path in filter(Path.is_file, (corpus / "models").rglob("*")):
+        target = copy / path.relative_to(corpus / "models")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, target)
+    result = shared_repository.check(copy)
+    shutil.rmtree(copy)
+    yield result
+    if os.environ.get("NEO4J_URI"):
+        remove_models(shared_repository._store, [model.key for model in result.models])
 
 
 @pytest.fixture
