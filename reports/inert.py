@@ -2,8 +2,10 @@
 
 import re
 
-# Controls, line separators, and the marks that reorder text.
-_ACTIVE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+# Controls, line separators, the marks that reorder text, and what else XML cannot hold.
+_ACTIVE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+# Where a formula could start. A spreadsheet that splits rows at semicolons starts a cell after each.
+_FORMULA = re.compile('(?:^|(?<=;))(?=[\\s"]*[-+=@\uff0d\uff0b\uff1d\uff20])')
 
 
 def printable(text: str, *, keep_lines: bool = False) -> str:
@@ -11,3 +13,12 @@ def printable(text: str, *, keep_lines: bool = False) -> str:
     if keep_lines:
         return "\n".join(printable(line.expandtabs(4)) for line in text.split("\n"))
     return _ACTIVE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def csv_cell(value: object) -> str:
+    """Text that a spreadsheet would take for a formula gets an apostrophe before it. Numbers stay as they are."""
+    if value is None:
+        return ""
+    if isinstance(value, int | float):
+        return str(value).lower()
+    return _FORMULA.sub("'", printable(str(value)))
