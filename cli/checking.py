@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from . import common
+from . import common, reporting
 
 app = typer.Typer()
 
@@ -15,8 +15,9 @@ def check(
     paths: Annotated[
         list[Path] | None, typer.Argument(help="Files and folders. Default: every stored model.")
     ] = None,
-    format_: common.Format = "text",
+    format_: reporting.Format = None,
     output: common.Output = None,
+    report: reporting.Reports = None,
     select: common.Select = None,
     ignore: common.Ignore = None,
     fail_on: common.FailOn = None,
@@ -31,10 +32,7 @@ def check(
     config: common.Config = None,
 ) -> None:
     """Load what is new or changed, run the rules, and report."""
-    from ..reports.check_text import write_check
-    from ..reports.json_text import check_document
-
-    common.require_writable(output)
+    targets = reporting.plan(format_, output, report)
     with common.open_repository(
         config,
         select=select,
@@ -46,7 +44,5 @@ def check(
         all_faces=all_faces,
     ) as repository:
         result = repository.check(*paths or (), afresh=afresh)
-    common.emit(
-        format_, output, check_document(result), lambda out: write_check(out, result, verbose=verbose)
-    )
+        reporting.write(repository, result, targets, verbose=verbose)
     raise typer.Exit(int(result.failed))

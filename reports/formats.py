@@ -1,0 +1,35 @@
+"""The report formats, and which one a file's name asks for."""
+
+from pathlib import Path
+from typing import Literal, get_args
+
+from ..errors import UsageError
+
+ReportFormat = Literal["text", "json", "csv", "junit", "sarif", "html"]
+
+# `.sarif.json` comes before `.json`.
+_ENDINGS: dict[str, ReportFormat] = {
+    ".html": "html",
+    ".htm": "html",
+    ".csv": "csv",
+    ".xml": "junit",
+    ".sarif": "sarif",
+    ".sarif.json": "sarif",
+    ".json": "json",
+    ".txt": "text",
+}
+
+
+def format_of(file: Path, default: ReportFormat | None = None) -> ReportFormat:
+    name = file.name.lower()
+    if found := next((format_ for ending, format_ in _ENDINGS.items() if name.endswith(ending)), default):
+        return found
+    raise UsageError(f"{file}: its extension names no format. Use one of {', '.join(_ENDINGS)}")
+
+
+def require_fitting(format_: str, *, dry_run: bool) -> None:
+    if format_ not in get_args(ReportFormat):
+        raise UsageError(f"no format is called {format_!r}. There are {', '.join(get_args(ReportFormat))}")
+    # Such a report would be empty, and so look like a pass.
+    if dry_run and format_ in ("junit", "sarif", "html"):
+        raise UsageError(f"a dry run checks nothing, so it has no {format_} report. Use text, json or csv")
