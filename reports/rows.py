@@ -1,0 +1,133 @@
+"""The rows of a query as a table, JSON or CSV, written as they arrive."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Mapping
+from itertools import chain, islice
+from typing import Any, TextIO, cast
+
+from neo4j.graph import Node, Path, Relationship
+
+from ..queries.running import Rows
+from .inert import printable
+from .json_text import to_json
+from .terminal import Terminal, counted
+
+# So many rows decide a table's widths, and go into one piece of JSON.
+_BATCH = 1000
+_WIDEST = 60
+_FORMULA = re.compile(r"\s*[=+\-@]")
+
+
+def write_rows(stream: TextIO, format_: str, rows: Rows) -> None:
+    {"text": _write_table, "json": _write_json, "csv": _write_csv}[format_](stream, rows)
+
+
+def describe(value: Any) -> str:
+    """A value on one line. An instance is `#57=EDGE_CURVE`."""
+    match value:
+        case str():
+            return value
+        case None:
+            return "null"
+        case bool():
+            return str(value).lower()
+        case Node():
+            return _describe_node(value)
+        case Relationship():
+            return f"[:{value.type}{f' {describe(dict(value))}' if len(value) else ''}]"
+        case Path():
+            text = describe(value.start_node)
+            for node, link in zip(value.nodes[1:], value.relationships, strict=True):
+                arrow = f"-[:{link.type}]->" if link.end_node == node else f"<-[:{link.type}]-"
+                text += f" {arrow} {describe(node)}"
+            return text
+        case list():
+            return f"[{', '.join(map(describe, cast(list[Any], value)))}]"
+        case dict():
+            items = sorted(cast(dict[str, Any], value).items())
+            return "{" + ", ".join(f"{key}: {describe(member)}" for key, member in items) + "}"
+        case _:
+            return str(value)
+
+
+def instance_name(id: int, entity: str) -> str:
+    return f"#{id}={entity.upper()}"
+
+
+def _describe_node(node: Node) -> str:
+    properties: dict[str, Any] = dict(node)
+    if "Instance" in node.labels and isinstance(properties.get("_entity"), str) and "_id" in properties:
+        return instance_name(properties["_id"], properties["_entity"])
+    if "StepgraphModel" in node.labels:
+        return f"(:Model {describe({'name': properties.get('name')})})"
+    return f"({''.join(f':{label}' for label in sorted(node.labels))} {describe(properties)})"
+
+
+def _write_table(stream: TextIO, rows: Rows) -> None:
+    def cell(value: Any) -> str:
+        return "" if value is None else printable(describe(value))
+
+    def aligned(cells: list[str]) -> str:
+        return "  ".join(
+            text.rjust(width) if right else text.ljust(width)
+            for text, width, right in zip(cells, widths, numeric, strict=True)
+        ).rstrip()
+
+    out = Terminal(stream)
+    first = list(islice(rows.values, _BATCH))
+    if not rows.columns:
+        out.line("Done.")
+        return
+    headings = list(map(printable, rows.columns))
+    columns = [[row[i] for row in first] for i in range(len(headings))]
+    widths = [
+        min(max(map(len, [heading, *map(cell, column)])), _WIDEST)
+        for heading, column in zip(headings, columns, strict=True)
+    ]
+    numeric = [any(type(value) in (int, float) for value in column) for column in columns]
+    out.line((aligned(headings), "bold"))
+    count = 0
+    for row in chain(first, rows.values):
+        stream.write(aligned(list(map(cell, row))) + "\n")
+        count += 1
+    out.line((f"({counted(count, 'row')})", "dim"))
+
+
+def _write_json(stream: TextIO, rows: Rows) -> None:
+    opening = "[\n"
+    remaining = iter(rows)
+    while batch := list(islice(remaining, _BATCH)):
+        stream.write(opening + to_json(_plain(batch)).removeprefix("[\n").removesuffix("\n]\n"))
+        opening = ",\n"
+    stream.write("[]\n" if opening == "[\n" else "\n]\n")
+
+
+def _plain(value: Any) -> Any:
+    match value:
+        case None | str() | int() | float():
+            return value
+        case Node():
+            return {"_labels": sorted(value.labels), **_plain(dict(value))}
+        case Relationship():
+            return {"_type": value.type, **_plain(dict(value))}
+        case Path():
+            return {"nodes": _plain(list(value.nodes)), "relationships": _plain(list(value.relationships))}
+        case list():
+            return list(map(_plain, cast(list[Any], value)))
+        case Mapping():
+            return {key: _plain(member) for key, member in cast(Mapping[str, Any], value).items()}
+        case _:
+            return str(value)
+
+
+def _write_csv(stream: TextIO, rows: Rows) -> None:
+    def cell(value: Any) -> str:
+        text = "" if value is None else printable(describe(value))
+        # A spreadsheet would run it.
+        return f"'{text}" if type(value) not in (int, float) and _FORMULA.match(text) else text
+
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerows(map(cell, row) for row in chain([rows.columns], rows.values))
