@@ -3,12 +3,11 @@
 import math
 from typing import Any, cast
 
-import numpy as np
 from numpy.typing import NDArray
 
 from ..store.instance import Instance
 
-Array = NDArray[np.floating[Any]]
+Array = NDArray[Any]
 # Squares and products of such numbers are still finite.
 _LARGEST = 1e60
 _NUMERIC = frozenset((int, float))
@@ -22,6 +21,10 @@ class Undecidable(Exception):
 FAILURES = (Undecidable, ArithmeticError, ValueError)
 
 
+def reason_of(failure: Exception | str) -> str:
+    return str(failure) if isinstance(failure, Undecidable | str) else "its geometry cannot be computed"
+
+
 def unusable(instance: Instance, attribute: str) -> Undecidable:
     return Undecidable(f"#{instance.id} has no usable {attribute}")
 
@@ -33,19 +36,23 @@ def reference(instance: Instance, attribute: str) -> Instance:
 def references(instance: Instance, attribute: str) -> list[Instance]:
     members = instance.many(attribute)
     # A list that has lost a member would describe another shape.
-    lost = instance.properties.get("_unresolved", ())
-    if (
-        not members
-        or attribute in instance.properties
-        or any(entry.split()[0] == attribute for entry in lost)
-    ):
+    if not members or attribute in instance.properties or _is_unresolved(instance, attribute):
         raise unusable(instance, attribute)
     return members
 
 
+def optional(instance: Instance, attribute: str) -> Instance | None:
+    written = instance.one(attribute) or _is_unresolved(instance, attribute)
+    return reference(instance, attribute) if written else None
+
+
+def _is_unresolved(instance: Instance, attribute: str) -> bool:
+    return any(entry.startswith(f"{attribute} ") for entry in instance.properties.get("_unresolved", ()))
+
+
 def numbers(instance: Instance, attribute: str) -> list[float]:
     value: object = instance.properties.get(attribute)
-    members = cast("list[Any]", value) if isinstance(value, list) else [value]
+    members = cast("list[float]", value if isinstance(value, list) else [value])
     # The sum is not a number if any member is not.
     if not members or not _NUMERIC.issuperset(map(type, members)) or not sum(map(abs, members)) < _LARGEST:
         raise unusable(instance, attribute)

@@ -1,5 +1,6 @@
 """B-spline curves and surfaces of every form, and polylines."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -11,7 +12,7 @@ from .bezier import Bezier
 from .shape import Shape
 
 _HIGHEST_DEGREE = 32
-_MOST_COEFFICIENTS = 4_000_000
+_MOST_WORK = 30_000_000
 
 
 class BSpline(Shape):
@@ -25,7 +26,10 @@ class BSpline(Shape):
     @cached_property
     def bezier(self) -> Bezier:
         """In homogeneous coordinates, about `origin`."""
-        if self.control.size * np.prod(np.add(self.degrees, 1)) > 3 * _MOST_COEFFICIENTS:
+        sizes = (
+            len(set(t.tolist())) * (degree + 1) for t, degree in zip(self.knots, self.degrees, strict=True)
+        )
+        if math.prod(sizes) * (max(self.degrees) + 1) ** 2 > _MOST_WORK:
             raise Undecidable("the B-spline is too large")
         weights = (
             np.ones(self.control.shape[:-1]) if self.weights is None else self.weights / self.weights.max()

@@ -8,8 +8,11 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .attributes import Array
+
+_MOST_AT_ONCE = 500_000
 
 
 @cache
@@ -49,11 +52,11 @@ class Bezier:
         """Each coefficient is a blossom value, found by de Boor's recurrence for all spans at once."""
         breaks: list[Array] = []
         for axis, t in enumerate(knots):
-            count = control.shape[2 * axis]
+            count: int = control.shape[2 * axis]
             degree = len(t) - count - 1
-            spans = degree + np.flatnonzero(t[degree + 1 : count + 1] > t[degree:count])
+            spans: Array = degree + np.flatnonzero(t[degree + 1 : count + 1] > t[degree:count])
             breaks.append(np.append(t[spans], t[count]))
-            window = spans[:, None] + np.arange(-degree, 1)
+            window = np.add.outer(spans, np.arange(-degree, 1))
             mix = np.eye(degree + 1)[None, None]
             for level in range(1, degree + 1):
                 at = t[spans[:, None] + (np.arange(degree + 1) >= level)]
@@ -73,7 +76,10 @@ class Bezier:
 
     def evaluate(self, at: Array) -> tuple[Array, Array]:
         """The values, and the derivatives by each parameter."""
-        index: list[object] = []
+        if len(at) * math.prod(self.net.shape[1::2]) > _MOST_AT_ONCE:
+            first, second = map(self.evaluate, np.array_split(at, 2))
+            return np.concatenate([first[0], second[0]]), np.concatenate([first[1], second[1]])
+        index: list[NDArray[np.intp]] = []
         bases: list[Array] = []
         for axis, breaks in enumerate(self.breaks):
             span = np.searchsorted(breaks[1:-1], at[:, axis], side="right")

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from ..store.instance import Instance
-from .attributes import FAILURES, Undecidable
+from .attributes import FAILURES, reason_of
 from .builder import Builder
 from .faces import winding_loops
 
@@ -26,9 +26,7 @@ def outer_boundary(face: Instance, builder: Builder) -> tuple[OuterBoundary, str
         with np.errstate(all="ignore"):
             winding = winding_loops(face, builder)
     except FAILURES as failure:
-        return "undecided", str(failure) if isinstance(
-            failure, Undecidable
-        ) else "its geometry cannot be computed"
+        return "undecided", reason_of(failure)
     if winding > 1:
         return "split", ""
     # On a ball or a ring no loop need enclose the others. An apex may or may not count as boundary.

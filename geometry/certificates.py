@@ -52,7 +52,7 @@ def _is_star_shaped(polygon: Array, tolerance: float) -> bool:
     following = np.roll(arms, -1, 0)
     legs = lengths(following - arms)
     kept = legs > 1e-14 * size
-    kept[-1] = legs[-1] > max(tolerance, ROUNDING * size)
+    kept[-1] = legs[-1] > ROUNDING * size
     areas = cross(arms, following)
     axis = areas.sum(0) / lengths(areas.sum(0))
     sines, cosines = areas @ axis, (arms * following).sum(1) - (arms @ axis) * (following @ axis)

@@ -14,7 +14,7 @@ from .parts import Part
 from .pieces import Piece
 from .placements import lengths
 from .projection import descend
-from .shape import ROUNDING, extent
+from .shape import ROUNDING, extent, spaced
 
 # Neighbours are near each other without crossing. Two points within the tolerance cross if the way from one
 # to the other strays this many times farther than they are apart, and do not if it strays less than that.
@@ -51,10 +51,10 @@ class _Search:
             _Pole(axis, limits[side], border[0])
             for axis, limits in enumerate(outline.limits if len(part.box) == 2 else ())
             for side in (0, -1)
-            if extent(border := outline.grid.take(side, axis)) <= self._weld
+            if extent(border := outline.grid.swapaxes(0, axis)[side]) <= self._weld
         ]
         self._whole = Piece(bezier, [self._hodograph(bezier, axis) for axis in range(len(part.box))])
-        self._used: dict[Piece, bool] = {}
+        self._used: dict[Piece, Piece | None] = {}
         self._crosses_at_bounds = False
         for axis in range(len(part.box)):
             net = np.moveaxis(bezier.net[..., :3] / bezier.net[..., 3:], (2 * axis, 2 * axis + 1), (0, 1))
@@ -78,7 +78,8 @@ class _Search:
                 if not (smaller := self._divide(a, b, touching)):
                     reason = "it comes too near to itself to tell whether it crosses"
                     break
-                pending += (pair for pair in smaller if all(map(self._is_used, pair)))
+                used = ((self._used_of(a), self._used_of(b)) for a, b in smaller)
+                pending += ((a, b) for a, b in used if a and b)
             if spent >= next_look:
                 next_look *= 2
                 if (point := self._witness(suspects)) is not None:
@@ -101,10 +102,17 @@ class _Search:
                 grid.swapaxes(0, pole.axis)[0 if pole.parameter == bezier.breaks[pole.axis][0] else -1] = 0
         return Bezier(bezier.breaks, grid.reshape(hodograph.net.shape))
 
-    def _is_used(self, piece: Piece) -> bool:
+    def _used_of(self, piece: Piece) -> Piece | None:
+        """The piece, less what is surely outside the face."""
+        if not (region := self._part.region):
+            return piece
         if piece not in self._used:
-            region = self._part.region
-            self._used[piece] = not (region and region.surely_misses(np.array(piece.limits)))
+            whole = np.array(piece.limits)
+            box = region.bounds_within(whole)
+            worthwhile = box is not None and (np.diff(box) < 0.9 * np.diff(whole)).any()
+            self._used[piece] = None if box is None else piece.within(box) if worthwhile else piece
+            if kept := self._used[piece]:
+                self._used[kept] = kept
         return self._used[piece]
 
     def _touch(self, a: Piece, b: Piece) -> bool:
@@ -128,7 +136,7 @@ class _Search:
 
     def _is_simple(self, pieces: list[Piece]) -> bool:
         """Whether adjoining pieces are one-to-one together, or too small or thin to be told from such."""
-        # A loop no longer than twice the tolerance stays within it, so a piece that thin is as good as its border.
+        # A loop shorter than twice the tolerance stays within it, and a piece that thin counts as its border.
         width = 2 * self._tolerance / len(pieces)
         derivatives = [
             np.concatenate([p.derivatives[axis] if p.is_wider(axis, width) else _NONE for p in pieces])
@@ -149,7 +157,9 @@ class _Search:
         if lengths(sizes) <= self._tolerance:
             return True
         advances = (np.sign(units @ axes[:, 2]) for units in derivatives if len(units))
-        return bool(lengths(sizes[:2]) <= self._tolerance) and any(abs(s.sum()) == len(s) for s in advances)
+        return bool(lengths(sizes[:2]) <= 2 * self._tolerance) and any(
+            abs(s.sum()) == len(s) for s in advances
+        )
 
     def _meet_only_at(self, pole: _Pole, a: Piece, b: Piece) -> bool:
         if pole.parameter not in a.limits[pole.axis] or pole.parameter not in b.limits[pole.axis]:
@@ -200,9 +210,7 @@ class _Search:
         at, gaps = descend(residual, boxes.mean(2), boxes[..., 0], boxes[..., 1], 1e-3 * self._tolerance)
         for trial in gaps.argsort():
             ends = at[trial].reshape(2, count)
-            if gaps[trial] > self._tolerance or (
-                region and any(region.surely_misses(e[:, None]) for e in ends)
-            ):
+            if gaps[trial] > self._tolerance or (region and any(map(region.surely_misses, ends))):
                 continue
             point = shape.points(ends).mean(0)
             if self._detour(ends, point) > max(self._tolerance, _SURELY_A_LOOP * gaps[trial]):
@@ -216,7 +224,7 @@ class _Search:
         low, step = self._part.box[:, 0], ends[1] - ends[0]
         detours: list[float] = []
         for laps in itertools.product(*({0.0, period} for period in self._periods.tolist())):
-            path = ends[0] + np.linspace(0, 1, 65)[:, None] * (step - np.sign(step) * laps)
-            path = np.where(self._periods > 0, low + (path - low) % self._periods, path)
+            path: Array = ends[0] + spaced(0, step - np.sign(step) * np.array(laps), 65)
+            path = np.where(self._periods > 0, low + np.mod(path - low, self._periods), path)
             detours.append(float(lengths(self._part.shape.points(path) - point).max()))
         return min(detours)

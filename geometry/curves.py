@@ -91,7 +91,7 @@ class Composite(Shape):
     def _evaluate(self, at: Array) -> tuple[Array, Array]:
         points, slopes = np.empty((len(at), 3)), np.empty((len(at), 1, 3))
         owners = np.searchsorted(self.starts[1:-1], at[:, 0], side="right")
-        for owner in set(owners.tolist()):
+        for owner in map(int, np.unique(owners)):
             segment, chosen = self.segments[owner], owners == owner
             points[chosen], slopes[chosen] = segment.evaluate(
                 (at[chosen] - self.starts[owner]).clip(*segment.box[0])

@@ -8,6 +8,9 @@ from .attributes import Array, Undecidable
 from .placements import Frame, cross, lengths
 from .shape import Shape
 
+# For finite differences, as a share of the range of a parameter.
+_STEP = 1e-6
+
 
 class Derived(Shape):
     """A shape with the parameters of its basis."""
@@ -62,7 +65,7 @@ class Offset(Derived):
     """Lies along the normal of a surface, or along `ref_direction` crossed with the tangent of a curve."""
 
     def __init__(self, basis: Shape, distance: float, ref_direction: Array | None = None) -> None:
-        super().__init__(basis, calls=6)
+        super().__init__(basis, calls=7)
         self.distance, self._ref_direction = distance, ref_direction
 
     def _evaluate(self, at: Array) -> tuple[Array, Array]:
@@ -80,27 +83,31 @@ class Offset(Derived):
         low, high = self.box.T
         spans = np.where(np.isfinite(high - low), high - low, 1.0)
         points, partials = self.basis.evaluate(at)
-        normals = self._normals(partials)
-        # At a pole or a stationary point the normal is that of the neighbourhood.
+        normals = outwards = self._normals(partials)
         speeds = lengths(partials) * spans
         singular = (speeds.min(1) < 1e-8 * self.basis.size) | ~np.isfinite(normals[:, 0])
         if singular.any():
-            at = np.where(singular[:, None], at.clip(low + 1e-6 * spans, high - 1e-6 * spans), at)
+            # At a pole or a stationary point the normal is the limit of those near it.
+            inwards = singular[:, None] * (at.clip(low + _STEP * spans, high - _STEP * spans) - at)
+            at = at + inwards
             partials = self.basis.evaluate(at)[1]
             normals = self._normals(partials)
-        turns: list[Array] = []
-        for axis, step in enumerate(np.diag(1e-6 * spans)):
-            before, after = (at - step).clip(low, high), (at + step).clip(low, high)
-            both = self._normals(self.basis.evaluate(np.concatenate([before, after]))[1])
-            # The lesser one-sided difference, so that a slight crease at a knot does not pass for curvature.
-            behind = (normals - both[: len(at)]) / (at - before)[:, axis, None]
-            ahead = (both[len(at) :] - normals) / (after - at)[:, axis, None]
-            lesser = (lengths(behind) < lengths(ahead)) | np.isnan(ahead[:, 0])
-            turns.append(np.where(lesser[:, None], behind, ahead))
-        result = np.stack(turns, 1)
-        if not np.isfinite(result).all():
+            outwards = 2 * normals - self._normals(self.basis.evaluate(at + inwards)[1])
+        turns = np.stack([self._turn(at, normals, step) for step in np.diag(_STEP * spans)], 1)
+        if not np.isfinite(turns).all():
             raise Undecidable("the direction of the offset is undefined somewhere")
-        return points + self.distance * normals, partials, result
+        return points + self.distance * outwards, partials, turns
+
+    def _turn(self, at: Array, normals: Array, step: Array) -> Array:
+        """The derivative of the unit normal, by finite differences."""
+        sides = np.array([at - step, at + step]).clip(self.box[:, 0], self.box[:, 1])
+        beside = self._normals(self.basis.evaluate(sides.reshape(-1, len(step)))[1]).reshape(2, -1, 3)
+        slopes: Array = (beside - normals) / (sides - at).sum(2, keepdims=True)
+        sizes = np.nan_to_num(lengths(slopes), nan=np.inf)
+        smooth = lengths(slopes[0] - slopes[1]) <= 1e-2 * sizes[0]
+        # A slight crease at a knot must not pass for curvature.
+        lesser: Array = slopes[sizes.argmin(0), np.arange(len(at))]
+        return np.where(smooth[:, None], slopes.mean(0), lesser)
 
     def _normals(self, partials: Array) -> Array:
         normals = cross(

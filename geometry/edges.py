@@ -29,7 +29,7 @@ class Stretch:
     forward: bool
     # Whether it starts and ends at one place.
     closed: bool
-    # False if the curve passes a vertex twice: the stretch is then the longest that could be meant.
+    # False if the edge has several readings, as where the curve passes a vertex twice. This is the longest.
     exact: bool
     # How far the vertices are from the curve.
     gap: float
@@ -49,7 +49,8 @@ def curves_of(edge: Instance) -> list[Instance]:
 
 def stretch_of(edge: Instance, curve: Shape, builder: Builder) -> Stretch:
     ends = np.array([builder.point(reference(edge, name)) for name in ("edge_start", "edge_end")])
-    forward = edge.properties.get("same_sense") is not False
+    sense = edge.properties.get("same_sense")
+    forward = sense is not False
     if not forward:
         ends = ends[::-1]
     if isinstance(curve, Pcurve) and isinstance(curve.basis, Line):
@@ -62,12 +63,16 @@ def stretch_of(edge: Instance, curve: Shape, builder: Builder) -> Stretch:
     if period := float(curve.periods(builder.tolerance)[0]):
         # The two ends of a closed curve are one pass.
         starts, stops = ([t for t in found if t < last - 1e-3 * period] or found for found in (starts, stops))
-        exact = closed or len(starts) == len(stops) == 1
+        exact = len(starts) == len(stops) == 1
         low = starts[0]
         high = low + (period if closed or not exact else (stops[0] - low) % period or period)
-        if high > last and high - last < 1e-9 * period:
+        if last < high < last + 1e-9 * period:
             high = last
-        exact &= closed or isinstance(edge.properties.get("same_sense"), bool)
+        # Two vertices within the tolerance may bound a whole turn or next to nothing.
+        if closed:
+            exact = bool((ends[0] == ends[1]).all()) and (exact or low - first < ROUNDING * period)
+        else:
+            exact &= isinstance(sense, bool)
     elif closed:
         exact = len(starts) == 2
         if low >= high and np.isfinite(last - first):
@@ -81,8 +86,8 @@ def trace(curve: Shape, low: float, high: float, sag: float) -> Array:
     """Parameters whose chords stay within `sag` of the curve, as a share of its size."""
     at = curve.breaks(0, low, high)
     for _ in range(8):
-        # Two probes, as an S-shaped span passes through the middle of its chord.
-        points = curve.points(np.append(subdivide(at, np.arange(3) / 3), high)[:, None])
+        # Two uneven probes, as an S-shaped span or a helix may pass through its chord.
+        points = curve.points(np.append(subdivide(at, np.array([0, 0.382, 0.707])), high)[:, None])
         starts, chords = points[:-1:3], np.diff(points[::3], axis=0)
         probes = np.array([points[1::3], points[2::3]]) - starts
         spans = lengths(chords)
@@ -93,8 +98,8 @@ def trace(curve: Shape, low: float, high: float, sag: float) -> Array:
         if not (strays > allowed).any() or len(at) > _MOST_POINTS:
             break
         counts = np.ceil(np.sqrt(np.nan_to_num(1.2 * strays / allowed))).clip(1, 16)
-        marks = np.append(0, np.where(strays > allowed, counts, 1).cumsum())
-        at = np.interp(np.arange(marks[-1] + 1), marks, at)
+        marks: Array = np.append(0, np.where(strays > allowed, counts, 1).cumsum())
+        at = np.interp(np.arange(int(marks[-1]) + 1), marks, at)
     return at
 
 

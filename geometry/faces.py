@@ -1,6 +1,5 @@
 """The part of a surface that a face uses."""
 
-import itertools
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
@@ -18,9 +17,11 @@ from .parts import Part
 from .placements import lengths
 from .projection import feet
 from .regions import Region
-from .shape import ROUNDING, Shape, extent, subdivide
+from .shape import ROUNDING, Shape, extent, lattice, spaced, subdivide
 
 _SAG = 5e-4
+# The greatest margin of a side, as a share of the whole.
+_WIDEST = 0.05
 _MOST_TURNS = 50
 
 
@@ -35,6 +36,11 @@ def part_of_face(face: Instance, builder: Builder) -> Part:
     return _Face(face, builder).part()
 
 
+def winding_loops(face: Instance, builder: Builder) -> int:
+    """How many of a face's loops go right round its surface."""
+    return _Face(face, builder).winding_loops()
+
+
 class _Face:
     def __init__(self, face: Instance, builder: Builder) -> None:
         self._face, self._builder = face, builder
@@ -46,7 +52,7 @@ class _Face:
 
     def part(self) -> Part:
         whole = Part(self._surface, self._surface.box, self._builder.tolerance)
-        loops = [paths for bound in references(self._face, "bounds") if (paths := self._loop(bound))]
+        loops = self._loops()
         borders = [path.points for paths in loops for path in paths if not path.is_seam]
         if not borders:
             if not self._periods.any():
@@ -56,7 +62,7 @@ class _Face:
         corners = np.concatenate([points for points, _ in outlines])
         margins = np.concatenate([margins for _, margins in outlines])
         box = np.array([corners.min(0) - margins.max(0), corners.max(0) + margins.max(0)]).T
-        turns = np.array([np.abs(points[-1] - points[0]) > self._spans / 2 for points, _ in outlines])
+        turns = np.array([self._winds(points) for points, _ in outlines])
         axis = int(self._periods[1] == 0 or (self._periods[0] > 0 and not turns[:, 1].any()))
         if turns[:, axis].any():
             raise Undecidable("the face's bounds wind round the surface both ways")
@@ -79,6 +85,16 @@ class _Face:
         all_round = (self._periods > 0) & (np.diff(box)[:, 0] >= self._periods)
         box = np.where(self._periods[:, None] > 0, box, box.clip(own[:, :1], own[:, 1:]))
         return replace(whole, box=np.where(all_round[:, None], own, box), region=region)
+
+    def winding_loops(self) -> int:
+        loops = self._loops() if self._periods.any() else []
+        return sum(bool(self._winds(self._outline(paths)[0]).any()) for paths in loops)
+
+    def _winds(self, outline: Array) -> Array:
+        return np.abs(outline[-1] - outline[0]) > self._spans / 2
+
+    def _loops(self) -> list[list[_Path]]:
+        return [paths for bound in references(self._face, "bounds") if (paths := self._loop(bound))]
 
     def _loop(self, bound: Instance) -> list[_Path]:
         loop = reference(bound, "bound")
@@ -109,8 +125,6 @@ class _Face:
         stretch = stretch_of(edge, self._builder.curve(curve), self._builder)
         if "pcurve" in curve.labels:
             stretch.check(self._builder.tolerance)
-        if not stretch.exact and not stretch.closed:
-            raise Undecidable(f"edge #{edge.id} passes one of its vertices twice")
         at = trace(stretch.curve, stretch.low, stretch.high, _SAG)
         count = 2 * max(1, 16 // (len(at) - 1))
         at = np.append(subdivide(at, np.arange(count) / count), stretch.high)
@@ -120,9 +134,9 @@ class _Face:
         """Where the surface passes a point twice, the pass that continues from the points before it."""
         at, gaps = feet(self._surface, points)
         least = gaps.min(1, keepdims=True)
-        if not least.max() <= max(self._builder.tolerance, STRAY * max(extent(points), self._surface.size)):
+        if not least.max() <= self._builder.tolerance + STRAY * max(extent(points), self._surface.size):
             raise Undecidable("an edge of the face is not on its surface")
-        possible = gaps <= 2 * least.max() + max(self._builder.tolerance, ROUNDING * self._surface.size)
+        possible = gaps <= 2 * least.max() + ROUNDING * extent(points)
         chosen = at[np.arange(len(at)), gaps.argmin(1)]
         doubtful = ((self._distances(at - chosen[:, None]) > 0.01) & possible).any(1)
         if doubtful.all():
@@ -163,8 +177,13 @@ class _Face:
             margins.append((np.abs(bulges) * self._spans).repeat(2, 0))
             corners.append(points)
         outline, margin = np.concatenate(corners), np.concatenate(margins)
-        if (margin > 0.05 * np.maximum(self._spans, np.ptp(outline, axis=0))).any():
-            raise Undecidable("a bound of the face is not a closed curve on its surface")
+        widest = _WIDEST * np.maximum(self._spans, np.ptp(outline, axis=0))
+        for side in np.flatnonzero((margin > widest).any(1)):
+            # Only near a pole is a leap in the parameters a short step in space.
+            image = self._surface.points(spaced(outline[side], outline[side + 1], 7))
+            if extent(image) > _WIDEST * extent(self._surface.points(outline)):
+                raise Undecidable("a bound of the face is not a closed curve on its surface")
+            margin[side] = np.maximum(margin[side], widest)
         return outline, margin + 1e-9 * self._spans
 
     def _joint(self, end: Array, start: Array) -> Array:
@@ -191,7 +210,7 @@ class _Face:
         counts = np.where(self._periods > 0, np.ceil(np.diff(box)[:, 0] / self._spans) + 1, 0)
         if counts.sum() > _MOST_TURNS:
             raise Undecidable("the face's bounds wind round the surface too often")
-        return [self._periods * laps for laps in itertools.product(*(np.arange(-n, n + 1) for n in counts))]
+        return list(self._periods * lattice([np.arange(-int(n), int(n) + 1) for n in counts]))
 
     def _is_free(self, axis: int, side: int) -> bool:
         """Whether the surface ends there, so that beyond it is surely outside the face."""
@@ -199,7 +218,7 @@ class _Face:
             return False
         if not self._periods.any() or not np.isfinite(self._surface.box[axis, side]):
             return True
-        at = np.linspace(*self._surface.box.T, 7)
+        at = spaced(self._surface.box[:, 0], self._surface.box[:, 1], 7)
         at[:, axis] = self._surface.box[axis, side]
         return extent(self._surface.points(at)) > max(self._builder.tolerance, ROUNDING * self._surface.size)
 

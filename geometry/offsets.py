@@ -9,7 +9,7 @@ from .bezier import Bezier, bernstein, transform
 from .derived import Offset
 from .parts import Part
 from .placements import lengths
-from .shape import extent, lattice, subdivide
+from .shape import extent, lattice, spaced, subdivide
 
 _DEGREE = 5
 _NODES = (1 - np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)) / 2
@@ -22,7 +22,7 @@ _DOUBT = 1e-4
 
 
 def find_fold(part: Part, refined: Sequence[Array] | None = None) -> Array | None:
-    """A point where an offset runs against its basis, if the samples of its spans, or of finer ones, show any."""
+    """Where an offset runs against its basis, if samples of its spans, or of finer ones, show one."""
     offset, breaks = part.shape, _breaks(part)
     if not isinstance(offset, Offset) or (refined and list(map(len, refined)) == list(map(len, breaks))):
         return None
@@ -40,7 +40,7 @@ def find_fold(part: Part, refined: Sequence[Array] | None = None) -> Array | Non
         least = min(least, float(factors[worst]))
         if least < -_DOUBT and (not part.region or part.region.surely_holds(at[worst])):
             return offset.points(at[[worst]])[0]
-        at = (at[worst] + lattice([np.linspace(-s, s, 7) for s in step])).clip(*inner.T)
+        at = (at[worst] + lattice([spaced(-s, s, 7) for s in step])).clip(*inner.T)
         step /= 3
     if least <= _DOUBT:
         raise Undecidable("the distance is too near to the radius of curvature to tell whether it folds")

@@ -12,7 +12,7 @@ from .curves import Composite, Pcurve
 from .derived import Derived, Replica, Trimmed
 from .placements import lengths
 from .regions import Region
-from .shape import Shape
+from .shape import Shape, spaced
 from .surfaces import Swept
 
 
@@ -57,7 +57,8 @@ class Part:
         elif isinstance(shape, Swept):
             yield replace(self, shape=shape.curve, box=self.box[[shape.curve_axis]], region=None)
         elif isinstance(shape, Pcurve):
-            at = np.linspace(*np.where(np.isfinite(self.box[0]), self.box[0], 0), 17)[:, None]
+            low, high = np.where(np.isfinite(self.box), self.box, 0).T
+            at = spaced(low, high, 17)
             speed = float(lengths(shape.surface.evaluate(shape.basis.points(at)[:, :2])[1]).max())
             yield replace(
                 self, shape=shape.basis, tolerance=self.tolerance / speed, closed=False, surface=shape.surface

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..store.instance import Instance
-from .attributes import Array, number, reference, triple, unusable
+from .attributes import Array, number, optional, reference, triple, unusable
 
 X, Y, Z = np.eye(3)
 
@@ -63,7 +63,7 @@ def _first_axis(instance: Instance, attribute: str, z: Array) -> Array:
 
 
 def _optional(instance: Instance, attribute: str, default: Array) -> Array:
-    return direction(given) if (given := instance.one(attribute)) else default
+    return direction(given) if (given := optional(instance, attribute)) else default
 
 
 def _unit(ratios: Array, instance: Instance) -> Array:

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from ..store.instance import Instance
-from .attributes import FAILURES, Array, Undecidable
+from .attributes import FAILURES, Array, Undecidable, reason_of
 from .b_splines import BSpline
 from .builder import Builder
 from .certificates import is_plainly_simple
@@ -63,7 +63,7 @@ class _Examination:
         self._outcomes: defaultdict[Instance, list[Outcome]] = defaultdict(list)
         # The subjects that need a closer look.
         self._open: dict[Shape, Instance] = {}
-        self._judged: dict[tuple[Shape, bytes, float, bool, int], Outcome] = {}
+        self._judged: dict[tuple[object, ...], Outcome] = {}
 
     def run(self) -> list[Outcome]:
         for subject in self._subjects:
@@ -77,7 +77,7 @@ class _Examination:
                 self._outcomes[subject].append(_undecided(subject, failure))
         if self._open:
             self._follow_uses()
-        return [max(self._outcomes[s], key=lambda o: _SEVERITY.index(o.result)) for s in self._subjects]
+        return [_worst(self._outcomes[subject]) for subject in self._subjects]
 
     def _follow_uses(self) -> None:
         users: defaultdict[Instance, list[Instance]] = defaultdict(list)
@@ -98,7 +98,10 @@ class _Examination:
         used = set(_walk(followed, _made_from, set()))
         for shape, subject in self._open.items():
             if subject in failures or subject not in used:
-                whole = self._judge(Part(shape, shape.box, self._builder.tolerance))
+                # A length means nothing to a curve in the parameters of an unknown surface.
+                flat = isinstance(shape, BSpline) and not shape.control[..., 2].any()
+                tolerances = (self._builder.tolerance, 0.0)[: 1 + flat]
+                whole = _worst(self._judge(Part(shape, shape.box, tolerance)) for tolerance in tolerances)
                 doubt = failures.get(subject, "it is the geometry of no face or edge that is examined")
                 self._outcomes[subject].append(_doubted(whole, doubt))
             else:
@@ -122,7 +125,7 @@ class _Examination:
         }
         if not suspects:
             return
-        doubt: Exception | str = "its edge passes a vertex twice, or runs over a seam of a derived curve"
+        doubt: Exception | str = "the vertices of its edge leave a choice"
         try:
             is_face = user.one("face_geometry") is geometry
             used = part_of_face(user, self._builder) if is_face else self._part_of_edge(user, geometry)
@@ -147,7 +150,7 @@ class _Examination:
         subject = self._open[part.shape]
         if part.region:
             return _outcome(subject, part, budget)
-        key = part.shape, part.box.tobytes(), part.tolerance, part.closed, budget
+        key = part.shape, part.box.tobytes(), part.tolerance, part.closed, part.surface, budget
         if key not in self._judged:
             self._judged[key] = _outcome(subject, part, budget)
         return self._judged[key]
@@ -184,24 +187,24 @@ def _outcome(subject: Instance, part: Part, budget: int) -> Outcome:
     return _clear(subject)
 
 
+def _worst(outcomes: Iterable[Outcome]) -> Outcome:
+    return max(outcomes, key=lambda outcome: _SEVERITY.index(outcome.result))
+
+
 def _clear(subject: Instance) -> Outcome:
     return Outcome(subject.id, "clear", None, "")
 
 
 def _undecided(subject: Instance, failure: Exception) -> Outcome:
-    return Outcome(subject.id, "undecided", None, _reason(failure))
+    return Outcome(subject.id, "undecided", None, reason_of(failure))
 
 
 def _doubted(outcome: Outcome, doubt: Exception | str) -> Outcome:
     """The outcome for a part of which the model may use less."""
     if outcome.result == "clear":
         return outcome
-    reason = f"{outcome.reason}, and the part used is not known: {_reason(doubt)}"
+    reason = f"{outcome.reason}, and the part used is not known: {reason_of(doubt)}"
     return replace(outcome, result="undecided", reason=reason)
-
-
-def _reason(failure: Exception | str) -> str:
-    return str(failure) if isinstance(failure, Undecidable | str) else "its numbers are beyond computing with"
 
 
 def _referred(instance: Instance) -> Iterator[Instance]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .attributes import Array
+from .shape import lattice
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,16 +40,30 @@ class Region:
         return bool(np.count_nonzero(heights * self.sense > 0) % 2) != self.inverted
 
     def surely_holds(self, at: Array) -> bool:
-        return self.encloses(at) and not self._borders(at, np.zeros(2))
+        return self.encloses(at) and not self._borders(at, np.zeros(2)).any()
 
-    def surely_misses(self, box: Array) -> bool:
-        centre = box.mean(1)
-        return not self.encloses(centre) and not self._borders(centre, box[:, -1] - centre)
+    def surely_misses(self, at: Array) -> bool:
+        return not self.encloses(at) and not self._borders(at, np.zeros(2)).any()
 
-    def _borders(self, centre: Array, half: Array) -> bool:
-        """Whether the boundary may pass through a box."""
+    def bounds_within(self, box: Array) -> Array | None:
+        """A box round all that the region may hold of this one, if anything."""
+        low, high = box.T
+        met = self._borders((low + high) / 2, (high - low) / 2)
+        if not met.any():
+            return box if self.encloses((low + high) / 2) else None
+        starts, ends, margins = self.starts[met], self.ends[met], self.margins[met]
+        corners = [corner[None] for corner in lattice(list(box)) if self.encloses(corner)]
+        extremes = np.concatenate(
+            [np.minimum(starts, ends) - margins, np.maximum(starts, ends) + margins, *corners]
+        )
+        # The slack keeps the box from being flat.
+        slack = (high - low) / 1000
+        return np.array([extremes.min(0) - slack, extremes.max(0) + slack]).clip(low, high).T
+
+    def _borders(self, centre: Array, half: Array) -> Array:
+        """For each segment, whether the boundary there may pass through a box."""
         offsets, steps = (self.starts + self.ends) / 2 - centre, (self.ends - self.starts) / 2
         room = half + self.margins
         overlaps = (np.abs(offsets) <= room + np.abs(steps)).all(1)
         sideways = np.abs(offsets[:, 0] * steps[:, 1] - offsets[:, 1] * steps[:, 0])
-        return bool((overlaps & (sideways <= (room * np.abs(steps[:, ::-1])).sum(1))).any())
+        return overlaps & (sideways <= (room * np.abs(steps[:, ::-1])).sum(1))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .attributes import Array, Undecidable
 from .placements import lengths
@@ -23,6 +24,11 @@ def lattice(values: Sequence[Array]) -> Array:
     return np.stack(np.meshgrid(*values, indexing="ij"), -1).reshape(-1, len(values))
 
 
+def spaced(low: ArrayLike, high: ArrayLike, count: int) -> Array:
+    """Evenly spaced values or rows, with both ends."""
+    return np.linspace(np.asarray(low, dtype=float), np.asarray(high, dtype=float), count)
+
+
 def subdivide(breaks: Array, shares: Array) -> Array:
     """The parameters at these shares of each span."""
     return (breaks[:-1, None] + np.diff(breaks)[:, None] * shares).ravel()
@@ -33,9 +39,7 @@ def extent(points: Array) -> float:
 
 
 class Shape(ABC):
-    def __init__(
-        self, box: Sequence[Sequence[float] | Array] | Array, *bases: "Shape", calls: int = 1
-    ) -> None:
+    def __init__(self, box: ArrayLike, *bases: "Shape", calls: int = 1) -> None:
         """`calls` is how often one evaluation evaluates each basis."""
         self.box: Array = np.array(box, dtype=float)
         self.depth: int = 1 + max((basis.depth for basis in bases), default=0)
@@ -49,7 +53,7 @@ class Shape(ABC):
     def _joints(self, axis: int) -> Array:
         """Where the formula changes, or so often that the shape turns little in between."""
         low, high = self.box[axis]
-        return np.linspace(low, high, 9) if np.isfinite(high - low) else np.empty(0)
+        return spaced(low, high, 9) if np.isfinite(high - low) else np.empty(0)
 
     def evaluate(self, at: Array) -> tuple[Array, Array]:
         """For each row of parameters, the point and the derivative by each parameter."""
@@ -98,7 +102,7 @@ class Shape(ABC):
 
     def _measure(self, box: Array) -> tuple[Array, float]:
         """How far the opposite sides are apart at most, for each parameter, and the size of the whole."""
-        values = [np.linspace(low, high, 12) for low, high in box.tolist()]
+        values = [spaced(low, high, 12) for low, high in box.tolist()]
         if len(box) == 2:
             # Sides that part within one short span are no seam.
             values = [np.union1d(v, self.breaks(i, *box[i])[:200]) for i, v in enumerate(values)]

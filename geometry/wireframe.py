@@ -6,9 +6,11 @@ import numpy as np
 
 from ..store.instance import Instance
 from .attributes import FAILURES, Array, reference, unwrap
+from .b_splines import BSpline
 from .builder import Builder
 from .edges import stretch_of, trace
-from .shape import Shape
+from .placements import lengths
+from .shape import ROUNDING, Shape, extent
 
 Point = tuple[float, float, float]
 # Gives a circle 32 chords.
@@ -37,10 +39,11 @@ def edge_points(edge: Instance, radians_per_unit: float = 1.0) -> list[Point]:
             points = curve_points(geometry, radians_per_unit)
             forward ^= edge.properties.get("same_sense") is False
         elif "line" not in (geometry.one("curve_3d") or geometry).labels:
-            builder = Builder(radians_per_unit)
-            stretch = stretch_of(edge, builder.curve(geometry), builder)
-            inner = _polyline(stretch.curve, stretch.low, stretch.high)[1:-1]
-            points = [ends[0], *(inner if stretch.forward else inner[::-1]), ends[1]]
+            points = [
+                ends[0],
+                *_along(edge, geometry, np.array(ends), Builder(radians_per_unit))[1:-1],
+                ends[1],
+            ]
     return points if forward else points[::-1]
 
 
@@ -51,6 +54,18 @@ def curve_points(curve: Instance, radians_per_unit: float = 1.0) -> list[Point]:
         if np.isfinite(shape.box).all():
             return _polyline(shape, *shape.box[0].tolist())
     return []
+
+
+def _along(edge: Instance, geometry: Instance, ends: Array, builder: Builder) -> list[Point]:
+    curve = builder.curve(geometry)
+    sense = -1 if edge.properties.get("same_sense") is False else 1
+    # Most edges use a whole B-spline, which spares the search for their vertices.
+    if isinstance(curve, BSpline):
+        misses = curve.points(curve.box.T)[::sense] - ends
+        if lengths(misses).max() <= ROUNDING * extent(curve.control):
+            return _polyline(curve, *curve.box[0].tolist())[::sense]
+    stretch = stretch_of(edge, curve, builder)
+    return _polyline(stretch.curve, stretch.low, stretch.high)[:: 1 if stretch.forward else -1]
 
 
 def _polyline(curve: Shape, low: float, high: float) -> list[Point]:
