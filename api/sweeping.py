@@ -1,7 +1,75 @@
 """Sweeps and audits."""
 
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from ..errors import UsageError
+from ..history.audit import audit, select_models
+from ..history.baseline import Baseline
+from ..history.results import AuditResult, SweepResult
+from ..history.scope import Scope
+from ..history.survey import require_folder
+from ..history.sweep import Sweep, SweepOptions
+from ..rules.check import Checker
 from .checking import Checking
 
 
 class Sweeping(Checking):
-    pass
+    def sweep(
+        self,
+        folder: str | Path,
+        *,
+        include: Sequence[str] = (),
+        exclude: Sequence[str] = (),
+        shard: str | None = None,
+        dry_run: bool = False,
+        allow_empty: bool = False,
+        fail_on_new: bool = False,
+        baseline: str | Path | None = None,
+        update_baseline: bool = False,
+        deliver: Callable[[SweepResult], None] | None = None,
+    ) -> SweepResult:
+        """Brings the repository in line with a folder, checks it, and says what is new and what is fixed.
+
+        `include` replaces the settings' patterns, and `exclude` adds to theirs. `deliver` gets the result
+        before the sweep is recorded: if it raises, the next sweep reports the same findings as new.
+        """
+        scope = Scope(
+            _patterns(include) or self.settings.sweep_include,
+            self.settings.sweep_exclude + _patterns(exclude),
+            shard,
+        )
+        if update_baseline and not baseline:
+            raise UsageError("--update-baseline needs --baseline FILE")
+        if update_baseline and (dry_run or scope.shard):
+            raise UsageError("--update-baseline needs a whole sweep, without --dry-run or --shard")
+        options = SweepOptions(
+            root=require_folder(folder),
+            scope=scope,
+            dry_run=dry_run,
+            allow_empty=allow_empty,
+            fail_on_new=fail_on_new,
+            baseline=Baseline(Path(baseline), may_be_missing=update_baseline) if baseline else None,
+            update_baseline=update_baseline,
+        )
+        checker = Checker(self.settings)
+        sweep = Sweep(self._store, options, self.settings, self._progress)
+        deliver = deliver or (lambda _: None)
+        return sweep.preview(deliver) if dry_run else sweep.run(self._load, checker, deliver)
+
+    def audit(self, *selection: str | Path, worst: int = 10) -> AuditResult:
+        """Compares stored models: those named and those below the given folders, or else all.
+
+        Rules are run where no current result is stored. No file is read.
+        """
+        if worst < 0:
+            raise UsageError(f"the number of worst models cannot be {worst}")
+        checker = Checker(self.settings)
+        paths = [model.path for model in select_models(self.models(), selection)]
+        return audit(self._store, checker, paths, worst, self._progress)
+
+
+def _patterns(patterns: Sequence[str]) -> list[str]:
+    return [patterns] if isinstance(patterns, str) else list(patterns)

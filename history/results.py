@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from ..rules.catalogue import SEVERITIES, Severity
 from ..rules.results import CheckResult
 
-Action = Literal["added", "replaced", "moved", "removed", "unreadable", "unreachable", "unchanged"]
+Action = Literal["added", "replaced", "moved", "removed", "unreadable", "skipped", "unchanged"]
 Cell = str | int | float | bool | list[str] | None
 
 
 @dataclass(frozen=True, slots=True)
 class SweptFile:
-    """What a sweep did about one file. It is `unreachable` if its folder is empty or cannot be listed."""
+    """What a sweep did about one file. Why one is `skipped` is among the sweep's `problems`."""
 
     name: str
     path: str
@@ -24,7 +24,7 @@ class SweptFile:
 
 @dataclass(frozen=True, slots=True)
 class SweptFinding:
-    """A finding in the history. While it lasts, `model` and `fingerprint` lead to it in the check's result."""
+    """A finding in the history. While it lasts, `model` and `fingerprint` lead to it in `check`."""
 
     model: str
     fingerprint: str
@@ -77,6 +77,8 @@ class SweepResult:
     problems: list[str]
     baseline: str | None
     fail_on_new: bool
+    # Earlier findings that this sweep could not look for, and so does not call fixed.
+    not_checked: list[SweptFinding] = field(default_factory=list[SweptFinding])
 
     @property
     def failed(self) -> bool:
@@ -100,7 +102,7 @@ class Table:
 @dataclass(slots=True)
 class AuditResult:
     check: CheckResult
-    # In the order of a report: models, claims, rules, exporters, schemas, folders, worst, parts.
+    # In order: models, claims, rules, exporters, schemas, folders, exporter_rules, worst, parts.
     tables: dict[str, Table]
 
     @property

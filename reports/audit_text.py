@@ -8,7 +8,7 @@ from ..history.results import AuditResult, Cell
 from .terminal import STYLES, Span, Terminal, counted
 
 # They would make a line too long, and the other formats have them.
-_LEFT_OUT = ("path", "exporter_version", "fingerprint")
+_LEFT_OUT = ("path", "fingerprint")
 _STYLES = STYLES | {"manifold": "green", "non-manifold": "red"}
 
 

@@ -39,6 +39,8 @@ def write_sweep(out: Terminal, result: SweepResult, *, verbose: bool = False) ->
     counts = f"{len(result.new):,} new, {len(result.fixed):,} fixed, {len(result.unchanged):,} unchanged"
     if result.dropped:
         counts += f", {len(result.dropped):,} gone with their files"
+    if result.not_checked:
+        counts += f", {len(result.not_checked):,} not checked this time"
     out.line((f"Findings{_compared_with(result)}: {counts}.", "bold"))
 
 

@@ -25,12 +25,16 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     all_faces: bool = False
     schemas: list[Path] = []
     encoding: str | None = None
-    # What the patterns are relative to: the folder of the settings file.
+    # Patterns in the style of .gitignore, relative to the swept folder.
+    sweep_include: list[str] = []
+    sweep_exclude: list[str] = []
+    keep_sweeps: Annotated[int, msgspec.Meta(ge=1)] = 90
+    # What `per_path_ignores` is relative to: the folder of the settings file.
     root: Path | None = None
 
     @classmethod
     def load(cls, file: Path | str | None = None) -> Settings:
-        """From the given file, or else the nearest in or above the working folder. Defaults if there is none."""
+        """From the given file, or else the nearest in or above the working folder, or else the defaults."""
         if file:
             return _convert(Path(file), _table(Path(file)) or {})
         for folder in (Path.cwd(), *Path.cwd().parents):

@@ -23,6 +23,10 @@ _ENTRY_LABELS = (
 _SCHEMA = (
     "CONSTRAINT stepgraph_store IF NOT EXISTS FOR (n:StepgraphStore) REQUIRE n.name IS UNIQUE",
     "CONSTRAINT stepgraph_model_path IF NOT EXISTS FOR (n:StepgraphModel) REQUIRE n.path IS UNIQUE",
+    "CONSTRAINT stepgraph_folder IF NOT EXISTS FOR (n:StepgraphFolder) REQUIRE n.path IS UNIQUE",
+    "INDEX stepgraph_sweep IF NOT EXISTS FOR (n:StepgraphSweep) ON (n.folder)",
+    "INDEX stepgraph_swept_file IF NOT EXISTS FOR (n:StepgraphFile) ON (n.folder, n.name)",
+    "INDEX stepgraph_swept_finding IF NOT EXISTS FOR (n:StepgraphSweptFinding) ON (n.folder, n.model)",
     "INDEX stepgraph_model IF NOT EXISTS FOR (n:Model) ON (n.key)",
     "INDEX stepgraph_instance IF NOT EXISTS FOR (n:Instance) ON (n._model, n._id)",
     *(f"INDEX stepgraph_{label} IF NOT EXISTS FOR (n:{label}) ON (n._model)" for label in _ENTRY_LABELS),

@@ -1,0 +1,122 @@
+"""The sweeps of a folder and their findings, in the graph (docs/sweeps.md).
+
+A sweep is written in many transactions and counts from the last, which labels it `Sweep`. Until then
+whatever it opened or closed is ignored, so an interruption hides nothing from the next sweep.
+"""
+
+from __future__ import annotations
+
+import secrets
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, fields
+from typing import Any
+
+from ..errors import ServerError
+from ..store.connection import Store, Transaction, in_halves
+from .comparison import Comparison, Known, KnownFindings
+from .results import SweepSummary, SweptFinding
+
+_CHUNK = 10_000
+# No sweep takes this long to write itself down.
+_ABANDONED_SECONDS = 3600
+_FINDING_FIELDS = [field.name for field in fields(SweptFinding)]
+
+_IS_OPEN = "NOT (finding)<-[:OPENED]-(:!Sweep) AND NOT (finding)<-[:CLOSED]-(:Sweep)"
+_READ_FINDINGS = f"""
+MATCH (finding:StepgraphSweptFinding {{folder: $folder}}) WHERE finding.model IS NOT NULL AND {_IS_OPEN}
+RETURN [{", ".join(f"finding.{name}" for name in _FINDING_FIELDS)}] AS fields, finding.fatal AS fatal
+ORDER BY finding.line, finding.fingerprint
+"""
+_READ_SWEEPS = f"""
+MATCH (sweep:StepgraphSweep {{folder: $folder}})
+WHERE CASE WHEN sweep:Sweep THEN coalesce(sweep.shard, '') = coalesce($shard, '')
+  ELSE timestamp() - sweep.recorded_at > {_ABANDONED_SECONDS} * 1000 END
+RETURN sweep.key AS key, sweep:Sweep AS finished,
+  [{", ".join(f"sweep.{field.name}" for field in fields(SweepSummary))}] AS fields
+ORDER BY sweep.recorded_at
+"""
+_BEGIN = "CREATE (:StepgraphSweep {folder: $folder, key: $key, shard: $shard, recorded_at: timestamp()})"
+_SWEEP = "MATCH (sweep:StepgraphSweep {folder: $folder, key: $key})"
+_OPEN = f"""{_SWEEP}
+UNWIND $rows AS row
+CREATE (sweep)-[:OPENED]->(finding:SweptFinding:StepgraphSweptFinding {{folder: $folder}}) SET finding += row
+"""
+# Each model's findings are read once, however many of them the rows name.
+_EACH_FINDING = f"""{_SWEEP}
+UNWIND keys($rows) AS model
+MATCH (finding:StepgraphSweptFinding {{folder: $folder, model: model}})
+WITH sweep, finding, $rows[model][finding.fingerprint] AS value WHERE value IS NOT NULL AND {_IS_OPEN}
+"""
+_CLOSE = f"{_EACH_FINDING} CREATE (sweep)-[:CLOSED {{reason: value}}]->(finding)"
+_REWORD = f"{_EACH_FINDING} SET finding += value"
+_FINISH = f"{_SWEEP} SET sweep:Sweep, sweep += $summary RETURN sweep.key"
+_IN_BATCHES = f"IN TRANSACTIONS OF {_CHUNK} ROWS"
+# The findings go first, since they would be open again without their sweep.
+_DELETE = (
+    f"""{_SWEEP}-[link]->(finding) WHERE type(link) = CASE WHEN sweep:Sweep THEN 'CLOSED' ELSE 'OPENED' END
+    CALL (finding) {{ DETACH DELETE finding }} {_IN_BATCHES}""",
+    f"{_SWEEP}-[link]->() CALL (link) {{ DELETE link }} {_IN_BATCHES}",
+    f"{_SWEEP} DETACH DELETE sweep",
+)
+
+
+class Record:
+    """The history of one folder, as one shard sees it when this is made."""
+
+    def __init__(self, store: Store, folder: str, shard: str | None) -> None:
+        self._store, self._folder, self._shard = store, folder, shard
+        self._key = secrets.token_hex(6)
+        rows = store.read(_READ_SWEEPS, folder=folder, shard=shard)
+        self._abandoned = [row["key"] for row in rows if not row["finished"]]
+        # By key, oldest first.
+        self.sweeps = {row["key"]: SweepSummary(*row["fields"]) for row in rows if row["finished"]}
+        self.findings: KnownFindings = {}
+        for row in store.read(_READ_FINDINGS, folder=folder):
+            finding = SweptFinding(*row["fields"])
+            self.findings.setdefault(finding.model, {})[finding.fingerprint] = Known(finding, row["fatal"])
+
+    def add(self, summary: SweepSummary, changes: Comparison, along: Callable[[Transaction], None]) -> None:
+        """`along` runs in the transaction that makes the sweep count."""
+        self._write(_BEGIN, shard=self._shard)
+        closed = [(old, "fixed") for old in changes.fixed] + [(old, "dropped") for old in changes.dropped]
+        closed += [(known, "worsened") for known in changes.new if self._earlier(known)]
+        self._write_each(_CLOSE, closed)
+        self._write_each(_REWORD, ((k, _properties(k)) for k in changes.unchanged if k != self._earlier(k)))
+        for start in range(0, len(changes.new), _CHUNK):
+            rows = [_properties(known) for known in changes.new[start : start + _CHUNK]]
+            in_halves(rows, lambda some: self._write(_OPEN, rows=some))
+
+        def finish(tx: Transaction) -> None:
+            along(tx)
+            if not tx.run(_FINISH, folder=self._folder, key=self._key, summary=asdict(summary)):
+                raise ServerError(f"the sweep of {self._folder} stalled and was cleared. Run it again.")
+
+        self._store.transact(finish)
+
+    def prune(self, keep: int) -> None:
+        """Of the earlier sweeps, deletes all but the last `keep`. Open findings stay."""
+        for key in self._abandoned + list(self.sweeps)[: max(len(self.sweeps) - keep, 0)]:
+            for statement in _DELETE:
+                self._store.write_in_batches(statement, folder=self._folder, key=key)
+
+    def _earlier(self, known: Known) -> Known | None:
+        return self.findings.get(known.finding.model, {}).get(known.finding.fingerprint)
+
+    def _write_each(self, query: str, values: Iterable[tuple[Known, Any]]) -> None:
+        def write(some: Iterable[tuple[Known, Any]]) -> None:
+            rows: dict[str, dict[str, Any]] = defaultdict(dict)
+            for known, value in some:
+                rows[known.finding.model][known.finding.fingerprint] = value
+            self._write(query, rows=dict(rows))
+
+        items = list(values)
+        for start in range(0, len(items), _CHUNK):
+            in_halves(items[start : start + _CHUNK], write)
+
+    def _write(self, query: str, **parameters: Any) -> None:
+        self._store.write(query, folder=self._folder, key=self._key, **parameters)
+
+
+def _properties(known: Known) -> dict[str, Any]:
+    return {name: getattr(known.finding, name) for name in _FINDING_FIELDS} | {"fatal": known.fatal}

@@ -1,0 +1,47 @@
+// title: Models
+// columns: name path status topology claims broken_claims faces errors warnings exporter schema folder
+
+// `manifold` is the check's verdict, which knows what was lost from the file and which rules were left out.
+UNWIND $models AS row
+MATCH (model:Model {key: row.key}) USING INDEX model:Model(key)
+WITH row, model, COLLECT {
+  MATCH (faceSet:connected_face_set {_model: row.key}) USING INDEX faceSet:connected_face_set(_model)
+  WHERE model.readable AND EXISTS {
+    MATCH (faceSet)-[:HAS_FACE]->()-[:USES_EDGE]->(edge)
+    WITH edge, count(*) AS uses WHERE uses = 1
+    RETURN edge
+  }
+  RETURN faceSet._id
+} AS openFaceSets
+WITH row, model, openFaceSets,
+  [name IN [model.originating_system, model.preprocessor] WHERE NOT toLower(trim(name)) IN ['', 'unknown']] AS writers
+RETURN model.key AS key, model.name AS name, model.path AS path, row.status AS status,
+  CASE
+    WHEN NOT model.readable THEN 'unreadable'
+    WHEN row.manifold = false THEN 'non-manifold'
+    WHEN row.manifold AND openFaceSets <> [] THEN 'open'
+    WHEN row.manifold THEN 'manifold'
+    WHEN model.complete AND model.faces = 0 THEN 'no faces'
+    ELSE 'unknown'
+  END AS topology,
+  COLLECT {
+    UNWIND row.representations AS verdict
+    WITH verdict WHERE verdict.claims IS NOT NULL
+    RETURN DISTINCT verdict.claims AS claim ORDER BY claim
+  } AS claims,
+  COLLECT {
+    UNWIND row.representations AS verdict
+    WITH verdict WHERE verdict.conforms = false
+    RETURN DISTINCT verdict.claims AS claim ORDER BY claim
+  } AS broken_claims,
+  row.faces AS faces, row.errors AS errors, row.warnings AS warnings,
+  coalesce(trim(writers[0]), 'unknown') AS exporter,
+  coalesce(nullIf(toUpper(trim(split(model.schemas[0], '{')[0])), ''), 'unknown') AS schema,
+  row.folder AS folder, openFaceSets AS open_face_sets,
+  // Findings stay stored for rules that did not run this time.
+  COLLECT {
+    MATCH (model)-[:HAS_FINDING]->(finding)
+    WITH finding.rule AS rule, count(*) AS findings WHERE rule IN $rule_sets[row.rule_set]
+    RETURN {rule: rule, findings: findings} ORDER BY findings DESC, rule
+  } AS found
+ORDER BY name, path
