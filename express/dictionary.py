@@ -52,6 +52,8 @@ class Definition:
     parts: tuple[tuple[tuple[str, Attribute], ...] | None, ...]
     # Abstract entities of which no subtype is present.
     abstract: tuple[str, ...]
+    # Supertypes that a complex instance leaves out although they have a required attribute.
+    omitted: tuple[str, ...]
     schema: Schema
 
 
@@ -189,4 +191,6 @@ class Dictionary:
         )
         refined = {supertype for entity in lineage.values() for supertype in entity.supertypes}
         abstract = tuple(name for name, entity in lineage.items() if entity.abstract and name not in refined)
-        return Definition(tuple(lineage), parts, abstract if None not in parts else (), schema)
+        required = {owner for (owner, _), a in declared.items() if not (a.optional or a.derived)}
+        omitted = tuple(sorted(required.difference(names))) if is_complex else ()
+        return Definition(tuple(lineage), parts, abstract if None not in parts else (), omitted, schema)

@@ -124,6 +124,7 @@ class EntityUse:
     # How many attributes each part should have; -1 for an unknown part.
     declared_counts: list[int]
     abstract: tuple[str, ...]
+    omitted: tuple[str, ...]
     schema: str
     count: int = 0
 
@@ -146,6 +147,7 @@ class EntityUse:
             "counts": self.declared_counts if self.miscounted else None,
             "unknown": self.unknown or None,
             "abstract": list(self.abstract) or None,
+            "omitted": list(self.omitted) or None,
             "schema": self.schema,
         }
 
@@ -207,6 +209,7 @@ class Entities:
             attributes=attributes,
             declared_counts=[-1 if part is None else len(part) for part in definition.parts],
             abstract=definition.abstract,
+            omitted=definition.omitted,
             schema=definition.schema.name,
         )
         self._unknown.update(entity.unknown)

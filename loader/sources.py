@@ -13,7 +13,7 @@ from typing import BinaryIO
 
 from ..errors import UsageError
 
-_STEP_NAME = re.compile(r"\.(stp|step|p21|stpz)(\.gz)?$", re.IGNORECASE)
+STEP_NAME = re.compile(r"\.(stp|step|p21|stpz)(\.gz)?$", re.IGNORECASE)
 # File times are as coarse as two seconds, so a file this young could change again and keep its stamp.
 _SETTLING_SECONDS = 2
 
@@ -65,7 +65,7 @@ def search_folder(folder: Path) -> list[Source]:
         base = Path(parent)
         prefix = "" if base == root else f"{base.relative_to(root).as_posix()}/"
         sources += [
-            Source(base / name, as_text(prefix + name), True) for name in names if _STEP_NAME.search(name)
+            Source(base / name, as_text(prefix + name), True) for name in names if STEP_NAME.search(name)
         ]
     return sorted(sources, key=lambda source: source.name)
 

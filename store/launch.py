@@ -91,12 +91,18 @@ def configure(folder: Path, port: int, password: str, extra: Mapping[str, str]) 
     )
 
 
-def launch(java: Path, jars: Sequence[Path], folder: Path, options: Sequence[str] = ()) -> psutil.Process:
+def launch(
+    java: Path,
+    jars: Sequence[Path],
+    folder: Path,
+    options: Sequence[str] = (),
+    main_class: str = "org.neo4j.server.Neo4jCommunity",
+) -> psutil.Process:
     """Starts the server, which outlives this process. Its output goes to `server.log` in the folder."""
     heap = _megabytes("STEPGRAPH_HEAP_MB", 4, 512, 4096)
     arguments = [*JAVA_OPTIONS, f"-Xmx{heap}m", f"-Xms{min(heap, 1024)}m", *options, *class_path(jars)]
     command = [str(java), argument_file(folder / "conf" / "java.args", arguments)]
-    command += ["org.neo4j.server.Neo4jCommunity", f"--home-dir={folder}", f"--config-dir={folder / 'conf'}"]
+    command += [main_class, f"--home-dir={folder}", f"--config-dir={folder / 'conf'}"]
     return detach(command, folder / "server.log")
 
 
