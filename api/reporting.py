@@ -50,6 +50,10 @@ class Reporting(Connected):
             write_check(Terminal(to), result, verbose=verbose)
 
     def _formatted(self, result: Result, format_: ReportFormat) -> str:
+        if format_ == "html":
+            from ..reports.html_page import to_html
+
+            return to_html(self._store, result, self.settings.encoding, self._progress)
         if format_ == "csv":
             from ..reports.csv_text import to_csv
 

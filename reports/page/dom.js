@@ -1,0 +1,36 @@
+// Builds elements. Text only ever becomes text nodes, so nothing from a file is read as markup.
+
+const byId = (id) => document.getElementById(id);
+
+// Controls, and the marks that reorder text.
+const ACTIVE = /[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g;
+const printable = (text) => text.replace(ACTIVE, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, "0")}`);
+
+function el(tag, attributes = {}, ...children) {
+  const element = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
+    // The Content-Security-Policy forbids the attribute, but not the object.
+    else if (name === "style") Object.assign(element.style, value);
+    else element.setAttribute(name, printable(String(value)));
+  }
+  return fill(element, children);
+}
+
+// Replaces an element's children. Those that are null, false or empty are left out.
+function fill(element, ...children) {
+  element.replaceChildren();
+  for (const child of children.flat(Infinity)) {
+    if (child) element.append(typeof child === "string" ? printable(child) : child);
+  }
+  return element;
+}
+
+const number = (value) => value.toLocaleString("en");
+const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
+const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
+const when = (time) => new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+const badge = (word) => el("span", { class: `badge ${word.replaceAll(" ", "-")}` }, word);
+const dim = (text) => el("span", { class: "dim" }, text);
+const list = (items) => el("ul", {}, items.map((item) => el("li", {}, item)));
+const clamp = (value, least, most) => Math.min(Math.max(value, least), most);

@@ -1,0 +1,56 @@
+// The heading, the counts, the trend, and what was not checked.
+
+const MOST_SWEEPS = 60;
+
+// `go(tab, filters)` opens a tab.
+function showSummary(report, go) {
+  const { summary, sweep } = report;
+  const of = sweep ? sweep.folder + (sweep.shard ? `, shard ${sweep.shard}` : "") : counted(summary.models, "model");
+  fill(byId("title"), `${report.kind} of ${of}`);
+  fill(byId("made"), `${when(report.made)} · version ${report.version}`);
+  const unlisted = report.models.reduce((sum, model) => sum + model.unlisted, 0);
+  const problems = report.problems.map((problem) => `Not swept: ${problem}`);
+  if (unlisted) problems.push(`The table leaves out ${counted(unlisted, "finding")}. JSON and CSV list all.`);
+  fill(byId("problems"), problems.map((text) => el("p", { class: "problem", role: "alert" }, text)));
+
+  const part = (counts, words) => words.map((word) => [word, counts[word]]);
+  fill(byId("summary"),
+    tile("Models", part(summary, STATUSES), (Status) => go("Models", { Status })),
+    tile("Findings", part(summary.findings, SEVERITIES), (Severity) => go("Findings", { Severity })),
+    sweep && tile(comparedWith(sweep), part(sweep, CHANGES.filter((word) => word !== "dropped" || sweep.dropped)),
+      (Change) => go("Findings", { Change })),
+    sweep?.trend.length > 1 && trend(sweep.trend.slice(-MOST_SWEEPS)));
+
+  const gaps = report.notChecked.map(([note, count]) => `In ${counted(count, "model")}: ${note}.`);
+  const briefly = report.notChecked.map(([note]) => note.split(":")[0]).join("; ");
+  fill(byId("gaps"), gaps.length && el("details", {}, el("summary", {}, el("b", {}, "Not checked: "), briefly), list(gaps)));
+}
+
+function comparedWith({ baseline, trend }) {
+  if (baseline) return `Against ${baseline}`;
+  return trend.length > 1 ? `Since ${when(trend.at(-2).started_at)}` : "First sweep";
+}
+
+function tile(heading, parts, choose) {
+  const label = (word, count) => (["error", "warning"].includes(word) && count !== 1 ? `${word}s` : word);
+  return el("div", { class: "card tile" },
+    el("h2", {}, heading),
+    el("div", { class: "numbers" }, parts.map(([word, count]) =>
+      el("button", { type: "button", onclick: () => choose(word) },
+        el("b", { class: count ? word : "" }, number(count)), " ", label(word, count)))),
+    el("div", { class: "bar" }, parts.map(([word, count]) => count && el("span", { class: word, style: { flexGrow: count } }))));
+}
+
+function trend(sweeps) {
+  const broken = (sweep) => sweep.failed + sweep.unreadable;
+  const most = Math.max(...sweeps.map(broken), 1);
+  const column = (sweep) => {
+    const title = `${when(sweep.started_at)}: ${number(sweep.failed)} failed and ${number(sweep.unreadable)} unreadable ` +
+      `of ${counted(sweep.models, "model")}; ${counted(sweep.new, "new finding")}, ${number(sweep.fixed)} fixed`;
+    return el("span", { role: "img", title }, ["failed", "unreadable"].map((status) =>
+      el("span", { class: status, style: { height: `${(100 * sweep[status]) / most}%` } })));
+  };
+  return el("div", { class: "card tile trend" },
+    el("h2", {}, `Failed or unreadable, last ${sweeps.length} sweeps: ${number(broken(sweeps[0]))} → ${number(broken(sweeps.at(-1)))}`),
+    el("div", { class: "columns" }, sweeps.map(column)));
+}

@@ -1,0 +1,109 @@
+// The tabs: the rows and columns of each. table.js describes a view.
+
+const STATUSES = ["failed", "unreadable", "passed"];
+const SEVERITIES = ["error", "warning", "info"];
+const CHANGES = ["new", "fixed", "unchanged", "dropped"];
+
+const column = (name, width, value, more) =>
+  ({ name, width, value: typeof value === "string" ? (row) => row[value] : value, ...more });
+const wordColumn = (name, width, value, order) => column(name, width, value, { order, show: badge, facet: true });
+const numberColumn = (name, value, width = 78) => column(name, width, value, { numeric: true });
+const pathColumn = (name, value, more) => column(name, 130, value, { grow: 3, show: shortPath, ...more });
+const answer = (value, otherwise) => (value === null ? otherwise : value ? "yes" : "no");
+const coloured = (word) => el("span", { class: word }, word);
+
+function shortPath(path) {
+  const cut = path.lastIndexOf("/") + 1;
+  return el("span", { class: "path" }, dim(path.slice(0, cut)), el("span", {}, path.slice(cut)));
+}
+
+function viewsOf(report, details) {
+  const named = new Map(report.models.flatMap((model) => [[model.name, model], [model.path, model]]));
+  const views = { Findings: findingsView(report, details), Models: modelsView(report, details), Rules: rulesView(report, details) };
+  const open = (row) => {
+    const model = named.get(row.path) ?? named.get(row.name);
+    if (model) details.showModel(model);
+    else details.showRow(row);
+  };
+  if (report.sweep) {
+    const columns = [wordColumn("Action", 110, "action"), pathColumn("File", "name"), pathColumn("Moved from", "moved_from")];
+    views["Changed files"] = { rows: report.sweep.files, columns, open, empty: "No file has changed." };
+  }
+  for (const [name, table] of Object.entries(report.tables ?? {})) {
+    const tab = { models: "Topology", rules: "Rates" }[name] ?? capitalised(name);
+    views[tab] = { title: table.title, rows: table.rows, columns: table.columns.map((key) => auditColumn(key, table.rows)), open };
+  }
+  return views;
+}
+
+function findingsView(report, details) {
+  const present = report.models.flatMap((owner) =>
+    owner.findings.map(([rule, severity, line, product, message, change], position) =>
+      ({ owner, position, model: owner.name, rule, severity, line, product, message, change })));
+  const rank = ({ change, severity }) => 3 * ["new", "unchanged", "fixed", "dropped"].indexOf(change) + SEVERITIES.indexOf(severity);
+  return {
+    rows: [...present, ...report.past].sort((a, b) => rank(a) - rank(b)),
+    columns: [
+      // A finding that is gone has no severity now, so the filter agrees with the counts above it.
+      wordColumn("Severity", 80, (row) => (row.owner ? row.severity : "gone"), [...SEVERITIES, "gone"]),
+      report.sweep && wordColumn("Change", 94, "change", CHANGES),
+      pathColumn("Model", "model", { facet: true }),
+      column("Rule", 110, "rule", { grow: 3, facet: true }),
+      column("Line", 60, "line", { numeric: true, show: String }),
+      column("Message", 140, "message", { grow: 4 }),
+      column("Product", 0, "product", { hidden: true }),
+    ].filter(Boolean),
+    open: (row) => (row.owner ? details.showModel(row.owner, row) : details.showPast(row)),
+    empty: "No findings.",
+  };
+}
+
+function modelsView(report, details) {
+  const rank = (model) => STATUSES.indexOf(model.status);
+  return {
+    rows: [...report.models].sort((a, b) => rank(a) - rank(b) || b.errors - a.errors || b.warnings - a.warnings),
+    columns: [
+      wordColumn("Status", 98, "status", STATUSES),
+      pathColumn("Model", "name"),
+      column("Manifold", 76, (model) => answer(model.manifold, model.faces || model.status === "unreadable" ? "unknown" : "no faces"),
+        { show: (word) => (word === "no faces" ? dim(word) : coloured(word)), facet: true }),
+      column("Claims", 72, (model) => model.claims.join(", ")),
+      column("Conforms", 82, (model) => answer(model.conforms, model.claims.length ? "undecided" : ""), { show: coloured }),
+      numberColumn("Faces", "faces", 64),
+      numberColumn("Errors", "errors", 64),
+      numberColumn("Warnings", "warnings"),
+    ],
+    open: (model) => details.showModel(model),
+  };
+}
+
+function rulesView(report, details) {
+  return {
+    rows: [...report.rules].sort((a, b) => b.models - a.models || b.findings - a.findings),
+    columns: [
+      column("Rule", 150, "id", { grow: 2 }),
+      column("Must hold", 150, "title", { grow: 3 }),
+      column("Examined", 96, "examined", { numeric: true, show: (count) => (count ? number(count) : dim("nothing")) }),
+      numberColumn("Findings", "findings"),
+      numberColumn("Models", "models"),
+      column("Group", 0, "group", { hidden: true, facet: true }),
+    ],
+    open: (rule) => details.showRule(rule),
+  };
+}
+
+function auditColumn(key, rows) {
+  const name = capitalised(key.replaceAll("_", " "));
+  const width = 34 + 7 * name.length;
+  if (["path", "fingerprint"].includes(key)) return column(name, 0, key, { hidden: true });
+  if (["status", "topology"].includes(key)) return wordColumn(name, 112, key);
+  if (key === "name") return pathColumn(name, key);
+  if (key === "rate") return column(name, 70, key, { numeric: true, show: percentage });
+  if (rows.some((row) => typeof row[key] === "number")) return numberColumn(name, key, width);
+  const value = (row) => cellText(row[key]);
+  const long = rows.some((row) => value(row).length > 10);
+  return column(name, long ? 110 : Math.max(width, 80), value, { grow: long ? 2 : 0 });
+}
+
+const percentage = (share) => `${(100 * share).toFixed(1)}%`;
+const cellText = (value) => (typeof value === "boolean" ? answer(value) : [value ?? []].flat().join(", "));
