@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from ..errors import UsageError
+from ..loader.external import load_with_references
 from ..loader.load import Loaded, ReadOptions, load
 from ..loader.sources import Source, find_sources
 from ..rules.catalogue import Rule, find_rule, load_rules, matching
@@ -18,8 +19,8 @@ from .connected import Connected
 
 class Checking(Connected):
     def load(self, *paths: str | Path) -> list[Loaded]:
-        """Loads the new and changed files among these files and folders."""
-        return self._load(self._sources(paths))
+        """Loads the new and changed files among these files and folders, and those that they refer to."""
+        return self._load(self._sources(paths), follow=True)
 
     def check(self, *paths: str | Path, afresh: bool = False) -> CheckResult:
         """Loads what is new or changed, and checks it. With no path, checks every stored model.
@@ -72,9 +73,12 @@ class Checking(Connected):
             remove_models(self._store, [each.key for each in loaded if each.path not in before])
         return [judge_example(rule.id, model) for model in result.models]
 
-    def _load(self, sources: list[Source]) -> list[Loaded]:
+    def _load(self, sources: list[Source], *, follow: bool = False) -> list[Loaded]:
         options = ReadOptions(self.settings.encoding, self.settings.schemas)
-        return load(self._store, sources, options, self._progress)
+        store = self._store
+        return load_with_references(
+            store, sources, lambda some: load(store, some, options, self._progress), follow=follow
+        )
 
     @staticmethod
     def _sources(paths: tuple[str | Path, ...]) -> list[Source]:

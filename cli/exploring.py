@@ -1,17 +1,44 @@
 """The commands that query, show and export."""
 
+import contextlib
+import os
 import sys
+import time
+from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
-from ..errors import UsageError
+from ..errors import StepgraphError, UsageError
+from ..reports.terminal import Terminal, counted
 from . import common
+from .progress import progress
 
 app = typer.Typer()
 
+
+def _query_names(incomplete: str) -> list[str]:
+    from ..queries.catalogue import shipped_queries
+
+    return [each.name for each in shipped_queries() if each.name.startswith(incomplete)]
+
+
+def _model_names(incomplete: str) -> list[str]:
+    """Only from a private server that runs already, since a key press must not wait for one to start."""
+    from ..api.repository import Repository
+
+    with contextlib.suppress(StepgraphError), Repository() as repository:
+        if not os.environ.get("NEO4J_URI") and repository.server.status().running:
+            names = (model.name for model in repository.models())
+            return [name for name in names if name.startswith(incomplete) and name.isprintable()]
+    return []
+
+
 RowFormat = Annotated[
     Literal["text", "json", "csv"], typer.Option("--format", "-f", help="How to print the rows.")
+]
+ModelName = Annotated[
+    str, typer.Argument(metavar="MODEL", help="A stored model's name or path.", autocompletion=_model_names)
 ]
 Write = Annotated[bool, typer.Option("--write", help="Allow queries to change the graph.")]
 
@@ -23,6 +50,7 @@ def query(
         typer.Argument(
             metavar="CYPHER_OR_NAME",
             help="Cypher, a .cypher file or a shipped query. With - or nothing: standard input.",
+            autocompletion=_query_names,
         ),
     ] = None,
     param: Annotated[
@@ -30,7 +58,13 @@ def query(
     ] = None,
     model: Annotated[
         list[str] | None,
-        typer.Option("--model", "-m", metavar="MODEL", help="Only this model; repeat it for more."),
+        typer.Option(
+            "--model",
+            "-m",
+            metavar="MODEL",
+            help="Only this model; repeat it for more.",
+            autocompletion=_model_names,
+        ),
     ] = None,
     write: Write = False,
     format_: RowFormat = "text",
@@ -51,3 +85,116 @@ def query(
         common.open_output(output) as stream,
     ):
         write_rows(stream, format_, rows)
+
+
+@app.command()
+def queries(
+    name: Annotated[
+        str | None, typer.Argument(help="Explain this one, with its Cypher.", autocompletion=_query_names)
+    ] = None,
+    format_: common.Format = "text",
+    output: common.Output = None,
+) -> None:
+    """List the shipped queries."""
+    from ..queries.catalogue import find_query, shipped_queries
+    from ..reports.exploring_text import query_document, write_queries, write_query
+
+    if name:
+        found = find_query(name)
+        common.emit(format_, output, query_document(found), lambda out: write_query(out, found))
+    else:
+        shipped = shipped_queries()
+        document = {"queries": list(map(query_document, shipped))}
+        common.emit(format_, output, document, lambda out: write_queries(out, shipped))
+
+
+@app.command()
+def tree(
+    model: ModelName,
+    depth: Annotated[int | None, typer.Option(min=0, metavar="N", help="Show only so many levels.")] = None,
+    check: Annotated[bool, typer.Option("--check", help="Run the rules on models not yet checked.")] = False,
+    format_: common.Format = "text",
+    output: common.Output = None,
+    config: common.Config = None,
+) -> None:
+    """Show an assembly, with quantities and the number of findings."""
+    from ..reports.exploring_text import write_tree
+
+    common.require_writable(output)
+    with common.open_repository(config) as repository:
+        lines = repository.tree(model, depth=depth, check=check)
+    common.emit(format_, output, {"tree": lines}, lambda out: write_tree(out, lines))
+
+
+@app.command()
+def show(
+    model: ModelName,
+    instance: Annotated[str, typer.Argument(help="Such as 57 or '#57'. A shell needs the quotes.")],
+    verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Shorten nothing.")] = False,
+    format_: common.Format = "text",
+    output: common.Output = None,
+) -> None:
+    """Show an instance, what it refers to and what refers to it."""
+    from ..reports.exploring_text import write_instance
+
+    with common.open_repository() as repository:
+        view = repository.show(model, instance)
+    common.emit(format_, output, view, lambda out: write_instance(out, view, verbose=verbose))
+
+
+@app.command()
+def export(
+    model: ModelName,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Ends in .stp or .graphml.")],
+    root: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="INSTANCE", help="Only this instance and all that it needs; repeat it for more."
+        ),
+    ] = None,
+    graph: Annotated[
+        Literal["instances", "assembly", "faces"], typer.Option(help="What a GraphML file holds.")
+    ] = "instances",
+) -> None:
+    """Write a stored model as STEP or GraphML."""
+    common.require_writable(output)
+    with common.open_repository() as repository:
+        count = repository.export(model, output, roots=root or (), graph=graph)
+    progress.note(f"Wrote {counted(count, 'instance' if graph == 'instances' else 'node')} to {output}.")
+
+
+@app.command()
+def shell(write: Write = False) -> None:
+    """Open a prompt for Cypher, with history and completion."""
+    from .shell import run_shell
+
+    with common.open_repository() as repository:
+        raise typer.Exit(run_shell(repository, write=write))
+
+
+@app.command()
+def browse(
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, metavar="N", help="The page's port. Default: any free one.")
+    ] = 0,
+    open_: Annotated[bool, typer.Option("--open/--no-open", help="Open the page in a web browser.")] = True,
+) -> None:
+    """Serve Neo4j Browser for the repository, until interrupted."""
+    import webbrowser
+
+    with common.open_repository() as repository, repository.browse(port) as browser:
+        address = repository.connect()
+        password = f"in {repository.server.password_file}" if address.home else "that of NEO4J_PASSWORD"
+        with common.open_output(None) as stream:
+            out = Terminal(stream)
+            out.line("Neo4j Browser: ", (browser.url, "bold"))
+            out.line(f"Connect URL:   {address.uri}")
+            out.line(f"Username:      {address.username}")
+            out.line(f"Password:      {password}")
+            out.line("Queries there can change the graph. Ctrl-C stops the page.")
+        # Without a display, `webbrowser` would start a text browser in this terminal.
+        if open_ and (sys.platform != "linux" or os.environ.keys() & {"DISPLAY", "WAYLAND_DISPLAY"}):
+            webbrowser.open(browser.url)
+        with contextlib.suppress(KeyboardInterrupt):
+            while True:
+                time.sleep(3600)

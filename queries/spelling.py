@@ -62,3 +62,9 @@ def written_names(cypher: str) -> Iterator[tuple[str, bool]]:
             joins = token == "&" or (token == "|" and brackets[-1] != "[")
             expecting = (continuing and joins) or (expecting and token in ("!", "("))
             continuing = False
+
+
+def ends_statement(cypher: str) -> bool:
+    """Whether it ends in a semicolon that is in no string or comment."""
+    tokens = list(filter(None, _TOKEN.findall(cypher)))
+    return tokens[-1:] == [";"] and {"'", '"', "`"}.isdisjoint(tokens)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import csv
-import re
 from collections.abc import Mapping
 from itertools import chain, islice
 from typing import Any, TextIO, cast
@@ -11,14 +10,13 @@ from typing import Any, TextIO, cast
 from neo4j.graph import Node, Path, Relationship
 
 from ..queries.running import Rows
-from .inert import printable
+from .inert import csv_cell, printable
 from .json_text import to_json
 from .terminal import Terminal, counted
 
 # So many rows decide a table's widths, and go into one piece of JSON.
 _BATCH = 1000
 _WIDEST = 60
-_FORMULA = re.compile(r"\s*[=+\-@]")
 
 
 def write_rows(stream: TextIO, format_: str, rows: Rows) -> None:
@@ -125,9 +123,7 @@ def _plain(value: Any) -> Any:
 
 def _write_csv(stream: TextIO, rows: Rows) -> None:
     def cell(value: Any) -> str:
-        text = "" if value is None else printable(describe(value))
-        # A spreadsheet would run it.
-        return f"'{text}" if type(value) not in (int, float) and _FORMULA.match(text) else text
+        return csv_cell(value if isinstance(value, int | float | None) else describe(value))
 
     writer = csv.writer(stream, lineterminator="\n")
     writer.writerows(map(cell, row) for row in chain([rows.columns], rows.values))

@@ -1,0 +1,33 @@
+// title: Every product with its rolled-up quantity
+// meaning: How often each product occurs in a model's top assembly, through all levels and files. `kind` is
+//   assembly, part, or external for one whose file is not loaded. A quantity is empty where a cycle makes it
+//   endless. `bom` is short for this query.
+
+// include: models
+WITH model, COLLECT {
+  MATCH (own:product_definition {_model: key}) USING INDEX own:product_definition(_model)
+  CALL (own) {
+    RETURN own AS definition, CASE WHEN (own)<-[:MADE_OF]-() THEN 0.0 ELSE 1.0 END AS weight
+    UNION ALL
+    MATCH (own)-[:RESOLVES_TO]->(top)
+    MATCH (top)-[:MADE_OF|RESOLVES_TO*0..]->(definition)
+    WITH DISTINCT definition
+    RETURN definition, 0.0 AS weight
+  }
+  WITH definition, max(weight) AS weight
+  RETURN [definition, weight]
+} AS weights, true AS downwards
+// include: roll-up
+WITH model, definition, quantity WHERE NOT (definition)-[:RESOLVES_TO]->()
+MATCH (definition)-[:formation]->(formation)-[:of_product]->(product)
+WHERE NOT (formation)<-[:related_product]-(:document_product_association)
+WITH model, product, CASE count(quantity) WHEN count(*) THEN sum(quantity) END AS quantity, min(CASE
+  WHEN (definition)-[:MADE_OF]->() THEN 'assembly'
+  WHEN (definition)-[:DEFINED_IN]->({_hollow: true}) THEN 'external'
+  ELSE 'part'
+END) AS kind
+MATCH (file:Model {key: product._model}) USING INDEX file:Model(key)
+RETURN model.name AS model, product.id AS id, product.name AS name, kind,
+  // include: whole
+  AS quantity, file.name AS file, product._id AS instance
+ORDER BY model, kind, id, file, instance
