@@ -13,6 +13,7 @@ import typer
 from ..errors import StepgraphError
 from ..reports.inert import printable
 from . import checking, exploring, models, rules, server, sweeping
+from .progress import progress
 
 # Plain help, since rich would double the time that `--help` takes.
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -31,7 +32,7 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def _root(
-    debug: Annotated[bool, typer.Option("--debug", help="Show the traceback of a failure.")] = False,
+    debug: Annotated[bool, typer.Option("--debug", help="Show tracebacks, and when each step starts.")] = False,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
     ] = False,
@@ -49,7 +50,7 @@ def main() -> None:
     # A load makes millions of objects and no cycles; looking for them often would take a third of its time.
     gc.set_threshold(200_000, 20, 100)
     # Accepted anywhere on the line.
-    debug = "--debug" in sys.argv
+    debug = progress.logs_tasks = "--debug" in sys.argv
     try:
         app([argument for argument in sys.argv[1:] if argument != "--debug"], prog_name="stepgraph")
     except SystemExit as request:

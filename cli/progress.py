@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import time
 from typing import TYPE_CHECKING
 
 from ..progress import Progress
@@ -15,8 +16,12 @@ if TYPE_CHECKING:
 class TerminalProgress(Progress):
     def __init__(self) -> None:
         self._bar: rich.progress.Progress | None = None
+        self._started = time.monotonic()
+        self.logs_tasks = False
 
     def start(self, task: str, total: float | None = None) -> None:
+        if self.logs_tasks:
+            self.note(f"{time.monotonic() - self._started:.2f} s: {task}")
         if not sys.stderr.isatty():
             return
         from rich import progress

@@ -31,6 +31,18 @@ def start(format_: common.Format = "text") -> None:
 
 
 @app.command()
+def prepare() -> None:
+    """Download it and build Java's start-up cache now, not on first use and in the first pause."""
+    from ..api.practice import prepare_server
+
+    try:
+        prepare_server(progress)
+    finally:
+        progress.clear()
+    print("Neo4j is downloaded, and its start-up cache is built.")
+
+
+@app.command()
 def stop(format_: common.Format = "text") -> None:
     """Stop it. It also stops by itself when it is idle."""
     server = _server()

@@ -26,6 +26,7 @@ Parameters = Mapping[str, Any]
 # stepgraph's own queries keep their meaning whichever language version a server defaults to.
 _LANGUAGE = "CYPHER 5 "
 _OUT_OF_MEMORY = re.compile("OutOfMemory|TransactionMemoryLimit")
+_BROKEN = re.compile("DatabaseUnavailable|Transaction(Commit|Start)Failed|TransactionLogError|critical error")
 
 # The driver logs each retry; without a handler Python would print that to the terminal.
 logging.getLogger("neo4j").addHandler(logging.NullHandler())
@@ -189,6 +190,9 @@ class Store:
             return ServerError(f"{uri} has no database {self.address.database!r}. Check NEO4J_DATABASE.")
         if isinstance(error, exceptions.ClientError):
             return _query_error(message, prefix)
+        if home and _BROKEN.search(f"{code} {message}"):
+            with contextlib.suppress(OSError):
+                PrivateServer(home).failure_mark.touch()
         return ServerError(
             f"Neo4j failed: {message.rstrip('.')}. If its disk is full, make room; then run the command again."
         )

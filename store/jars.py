@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 import time
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
@@ -16,8 +17,10 @@ from filelock import FileLock
 
 from ..errors import ServerError
 from ..progress import Progress
+from .launch import VERSION
 
 PINS = Path(__file__).parent / "pins"
+SERVER_PINS = PINS / f"neo4j-{VERSION}.tsv"
 _ATTEMPTS = 4
 
 
@@ -70,7 +73,7 @@ def fetch(pins: Path, progress: Progress, *, verify: bool = False) -> list[Path]
     return paths
 
 
-def stamp(paths: list[Path]) -> str:
+def stamp(paths: Sequence[Path]) -> str:
     """Changes whenever one of the files does."""
     stats = [(str(path), path.stat().st_size, path.stat().st_mtime_ns) for path in paths if path.exists()]
     return hashlib.sha256(repr(stats).encode()).hexdigest()[:16]

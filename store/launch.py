@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
 import os
 import secrets
 import socket
 import subprocess
 import sys
+import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import psutil
 
-from ..errors import UsageError
+from ..errors import ServerError, UsageError
 
+VERSION = "2026.08.1"
 LOOPBACK = "127.0.0.1"
 USERNAME = "neo4j"
+_START_SECONDS = 600
 
 _SETTINGS = {
     "server.default_listen_address": LOOPBACK,
@@ -34,6 +38,9 @@ _SETTINGS = {
     "db.tx_log.rotation.size": "32m",
     "db.tx_log.preallocate": "false",
     "db.checkpoint": "volumetric",
+    # Planning costs more than most of our queries do. These keep one plan for each text, and make it once.
+    "internal.cypher.use_parameter_size": "false",
+    "internal.cypher.expression_engine": "interpreted",
 }
 # Unknown to Neo4j 5.26, which refuses to start with them.
 FLEET_SETTINGS = {"dbms.fleet_manager.enabled": "false", "server.fleet_discovery.enabled": "false"}
@@ -99,22 +106,46 @@ def launch(
     main_class: str = "org.neo4j.server.Neo4jCommunity",
 ) -> psutil.Process:
     """Starts the server, which outlives this process. Its output goes to `server.log` in the folder."""
+    command = [*java_command(java, jars, folder, options), main_class]
+    return detach(
+        [*command, f"--home-dir={folder}", f"--config-dir={folder / 'conf'}"], folder / "server.log"
+    )
+
+
+def java_command(java: Path, jars: Sequence[Path], folder: Path, options: Sequence[str]) -> list[str]:
+    """The arguments go in a file, since the class path is longer than a Windows command line may be."""
     heap = _megabytes("STEPGRAPH_HEAP_MB", 4, 512, 4096)
-    arguments = [*JAVA_OPTIONS, f"-Xmx{heap}m", f"-Xms{min(heap, 1024)}m", *options, *class_path(jars)]
-    command = [str(java), argument_file(folder / "conf" / "java.args", arguments)]
-    command += [main_class, f"--home-dir={folder}", f"--config-dir={folder / 'conf'}"]
-    return detach(command, folder / "server.log")
-
-
-def class_path(jars: Sequence[Path]) -> list[str]:
-    return ["-cp", os.pathsep.join(map(str, jars))]
-
-
-def argument_file(path: Path, arguments: Sequence[str]) -> str:
-    """The class path is longer than a Windows command line may be."""
+    arguments = [*JAVA_OPTIONS, f"-Xmx{heap}m", f"-Xms{min(heap, 1024)}m", *options]
+    arguments += ["-cp", os.pathsep.join(map(str, jars))]
     quoted = (argument.replace("\\", "\\\\").replace('"', '\\"') for argument in arguments)
-    path.write_text("".join(f'"{argument}"\n' for argument in quoted), encoding="locale")
-    return f"@{path}"
+    file = folder / "conf" / "java.args"
+    file.write_text("".join(f'"{argument}"\n' for argument in quoted), encoding="locale")
+    return [str(java), f"@{file}"]
+
+
+def wait_until_listening(process: psutil.Process, port: int) -> bool:
+    """Asks the process, not the port: the password must not go to whoever else may hold the port."""
+    deadline = time.monotonic() + _START_SECONDS
+    while is_alive(process):
+        if psutil.CONN_LISTEN in sockets(process, port):
+            return True
+        if time.monotonic() > deadline:
+            raise ServerError(
+                f"Neo4j (process {process.pid}) is still starting. Run the command again later."
+            )
+        time.sleep(0.05)
+    return False
+
+
+def stop(process: psutil.Process, seconds: float = 300) -> None:
+    """Asks the server to end, and kills it if it has not after so many seconds."""
+    deadline = time.monotonic() + seconds
+    with contextlib.suppress(psutil.NoSuchProcess):
+        process.terminate()
+        while is_alive(process):
+            if time.monotonic() > deadline:
+                process.kill()
+            time.sleep(0.05)
 
 
 def detach(command: Sequence[str], log: Path) -> psutil.Process:

@@ -7,12 +7,17 @@ from collections.abc import Collection
 from .connection import Store
 from .instance import Instance
 
+# One row for each entity, since the driver spends more on a row than on its values.
 _REFERRED = """
 UNWIND $ids AS id
 MATCH (node:Instance {_model: $key, _id: id})
-RETURN id, labels(node) AS labels, properties(node) AS properties,
-       [(node)-[link]->(target:Instance) WHERE type(link) = toLower(type(link)) AND NOT type(link) IN $skip
-        | [coalesce(link.index, 0), type(link), target._id]] AS references
+USING INDEX node:Instance(_model, _id)
+WITH node._entity AS entity, collect(node) AS nodes
+RETURN labels(nodes[0]) AS labels, [node IN nodes | [
+  properties(node),
+  [(node)-[link]->(target) WHERE type(link) = toLower(type(link)) AND NOT type(link) IN $skip
+    | [coalesce(link.index, 0), type(link), target._id]]
+]] AS nodes
 """
 _CHUNK = 20_000
 
@@ -28,11 +33,14 @@ def fetch_subgraph(
     while pending:
         ids, pending = pending[:_CHUNK], pending[_CHUNK:]
         for row in store.read(_REFERRED, key=key, ids=ids, skip=list(skip)):
-            instance = instances[row["id"]] = Instance(row["id"], frozenset(row["labels"]), row["properties"])
-            links.append((instance, sorted(row["references"])))
-            new = {target for _, _, target in row["references"]} - asked
-            asked |= new
-            pending += new
+            labels = frozenset(row["labels"])
+            for properties, references in row["nodes"]:
+                instance = instances[properties["_id"]] = Instance(properties["_id"], labels, properties)
+                if references:
+                    links.append((instance, sorted(references)))
+                    new = {target for _, _, target in references} - asked
+                    asked |= new
+                    pending += new
     for instance, references in links:
         for _, attribute, target in references:
             # A target is absent only if the model was deleted meanwhile.

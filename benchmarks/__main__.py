@@ -1,0 +1,52 @@
+"""python3 scripts/run.py benchmark FOLDER [PART ...]"""
+
+import argparse
+import os
+import platform
+import tempfile
+from pathlib import Path
+
+import psutil
+
+from ..api.practice import prepare_server
+from . import scale, speed
+from .bench import Bench
+
+PARTS = {
+    "speed": speed.against_open_cascade,
+    "parsing": speed.parsing,
+    "assembly": scale.assembly,
+    "small-files": scale.small_files,
+    "replacing": scale.replacing,
+    "ten-times": scale.ten_times,
+    "large-file": scale.large_file,
+    "extremes": scale.extremes,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="benchmark", description=__doc__)
+    parser.add_argument("folder", type=Path, help="a folder of plain STEP files")
+    parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)} and all; default: the first three")
+    arguments = parser.parse_args()
+    parts = list(PARTS) if "all" in arguments.parts else arguments.parts or list(PARTS)[:3]
+    if unknown := set(parts) - set(PARTS):
+        parser.error(f"no such part: {', '.join(unknown)}")
+    os.environ.pop("NEO4J_URI", None)
+    prepare_server()
+    memory = psutil.virtual_memory().total / 2**30
+    print(
+        f"{os.cpu_count()} cores, {memory:.0f} GB, {platform.system()}, Python {platform.python_version()}\n"
+    )
+    print("| Work | Result | Ratio | Notes |\n|---|---|---|---|")
+    for part in parts:
+        with tempfile.TemporaryDirectory() as scratch:
+            bench = Bench(arguments.folder.resolve(), Path(scratch))
+            try:
+                PARTS[part](bench)
+            finally:
+                bench.server.stop()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,124 @@
+"""Large assemblies, many files, large repositories and one large file."""
+
+from __future__ import annotations
+
+import os
+import sys
+import time
+from pathlib import Path
+
+from ..api.practice import EXAMPLES, repeated
+from .bench import Bench, measure, row
+from .speed import phases
+
+_TESTS = Path(__file__).parent.parent / "tests"
+
+
+def assembly(bench: Bench) -> None:
+    file = _generate(bench, "assemblies", "large_assembly()")
+    bench.run("check", file)
+    for work, command in (
+        ("`tree`", ("tree", file)),
+        ("Bill of materials", ("query", "bill-of-materials", "--model", file)),
+        ("Where used", ("query", "where-used", "--param", "part=PART")),
+    ):
+        runs = [bench.run(*command) for _ in range(2)]
+        notes = f"{len(runs[0].out.splitlines()):,} lines; the first time {runs[0].seconds:.2f} s"
+        row(f"{work}, on 10,000 occurrences", f"{runs[1].seconds:.2f} s", "", notes)
+
+
+def small_files(bench: Bench) -> None:
+    text = (EXAMPLES / "three_faces_on_an_edge.step").read_text()
+    for number in range(10_000):
+        file = bench.scratch / "small" / str(number // 100) / f"{number}.step"
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(text.replace("'tee'", f"'tee {number}'"))
+    time.sleep(2)
+    first = bench.run("sweep", bench.scratch / "small", "--debug")
+    idle = bench.median("sweep", bench.scratch / "small")
+    notes = f"each has a finding; the first sweep took {first.seconds:.0f} s ({phases(first)})"
+    row(
+        "Idle `sweep` of 10,000 small files",
+        f"{idle.seconds:.1f} s",
+        f"{idle.seconds / first.seconds:.3f} of the first",
+        notes,
+    )
+
+
+def replacing(bench: Bench) -> None:
+    sizes: list[float] = []
+    for turn in range(6):
+        bench.run("load", bench.copy("files", f"turn {turn}"))
+        sizes.append(bench.store_megabytes())
+    notes = f"{', '.join(f'{size:.0f}' for size in sizes)} MB, with transaction logs"
+    row(
+        "Store after replacing every model five times",
+        f"{sizes[-1]:.0f} MB",
+        f"{sizes[-1] / sizes[0]:.2f} of its first size",
+        notes,
+    )
+
+
+def ten_times(bench: Bench) -> None:
+    small = bench.file_near(5e4)
+    # The first turn warms the server up, which would flatter every later one.
+    bench.check_new_file(small, "warm")
+    alone = bench.check_new_file(small, "alone")
+    turns = [bench.run("check", bench.copy(f"copy-{turn}")).seconds for turn in range(10)]
+    among = bench.check_new_file(small, "among")
+    instances = bench.instances()
+    row(
+        f"`check` of the tenth copy of the files, to {instances / 1e6:.1f} M instances",
+        f"{turns[-1]:.0f} s",
+        f"{turns[-1] / turns[1]:.2f} of the second, {turns[-1] / turns[0]:.2f} of the first",
+        f"each copy: {', '.join(f'{seconds:.0f}' for seconds in turns)} s",
+    )
+    row(
+        "`check` of one small file in that repository",
+        f"{among:.2f} s",
+        f"{among / alone:.2f} of that in an empty one",
+    )
+    share = bench.store_megabytes() / (10 * sum(file.stat().st_size for file in bench.files) / 1e6)
+    row("Store for each GB of STEP", f"{share:.1f} GB", "", "with results and transaction logs")
+
+
+def large_file(bench: Bench) -> None:
+    seed = max(bench.files, key=lambda file: file.stat().st_size)
+    file = bench.scratch / "large.step"
+    with file.open("w", encoding="latin-1") as stream:
+        for piece in repeated(seed.read_text("latin-1"), 500_000_000):
+            stream.write(piece)
+    os.environ["STEPGRAPH_HEAP_MB"] = "4096"
+    run = bench.run("check", file, "--debug")
+    notes = f"{bench.instances() / 1e6:.1f} M instances; {phases(run)}; client {run.peak_megabytes:.0f} MB; heap 4 GB"
+    row(f"`check` of one {file.stat().st_size / 1e6:.0f} MB file", f"{run.seconds:.0f} s", "", notes)
+
+
+def extremes(bench: Bench) -> None:
+    bench.run("check", EXAMPLES)
+    for work, shape, size in (
+        ("a shell of {:,} faces", "prism", 200_000),
+        ("a vertex with {:,} edges", "pyramid", 50_000),
+        ("a list of {:,} points", "long_list", 1_000_000),
+        ("a chain {:,} deep", "deep_chain", 10_000),
+    ):
+        quarter, whole = (
+            bench.run("check", _generate(bench, "large_shapes", f"{shape}({n})")) for n in (size // 4, size)
+        )
+        notes = f"client {quarter.peak_megabytes:.0f} and {whole.peak_megabytes:.0f} MB"
+        row(
+            f"`check` of {work.format(size)}",
+            f"{whole.seconds:.0f} s",
+            f"{whole.seconds / quarter.seconds:.1f} of a quarter the size",
+            notes,
+        )
+
+
+def _generate(bench: Bench, module: str, call: str) -> Path:
+    """With a generator from the tests."""
+    file = bench.scratch / f"{call}.step"
+    program = f"import sys, {module}; {module}.{call}.save(sys.argv[1])"
+    measure(
+        "env", f"PYTHONPATH={_TESTS}{os.pathsep}{_TESTS / 'exploring'}", sys.executable, "-c", program, file
+    )
+    return file

@@ -1,0 +1,106 @@
+"""The everyday work, beside the peers."""
+
+from __future__ import annotations
+
+import gc
+import sys
+import time
+from pathlib import Path
+
+from ..api.repository import Repository
+from ..part21.reader import Reader
+from . import peers
+from .bench import Bench, Run, measure, row
+
+_STEPUTILS_SHARE = 8
+
+
+def against_open_cascade(bench: Bench) -> None:
+    peer = measure(sys.executable, "-P", "-m", f"{__package__}.open_cascade", *bench.files)
+    row(
+        "Open CASCADE reads, transfers and analyses the files",
+        f"{peer.seconds:.1f} s",
+        "1",
+        f"{peer.peak_megabytes:.0f} MB",
+    )
+
+    def compare(work: str, run: Run, notes: str = "") -> None:
+        row(
+            work,
+            f"{run.seconds:.2f} s",
+            f"{run.seconds / peer.seconds:.2f} of Open CASCADE",
+            notes or phases(run),
+        )
+
+    first = bench.run("check", bench.folder, "--debug")
+    cpu, resident = bench.server_usage()
+    usage = f"client {first.cpu_seconds:.0f} CPU s, {first.peak_megabytes:.0f} MB; server {cpu:.0f} CPU s, {resident:.0f} MB"
+    compare("First `check`: empty repository, server stopped", first, f"{phases(first)}; {usage}")
+    instances = bench.instances()
+    compare("The same `check`, nothing changed", bench.median("check", bench.folder))
+    compare("All rules afresh (`check --afresh`)", bench.median("check", "--afresh", "--debug"))
+    bench.run("sweep", bench.folder)
+    idle = bench.median("sweep", bench.folder)
+    row("Idle `sweep`", f"{idle.seconds:.2f} s", f"{idle.seconds / first.seconds:.3f} of the first `check`")
+    row("`check` of one new 1 MB file", f"{bench.check_new_file(bench.file_near(1e6), 'new'):.2f} s")
+
+    rate = instances / bench.run("load", bench.copy("again")).seconds
+    with Repository(bench.server.home) as repository:
+        naive = peers.py2neo_rate(repository.connect(), bench.file_near(2e5))
+    row(
+        "`load` into a running server that holds data",
+        f"{rate:,.0f} instances/s",
+        f"{rate / naive:,.0f} times py2neo",
+        f"py2neo: {naive:.0f}/s",
+    )
+    starts: list[float] = []
+    for _ in range(3):
+        bench.server.stop()
+        starts.append(bench.run("server", "start").seconds)
+    row("Server start to first answer", f"{sorted(starts)[1]:.1f} s")
+    bench.server.stop()
+    imported = peers.offline_import(bench.files, bench.scratch / "import")
+    floor = instances / imported.seconds
+    row(
+        "Neo4j's offline importer, from ready CSV",
+        f"{floor:,.0f} instances/s",
+        f"{floor / rate:.1f} times `load`",
+        f"{imported.seconds:.1f} s",
+    )
+    row("`--help`", f"{bench.median('--help', times=5).seconds:.2f} s")
+
+
+def parsing(bench: Bench) -> None:
+    # As the command line does; steputils gains from it too.
+    gc.set_threshold(200_000, 20, 100)
+    ours = {file: _parse_seconds(file) for file in bench.files}
+    theirs = {
+        file: seconds
+        for file in bench.files[::_STEPUTILS_SHARE]
+        if (seconds := peers.steputils_seconds(file))
+    }
+    rate = sum(file.stat().st_size for file in ours) / sum(ours.values()) / 1e6
+    ratio = sum(theirs.values()) / sum(ours[file] for file in theirs)
+    row(
+        "Parsing, one core",
+        f"{rate:.1f} MB/s",
+        f"{ratio:.1f} times steputils",
+        f"steputils on {len(theirs)} of the files",
+    )
+
+
+def phases(run: Run) -> str:
+    """From the lines that `--debug` prints, such as `3.2 s: Checking`."""
+    starts = [line.partition(" s: ") for line in run.log.splitlines() if " s: " in line]
+    times = [float(time) for time, _, _ in starts] + [run.seconds]
+    return ", ".join(
+        f"{task.split()[0].lower()} {times[n + 1] - times[n]:.1f} s" for n, (_, _, task) in enumerate(starts)
+    )
+
+
+def _parse_seconds(file: Path) -> float:
+    started = time.process_time()
+    with file.open("rb") as stream:
+        for _ in Reader(stream).batches():
+            pass
+    return time.process_time() - started

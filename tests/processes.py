@@ -1,0 +1,53 @@
+"""Real stepgraph processes, for tests that interrupt them."""
+
+import os
+import subprocess
+import sys
+import time
+
+from step_builder import cube
+
+
+def start(*arguments, env=None):
+    command = [sys.executable, "-m", "stepgraph", *map(str, arguments)]
+    environment = {name: value for name, value in {**os.environ, **(env or {})}.items() if value is not None}
+    return subprocess.Popen(
+        command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    )
+
+
+def finish(process):
+    out, err = process.communicate(timeout=900)
+    assert "Traceback" not in err
+    return subprocess.CompletedProcess(process.args, process.returncode, out, err)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 600
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def padded_cube(points):
+    """A sound solid in a file that takes many transactions to load."""
+    step = cube()
+    for n in range(points):
+        step.add("vertex_point", "", step.point(n, 0, 0))
+    return step
+
+
+def is_half_loaded(store):
+    query = """MATCH (model:StepgraphPending) WHERE model.removing IS NULL
+        MATCH (node:Instance {_model: model.key}) WHERE node._id > 0 RETURN node._id LIMIT 1"""
+    return bool(store.read(query))
+
+
+def contents(store):
+    """The number of instance nodes for each model's name; leftovers count under None."""
+    rows = store.read(
+        """MATCH (node:Instance) WITH node._model AS key, count(*) AS instances
+        OPTIONAL MATCH (model:Model {key: key}) RETURN model.name AS name, instances
+        UNION ALL MATCH (:StepgraphPending) RETURN null AS name, 0 AS instances"""
+    )
+    return {row["name"]: row["instances"] for row in rows}

@@ -1,0 +1,69 @@
+"""Speed is guarded by what the queries do, not by the clock."""
+
+import large_shapes
+import pytest
+from step_builder import cube, tee
+
+from stepgraph.loader.derivation import derivations
+from stepgraph.rules.location import LOCATE
+from stepgraph.rules.runner import parameters_of, query_of
+from stepgraph.store.read_only import operators
+
+
+def hits(repository, key):
+    """The database hits of each distinct rule query on one model."""
+    rules = {rule.cypher: rule for rule in reversed(repository.rules())}.values()
+    plans = {
+        r.id: repository._store.profile(query_of(r), parameters_of(r, [key], repository.settings))
+        for r in rules
+    }
+    return {
+        rule: sum(operator.get("dbHits", 0) for operator in operators(plan)) for rule, plan in plans.items()
+    }
+
+
+def scans(store, query, parameters):
+    plan = store.plan(f"CYPHER 5 replan=force {query}", parameters)[1]
+    found = (
+        f"{o['operatorType']} {o['args'].get('Details')}"
+        for o in operators(plan)
+        if "Scan" in o["operatorType"]
+    )
+    # There are only ever a few pending models.
+    return [scan for scan in found if "StepgraphPending" not in scan]
+
+
+def test_no_rule_or_derivation_scans(repository, store, tmp_path):
+    repository.check(tee().save(tmp_path / "tee.step"), cube().save(tmp_path / "cube.step"))
+    queries = {
+        query_of(rule): parameters_of(rule, ["key"], repository.settings) for rule in repository.rules()
+    }
+    queries |= {derivation.cypher: {"key": "key"} for derivation in derivations()} | {
+        LOCATE: {"subjects": []}
+    }
+    assert {
+        query: found for query, parameters in queries.items() if (found := scans(store, query, parameters))
+    } == {}
+    assert scans(store, "MATCH (face:advanced_face {_model: 'key'}) RETURN face", {})
+
+
+def test_a_rule_on_one_model_does_not_read_the_others(repository, tmp_path):
+    step = large_shapes.deep_chain(3)
+    step.unstitch()
+    step.product("block", step.representation([step.solid(step.box_faces()[1:])]))
+    key = repository.check(step.save(tmp_path / "one.step")).models[0].key
+    alone = hits(repository, key)
+    for number in range(20):
+        step.save(tmp_path / "others" / f"{number}.step")
+    repository.check(tmp_path / "others")
+    assert min(alone.values()) > 0
+    assert hits(repository, key) == alone
+
+
+@pytest.mark.parametrize("shape", ["prism", "pyramid", "long_list", "deep_chain"])
+def test_the_work_of_each_rule_is_linear(repository, tmp_path, shape):
+    paths = [getattr(large_shapes, shape)(size).save(tmp_path / f"{size}.step") for size in (200, 800)]
+    small, large = repository.check(*paths).models
+    assert (small.findings, large.findings, large.manifold) == ([], [], True)
+    few, many = hits(repository, small.key), hits(repository, large.key)
+    assert {rule: (few[rule], many[rule]) for rule in few if many[rule] > 4.5 * few[rule]} == {}
