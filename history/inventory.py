@@ -14,8 +14,7 @@ from typing import NamedTuple
 
 import msgspec
 
-from ..loader.sources import _STEP_NAME as STEP_NAME
-from ..loader.sources import Source, as_text, sha256, stamp
+from ..loader.sources import STEP_NAME, Source, as_text, sha256, stamp
 from ..store.connection import Row, Store, Transaction
 
 # Shards take turns, so that none reads half of another's moves.

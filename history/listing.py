@@ -7,8 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ..errors import UsageError
-from ..loader.sources import _STEP_NAME as STEP_NAME
-from ..loader.sources import Source, as_text
+from ..loader.sources import STEP_NAME, Source, as_text
 from .scope import Scope, folders_of
 
 _MOUNT_POINT = "mount "

@@ -69,13 +69,13 @@ class Sweep:
     ) -> SweepResult:
         store, survey = self._store, self._survey
         inventory = survey.inventory
+        if gone := [n for n in survey.removed + survey.left_behind if n in inventory.models]:
+            self._progress.start("Removing the models of deleted files")
+            remove_models(store, [inventory.models[name].key for name in gone])
         loaded = [each for some in isolating(survey.sources, load, self._failures) for each in some]
         if any(each.action != "unchanged" for each in loaded):
             inventory = Inventory.read(store, self._options.root, lock=False)
         check = self._check(checker)
-        if gone := [n for n in survey.removed + survey.left_behind if n in survey.inventory.models]:
-            self._progress.start("Removing the models of deleted files")
-            remove_models(store, [survey.inventory.models[name].key for name in gone])
 
         sources = [source for source in survey.sources if source.name not in self._failures]
         records = {source.name: _record_of(source, inventory) for source in sources}

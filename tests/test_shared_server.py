@@ -1,0 +1,189 @@
+"""stepgraph as a guest on someone else's server: Neo4j 5.26 LTS, reached through NEO4J_URI."""
+
+import json
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+from step_builder import Step, cube, tee
+from stepgraph import Progress, Repository, Settings
+from stepgraph.loader.derivation import derivations
+from stepgraph.queries.catalogue import shipped_queries
+from stepgraph.rules.catalogue import load_rules
+from stepgraph.rules.runner import parameters_of, query_of
+from stepgraph.store import jars, launch
+from stepgraph.store.connection import Address, Store
+
+pytestmark = pytest.mark.lts
+
+ROOT = Path(__file__).parent.parent
+SHARED_EDGE = "edge-shared-by-more-than-two-faces"
+# Other people's data, with the labels, types and properties that stepgraph uses too.
+FOREIGN = """
+CREATE (model:Model {foreign: 1, name: 'theirs', path: $folder + '/theirs.step', key: 'theirs', size: 1}),
+  (instance:Instance {foreign: 2, _id: 1, name: 'i-0123'}),
+  (finding:Finding {foreign: 3, rule: 'edge-shared-by-more-than-two-faces', severity: 'error'}),
+  (sweep:Sweep {foreign: 4, folder: $folder, started_at: '2001-01-01T00:00:00+00:00'}),
+  (face:face {foreign: 5, name: 'smiling'}),
+  (file:SweptFile {foreign: 6, folder: $folder, name: 'theirs.step'}),
+  (model)-[:HAS_FINDING]->(finding), (finding)-[:ABOUT]->(instance), (sweep)-[:HAS_FACE]->(face)
+"""
+SNAPSHOT = """
+MATCH (node) WHERE node.foreign IS NOT NULL
+RETURN labels(node) AS labels, properties(node) AS properties, COLLECT {
+  MATCH (node)-[link]-(other) RETURN [type(link), other.foreign] AS link ORDER BY link
+} AS links ORDER BY node.foreign
+"""
+
+
+def find_java():
+    candidates = [
+        shutil.which("java", path=Path(os.environ.get("JAVA_HOME", ""), "bin")),
+        shutil.which("java"),
+    ]
+    for java in filter(None, candidates):
+        version = subprocess.run([java, "-version"], capture_output=True, text=True).stderr
+        if 'version "17' in version or 'version "21' in version:
+            return Path(java)
+    pytest.fail("Neo4j 5.26 needs Java 17 or 21, in JAVA_HOME or on the PATH.")
+
+
+@pytest.fixture(scope="module")
+def lts(tmp_path_factory):
+    """The variables that lead to a Neo4j 5.26 on this machine."""
+    folder, port, password = tmp_path_factory.mktemp("lts"), launch.free_port(), secrets.token_urlsafe(16)
+    class_path = jars.fetch(ROOT / "tests" / "pins" / "neo4j-5.26.30.tsv", Progress())
+    launch.configure(folder, port, password, {})
+    process = launch.launch(
+        find_java(), class_path, folder, main_class="org.neo4j.server.CommunityEntryPoint"
+    )
+    try:
+        deadline = time.monotonic() + 600
+        while psutil.CONN_LISTEN not in launch.sockets(process, port):
+            assert launch.is_alive(process), (folder / "server.log").read_text()
+            assert time.monotonic() < deadline
+            time.sleep(0.1)
+        assert {c.laddr.ip.removeprefix("::ffff:") for c in process.net_connections()} == {launch.LOOPBACK}
+        yield {
+            "NEO4J_URI": f"bolt://{launch.LOOPBACK}:{port}",
+            "NEO4J_USERNAME": launch.USERNAME,
+            "NEO4J_PASSWORD": password,
+            "NEO4J_DATABASE": "neo4j",
+        }
+    finally:
+        process.kill()
+        process.wait()
+
+
+@pytest.fixture
+def guest(lts, monkeypatch, tmp_path):
+    """The environment of a user of that server. Afterwards no private server may have been set up."""
+    for name, value in lts.items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.setenv("STEPGRAPH_HOME", str(tmp_path / "home"))
+    monkeypatch.chdir(tmp_path)
+    store = Store(Address.shared(lts["NEO4J_URI"], None, None, None))
+    yield store
+    store.write("MATCH (node) DETACH DELETE node")
+    store.close()
+    assert not (tmp_path / "home").exists()
+
+
+def run(*arguments):
+    command = [sys.executable, "-m", "stepgraph", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=900)
+
+
+def test_every_rule_derivation_and_shipped_query_plans(guest):
+    assert guest.version() == (5, 26)
+    with Repository(settings=Settings()) as repository:
+        repository.connect()
+    for rule in load_rules():
+        kind, _ = guest.plan(f"CYPHER 5 {query_of(rule)}", parameters_of(rule, [], Settings()))
+        assert kind == "r", rule.id
+    for derivation in derivations():
+        kind, _ = guest.plan(f"CYPHER 5 {derivation.cypher}", {"key": ""})
+        assert "w" in kind, derivation.path
+    queries = shipped_queries()
+    assert queries
+    for query in queries:
+        parameters = query.bind({each.name: 1 for each in query.parameters if each.required})
+        kind, _ = guest.plan(f"CYPHER 5 {query.cypher}", parameters | {"models": []})
+        assert kind == "r", query.name
+
+
+def test_the_main_job(guest):
+    expected = {
+        "sound_solid.step": set(),
+        "table_assembly.step": set(),
+        "three_faces_on_an_edge.step": {SHARED_EDGE},
+        "face_in_two_sets.step": {SHARED_EDGE, "face-in-several-face-sets", "509.WR5"},
+    }
+    done = run("check", *(next((ROOT / "examples").rglob(name)) for name in expected), "--format", "json")
+    assert done.returncode == 1, done.stderr
+    models = json.loads(done.stdout)["models"]
+    assert {m["name"]: {finding["rule"] for finding in m["findings"]} for m in models} == expected
+
+
+@pytest.mark.parametrize("scheme", ["bolt", "neo4j"])
+def test_other_peoples_data_survives_everything(guest, lts, monkeypatch, tmp_path, scheme):
+    monkeypatch.setenv("NEO4J_URI", lts["NEO4J_URI"].replace("bolt", scheme))
+    folder = tmp_path / "parts"
+    guest.write(FOREIGN, folder=str(folder))
+    foreign = guest.read(SNAPSHOT)
+    cube().save(folder / "cube.step")
+    for name in ("repaired", "moved", "deleted"):
+        tee(name).save(folder / f"{name}.step")
+    first = run("sweep", folder, "--format", "json")
+    assert first.returncode == 1, first.stderr
+    assert len(json.loads(first.stdout)["new"]) == 3
+
+    cube().save(folder / "repaired.step")
+    (folder / "moved.step").rename(folder / "here.step")
+    (folder / "deleted.step").unlink()
+    holed = Step()
+    holed.product("cube", holed.representation([holed.solid(holed.box_faces()[1:])]))
+    holed.save(folder / "holed.step")
+    with Repository(settings=Settings(keep_sweeps=1)) as repository:
+        assert repository.connect().uri.startswith(f"{scheme}://")
+        second = repository.sweep(folder)
+        assert {file.name: file.action for file in second.files} == {
+            "cube.step": "unchanged",
+            "deleted.step": "removed",
+            "here.step": "moved",
+            "holed.step": "added",
+            "repaired.step": "replaced",
+        }
+        changes = (second.new, second.fixed, second.unchanged, second.dropped)
+        assert [[finding.model for finding in some] for some in changes] == [
+            ["holed.step"],
+            ["repaired.step"],
+            ["here.step"],
+            ["deleted.step"],
+        ]
+        tables = repository.audit().tables
+        assert [row["topology"] for row in tables["models"].rows] == [
+            "manifold",
+            "non-manifold",
+            "open",
+            "manifold",
+        ]
+        assert [(row["name"], row["sound_copies"]) for row in tables["parts"].rows] == [("holed.step", 2)]
+        repository.remove(*(model.name for model in repository.models()))
+        assert repository.models() == []
+    assert guest.read("MATCH (node:Instance|Finding) WHERE node.foreign IS NULL RETURN node") == []
+    assert guest.read(SNAPSHOT) == foreign
+
+
+def test_a_wrong_password(guest, monkeypatch):
+    monkeypatch.setenv("NEO4J_PASSWORD", "not-the-password")
+    done = run("models", "--debug")
+    assert done.returncode == 2
+    assert "refused the password. Check NEO4J_USERNAME and NEO4J_PASSWORD." in done.stderr
+    assert "not-the-password" not in done.stdout + done.stderr
