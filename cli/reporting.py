@@ -41,6 +41,8 @@ def plan(
     format_: ReportFormat | None, output: Path | None, reports: list[Path] | None, *, dry_run: bool = False
 ) -> Targets:
     """Call it before the long work, since it refuses what could not be written afterwards."""
+    from ..loader.sources import STEP_NAME
+
     output = None if str(output) == "-" else output
     targets: Targets = [(file, format_of(file)) for file in reports or ()]
     # Standard output is last, so that a closed pipe costs no file.
@@ -50,6 +52,8 @@ def plan(
         require_fitting(its_format, dry_run=dry_run)
         if file:
             require_writable(file)
+            if STEP_NAME.search(file.name):
+                raise UsageError(f"{file}: is the name of a STEP file, which a report must not replace")
             if not os.access(file if file.exists() else file.parent, os.W_OK):
                 raise UsageError(f"{file}: no permission to write it")
             if file.resolve() in seen:

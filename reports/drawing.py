@@ -16,6 +16,7 @@ from ..store.subgraph import fetch_subgraph
 _POINTS_PER_STROKE = 40
 # Of a part too large to draw whole, what is nearest to this many findings is kept.
 _CENTRES = 16
+_SPARE_PARTS = 3
 
 # Mapped items and placements are not crossed, since what lies beyond them has other coordinates.
 HOLDERS = """
@@ -42,22 +43,26 @@ WITH row, root, COLLECT {
 } AS users
 CALL (row, root, users) {
   UNWIND CASE users WHEN [] THEN [root] ELSE users END AS top
-  MATCH (top)-[:items|outer|voids|sbsm_boundary|fbsm_faces|ebwm_boundary|ces_edges|elements|open_shell_element|
-    closed_shell_element|cfs_faces|face_element|USES_EDGE|bounds|bound|loop_vertex|path_element|edge_list|
-    edge_element*0..100]->(stroke)
-  WITH DISTINCT row, stroke
-  WITH row, stroke WHERE stroke:(edge&!oriented_edge)|PolyEdge|vertex|curve|point
-  WITH row, stroke,
+  MATCH (top)-[:items|outer|voids|sbsm_boundary|fbsm_faces|ebwm_boundary|ces_edges|elements|
+    open_shell_element|closed_shell_element|cfs_faces|face_element|USES_EDGE|bounds|bound|loop_vertex|
+    path_element|edge_list|edge_element*0..100]->(stroke)
+  WITH DISTINCT stroke
+  WITH stroke WHERE stroke:(edge&!oriented_edge)|PolyEdge|vertex|curve|point
+  WITH stroke,
     [(stroke)-[:edge_start|edge_end|ENDS_AT]->()-[:vertex_geometry*0..1]->(point)
       WHERE point.coordinates IS NOT NULL | toFloatList([] + point.coordinates)] AS ends
   WITH stroke, ends, reduce(least = 1e300, distance IN
     [p IN row.near | (p[0] - ends[0][0]) ^ 2 + (p[1] - ends[0][1]) ^ 2 + (p[2] - ends[0][2]) ^ 2]
     | CASE WHEN distance < least THEN distance ELSE least END) AS distance
+  WITH stroke, distance, CASE
+    WHEN stroke:PolyEdge OR EXISTS { (stroke)-[:edge_geometry|curve_3d*1..2]->(curve) WHERE curve:line }
+    THEN ends
+  END AS straight
   ORDER BY distance, stroke._id
-  RETURN collect([coalesce(stroke._id, elementId(stroke)), CASE WHEN stroke:PolyEdge
-    OR EXISTS { (stroke)-[:edge_geometry]->()-[:curve_3d*0..1]->(curve) WHERE curve:line } THEN ends END]) AS strokes
+  RETURN collect([coalesce(stroke._id, elementId(stroke)), straight]) AS strokes
 }
-RETURN row.id AS id, root._entity AS entity, root._line AS line, size(strokes) AS count, strokes[..$most] AS strokes,
+RETURN row.id AS id, root._entity AS entity, root._line AS line,
+  size(strokes) AS count, strokes[..$most] AS strokes,
   CASE WHEN root:vertex|point THEN 'vertex' WHEN root:edge|curve|loop|path|face_bound THEN 'edge'
     WHEN root:face|surface THEN 'face' ELSE 'body' END AS kind,
   EXISTS {
@@ -95,12 +100,21 @@ class Drawing:
 
 def draw(store: Store, model: ModelResult, findings: Sequence[Finding], most: int) -> Drawing:
     """With at most `most` strokes, and about as many figures. Earlier findings are served first."""
+    drawing = _draw(store, model, findings, (), most)
+    if not drawing.strokes and model.status == "failed" and model.representations:
+        # No finding has a place, so any part stands for the model.
+        spare = [verdict.instance for verdict in model.representations[:_SPARE_PARTS]]
+        return _draw(store, model, findings, spare, most)
+    return drawing
+
+
+def _draw(
+    store: Store, model: ModelResult, findings: Sequence[Finding], spare: Sequence[int], most: int
+) -> Drawing:
     subjects = list(dict.fromkeys(f.instance for f in findings if f.instance is not None))[:most]
-    spare = [verdict.instance for verdict in model.representations[:1] if model.status == "failed"]
-    holders = {row["id"]: row for row in store.read(HOLDERS, key=model.key, ids=subjects + spare)}
+    holders = {row["id"]: row for row in store.read(HOLDERS, key=model.key, ids=[*subjects, *spare])}
     drawing = Drawing(parts={id_: holders[id_]["holder"] for id_ in subjects if id_ in holders})
-    near: dict[int, list[list[float]]] = {part: [] for part in drawing.parts.values() or spare}
-    drawing.first_part = next(iter(near), None)
+    near: dict[int, list[list[float]]] = {part: [] for part in (*drawing.parts.values(), *spare)}
     for finding in findings:
         if finding.point and finding.instance in drawing.parts:
             near[drawing.parts[finding.instance]].append(finding.point)
@@ -134,6 +148,8 @@ def draw(store: Store, model: ModelResult, findings: Sequence[Finding], most: in
             left_out=row["count"] - len(tried),
             unusable=len(tried) - len(drawn),
         )
+    figures = drawing.figures
+    drawing.first_part = next((part for part in near if part in figures and figures[part].strokes), None)
     return drawing
 
 

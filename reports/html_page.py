@@ -23,7 +23,7 @@ from .page_details import Json, Listed, model_details
 from .parts import Changes, Result, check_of, problems_of
 
 # More rows than this would be taller than some browsers can scroll.
-MOST_FINDINGS = 250_000
+MOST_FINDINGS = 200_000
 
 _PAGE = Path(__file__).with_name("page")
 # They share one scope, in this order.
@@ -34,9 +34,11 @@ def to_html(store: Store, result: Result, encoding: str | None, progress: Progre
     check, changes = check_of(result), Changes(result)
     listed = _listed(check, changes)
     packed = {index: _packed(some) for index, some in model_details(store, listed, encoding, progress)}
+    past = [asdict(finding) | {"change": change} for change, finding in changes.past()]
     data = _about(result) | {
         "models": [_model(*each, changes) | {"details": packed[i]} for i, each in enumerate(listed)],
-        "past": [asdict(finding) | {"change": change} for change, finding in changes.past()][:MOST_FINDINGS],
+        "past": past[:MOST_FINDINGS],
+        "unlistedPast": len(past[MOST_FINDINGS:]),
     }
     style = (_PAGE / "report.css").read_text(encoding="utf-8")
     script = "\n".join((_PAGE / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS)
@@ -69,13 +71,14 @@ def _listed(check: CheckResult, changes: Changes) -> list[Listed]:
 def _about(result: Result) -> Json:
     check = check_of(result)
     found = [Counter(finding.rule for finding in model.findings) for model in check.models]
+    readable = [model for model in check.models if model.status != "unreadable"]
     about: Json = {
         "kind": "Check",
         "made": datetime.now(UTC).isoformat(timespec="seconds"),
         "version": version("stepgraph"),
         "summary": check_document(check)["summary"],
         "problems": problems_of(result),
-        "notChecked": Counter(note for model in check.models for note in model.not_checked).most_common(),
+        "notChecked": Counter(note for model in readable for note in model.not_checked).most_common(),
         "rules": [
             rule_document(rule)
             | {

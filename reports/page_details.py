@@ -50,7 +50,7 @@ def model_details(
             share = min(max(room // waiting[model.status], _FEWEST_STROKES), STROKES_PER_MODEL)
             if share <= room:
                 pictures = _pictures(store, stored.get(model.key), listed[index], share, encoding)
-                room -= len(pictures.get("strokes", ()))
+                room -= max(len(pictures.get(name) or ()) for name in ("strokes", "figures", "quotes"))
             else:
                 pictures["note"] = (
                     "Not drawn: the report is at its size limit. Check this file alone to see it."

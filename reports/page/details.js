@@ -19,7 +19,7 @@ class Details {
   showRow(row) {
     const text = (key, value) => (key === "rate" && value !== null ? percentage(value) : cellText(value));
     this.showText(Object.entries(row).map(([key, value]) =>
-      text(key, value) && [el("h3", {}, capitalised(key.replaceAll("_", " "))), el("p", {}, text(key, value))]));
+      text(key, value) && [el("h3", {}, heading(key)), el("p", {}, text(key, value))]));
   }
 
   showRule(rule) {
@@ -91,10 +91,12 @@ function captionOf(details, scene, model, finding) {
   const product = details.verdicts.find((verdict) => verdict.instance === scene.part)?.product;
   const named = finding?.subject ? [finding.subject, ...finding.related] : [];
   const unmarked = named.some((id) => !details.figures[id] || (details.figures[id].kind !== "body" && details.figures[id].left_out));
+  const parts = finding ? 1 : new Set(Object.values(details.parts)).size;
   const warn = (text) => el("span", { class: "warning" }, text);
   return [
     el("span", {}, el("b", {}, product ?? model.name)),
     part && dim(`#${scene.part} ${part.entity}`),
+    parts > 1 && dim(`One of ${number(parts)} parts with findings`),
     part?.left_out && warn(`${counted(part.left_out, "edge")} far from the findings left out, to keep the report small`),
     part?.unusable && warn(`${counted(part.unusable, "edge")} cannot be drawn`),
     unmarked ? warn("Not all that this finding names is marked") : finding && !scene.placed && dim("This finding has no place in the shape"),

@@ -6,13 +6,14 @@ const details = new Details(report, go);
 const views = viewsOf(report, details);
 const names = Object.keys(views);
 const tabs = names.map((name) =>
-  el("button", { type: "button", role: "tab", title: views[name].title ?? "", "aria-controls": "table", onclick: () => go(name) }, name));
+  el("button", { type: "button", role: "tab", "aria-controls": "table", onclick: () => go(name) }, name));
 
 function go(name, filters) {
   tabs.forEach((tab, index) => {
     tab.setAttribute("aria-selected", names[index] === name);
     tab.tabIndex = names[index] === name ? 0 : -1;
   });
+  fill(byId("about"), views[name].title);
   table.show(views[name], filters);
   table.select(0);
 }
@@ -37,6 +38,7 @@ const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 prefersDark.addEventListener("change", () => setDark(prefersDark.matches));
 byId("theme").addEventListener("click", () => setDark(!document.documentElement.classList.contains("dark")));
 
+document.body.classList.toggle("audit", Boolean(report.tables));
 setDark(prefersDark.matches);
 showSummary(report, go);
 go(report.tables ? "Topology" : views.Findings.rows.length ? "Findings" : "Models");

@@ -8,7 +8,7 @@ function showSummary(report, go) {
   const of = sweep ? sweep.folder + (sweep.shard ? `, shard ${sweep.shard}` : "") : counted(summary.models, "model");
   fill(byId("title"), `${report.kind} of ${of}`);
   fill(byId("made"), `${when(report.made)} · version ${report.version}`);
-  const unlisted = report.models.reduce((sum, model) => sum + model.unlisted, 0);
+  const unlisted = report.models.reduce((sum, model) => sum + model.unlisted, report.unlistedPast);
   const problems = report.problems.map((problem) => `Not swept: ${problem}`);
   if (unlisted) problems.push(`The table leaves out ${counted(unlisted, "finding")}. JSON and CSV list all.`);
   fill(byId("problems"), problems.map((text) => el("p", { class: "problem", role: "alert" }, text)));

@@ -1,16 +1,16 @@
 // A table to filter and sort, which keeps only the rows in sight in the document.
 //
 // A view has `rows`, `columns` and `open(row)`. A column has a `name`, a `width` in pixels, `value(row)`, and
-// perhaps `grow` (its share of spare width), `show(value)`, `order` (its values, first to last), `numeric`,
-// `facet` (it gets a filter of its own) and `hidden` (it is only searched).
+// perhaps `grow` (its share of spare width), `show(value)`, `under(row)` (a second line), `order` (its values,
+// first to last), `numeric`, `facet` (it gets a filter of its own) and `hidden` (it is only searched).
 
 const SPARE_ROWS = 8;
+const HEAD_HEIGHT = 30;
 const collator = new Intl.Collator("en", { numeric: true });
 
 class Table {
   constructor() {
     this.grid = byId("table");
-    this.rowHeight = parseFloat(getComputedStyle(this.grid).getPropertyValue("--row"));
     this.grid.addEventListener("scroll", () => this.paint());
     this.grid.addEventListener("keydown", (event) => this.onKey(event));
     byId("search").addEventListener("input", () => this.filter());
@@ -23,6 +23,8 @@ class Table {
     this.sorted = view.rows;
     this.columns = view.columns.filter((column) => !column.hidden);
     const widths = this.columns.map(({ width, grow }) => (grow ? `minmax(${width}px, ${grow}fr)` : `${width}px`));
+    this.rowHeight = this.columns.some(({ under }) => under) ? 44 : 30;
+    this.grid.style.setProperty("--row", `${this.rowHeight}px`);
     this.grid.style.setProperty("--columns", widths.join(" "));
     this.grid.style.setProperty("--least-width", `${this.columns.reduce((sum, { width }) => sum + width, 10)}px`);
     this.headings = this.columns.map((column) =>
@@ -30,7 +32,7 @@ class Table {
         el("button", { type: "button", onclick: () => this.sort(column) }, column.name)));
     this.body = el("div", { role: "rowgroup", class: "rows" });
     this.empty = el("p", { class: "empty" }, view.rows.length ? "Nothing matches." : (view.empty ?? "None."));
-    fill(this.grid, el("div", { role: "row", class: "head" }, this.headings), this.body, this.empty);
+    fill(this.grid, el("div", { role: "row", class: "head", style: { height: `${HEAD_HEIGHT}px` } }, this.headings), this.body, this.empty);
     this.facets = view.columns.filter(({ facet }) => facet).map((column) => this.facet(column, chosen[column.name]));
     fill(byId("facets"), this.facets.map(({ select }) => select));
     byId("search").value = "";
@@ -66,7 +68,9 @@ class Table {
     const words = byId("search").value.toLowerCase().split(/\s+/).filter(Boolean);
     const texts = (this.view.texts ??= new Map());
     const textOf = (row) => {
-      if (!texts.has(row)) texts.set(row, this.view.columns.map(({ value }) => value(row)).join(" ").toLowerCase());
+      if (!texts.has(row)) {
+        texts.set(row, this.view.columns.flatMap(({ value, under }) => [value(row), under?.(row)]).join(" ").toLowerCase());
+      }
       return texts.get(row);
     };
     let rows = this.sorted;
@@ -97,7 +101,8 @@ class Table {
     const cells = this.columns.map((column) => {
       const value = column.value(row) ?? "";
       const shown = value === "" ? "" : (column.show ?? (column.numeric ? number : String))(value);
-      return el("div", { role: "gridcell", class: column.numeric ? "number" : "", title: value }, shown);
+      return el("div", { role: "gridcell", class: column.numeric ? "number" : "", title: value },
+        el("div", {}, shown), column.under && el("div", { class: "under dim" }, column.under(row)));
     });
     return el("div", {
       id: `row-${index}`,
@@ -114,7 +119,7 @@ class Table {
     this.index = clamp(index, 0, this.rows.length - 1);
     this.selected = this.rows[this.index];
     const top = this.index * this.rowHeight;
-    this.grid.scrollTop = clamp(this.grid.scrollTop, top + 2 * this.rowHeight - this.grid.clientHeight, top);
+    this.grid.scrollTop = clamp(this.grid.scrollTop, top + this.rowHeight + HEAD_HEIGHT - this.grid.clientHeight, top);
     this.paint();
     this.view.open(this.selected);
   }

@@ -10,6 +10,8 @@ const wordColumn = (name, width, value, order) => column(name, width, value, { o
 const numberColumn = (name, value, width = 78) => column(name, width, value, { numeric: true });
 const pathColumn = (name, value, more) => column(name, 130, value, { grow: 3, show: shortPath, ...more });
 const answer = (value, otherwise) => (value === null ? otherwise : value ? "yes" : "no");
+const byStatus = (a, b) => STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status);
+const heading = (key) => capitalised(key.replaceAll("_", " "));
 const coloured = (word) => el("span", { class: word }, word);
 
 function shortPath(path) {
@@ -30,8 +32,9 @@ function viewsOf(report, details) {
     views["Changed files"] = { rows: report.sweep.files, columns, open, empty: "No file has changed." };
   }
   for (const [name, table] of Object.entries(report.tables ?? {})) {
-    const tab = { models: "Topology", rules: "Rates" }[name] ?? capitalised(name);
-    views[tab] = { title: table.title, rows: table.rows, columns: table.columns.map((key) => auditColumn(key, table.rows)), open };
+    const tab = { models: "Topology", rules: "Rates" }[name] ?? heading(name);
+    const rows = name === "models" ? [...table.rows].sort(byStatus) : table.rows;
+    views[tab] = { title: table.title, rows, columns: table.columns.map((key) => auditColumn(key, table.rows)), open };
   }
   return views;
 }
@@ -47,11 +50,9 @@ function findingsView(report, details) {
       // A finding that is gone has no severity now, so the filter agrees with the counts above it.
       wordColumn("Severity", 80, (row) => (row.owner ? row.severity : "gone"), [...SEVERITIES, "gone"]),
       report.sweep && wordColumn("Change", 94, "change", CHANGES),
-      pathColumn("Model", "model", { facet: true }),
-      column("Rule", 110, "rule", { grow: 3, facet: true }),
-      column("Line", 60, "line", { numeric: true, show: String }),
-      column("Message", 140, "message", { grow: 4 }),
-      column("Product", 0, "product", { hidden: true }),
+      pathColumn("Model", "model", { facet: true, under: (row) => row.product }),
+      column("Rule", 180, "rule", { grow: 5, facet: true, under: (row) => row.message }),
+      column("Line", 68, "line", { numeric: true, show: String }),
     ].filter(Boolean),
     open: (row) => (row.owner ? details.showModel(row.owner, row) : details.showPast(row)),
     empty: "No findings.",
@@ -59,9 +60,8 @@ function findingsView(report, details) {
 }
 
 function modelsView(report, details) {
-  const rank = (model) => STATUSES.indexOf(model.status);
   return {
-    rows: [...report.models].sort((a, b) => rank(a) - rank(b) || b.errors - a.errors || b.warnings - a.warnings),
+    rows: [...report.models].sort((a, b) => byStatus(a, b) || b.errors - a.errors || b.warnings - a.warnings),
     columns: [
       wordColumn("Status", 98, "status", STATUSES),
       pathColumn("Model", "name"),
@@ -93,8 +93,8 @@ function rulesView(report, details) {
 }
 
 function auditColumn(key, rows) {
-  const name = capitalised(key.replaceAll("_", " "));
-  const width = 34 + 7 * name.length;
+  const name = heading(key);
+  const width = 28 + 6.5 * name.length;
   if (["path", "fingerprint"].includes(key)) return column(name, 0, key, { hidden: true });
   if (["status", "topology"].includes(key)) return wordColumn(name, 112, key);
   if (key === "name") return pathColumn(name, key);
@@ -102,7 +102,7 @@ function auditColumn(key, rows) {
   if (rows.some((row) => typeof row[key] === "number")) return numberColumn(name, key, width);
   const value = (row) => cellText(row[key]);
   const long = rows.some((row) => value(row).length > 10);
-  return column(name, long ? 110 : Math.max(width, 80), value, { grow: long ? 2 : 0 });
+  return column(name, long ? 110 : width, value, { grow: long ? 2 : 0 });
 }
 
 const percentage = (share) => `${(100 * share).toFixed(1)}%`;
