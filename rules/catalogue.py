@@ -45,14 +45,12 @@ class Rule:
 
     @cached_property
     def version(self) -> str:
-        return hashlib.sha256(f"{self.severity} {self.cypher}".encode()).hexdigest()[:8]
+        return hashlib.sha256(f"{self.severity} {self.title} {self.cypher}".encode()).hexdigest()[:8]
 
     def matches(self, pattern: str) -> bool:
         """By id, by group, or by the start of the id. `509.WR1` does not match `509.WR10`."""
         name, pattern = self.id.lower(), pattern.lower()
-        splits_a_number = (
-            pattern[-1:].isdigit() and name[len(pattern) : len(pattern) + 1].isdigit() and "." in pattern
-        )
+        splits_a_number = pattern[-1:].isdigit() and name[len(pattern) : len(pattern) + 1].isdigit() and "." in pattern
         return pattern == self.group or (name.startswith(pattern) and not splits_a_number)
 
 
@@ -61,9 +59,7 @@ def load_rules(folders: Iterable[Path] = ()) -> list[Rule]:
     rules = [_read(path, group, [BUILT_IN]) for group in _GROUPS for path in _files(BUILT_IN / group)]
     for folder in dict.fromkeys(folder.resolve() for folder in folders):
         if not (paths := _files(folder)):
-            raise UsageError(
-                f"{folder}: " + ("holds no .cypher file" if folder.is_dir() else "no such folder")
-            )
+            raise UsageError(f"{folder}: " + ("holds no .cypher file" if folder.is_dir() else "no such folder"))
         rules += [_read(path, "own", [folder, BUILT_IN]) for path in paths]
     seen: dict[str, Rule] = {}
     for rule in rules:
@@ -76,7 +72,9 @@ def matching(rules: Sequence[Rule], patterns: Iterable[str]) -> set[str]:
     """The ids that the patterns match. One that matches nothing is a mistake, which could hide findings."""
     ids: set[str] = set()
     for pattern in patterns:
-        if not (found := {rule.id for rule in rules if pattern and rule.matches(pattern)}):
+        # A whole id means that rule alone, even if another's starts with it.
+        found = {rule.id for rule in rules if rule.id.lower() == pattern.lower()}
+        if not (found := found or {rule.id for rule in rules if pattern and rule.matches(pattern)}):
             raise _unknown(rules, pattern)
         ids |= found
     return ids

@@ -19,16 +19,16 @@ UNWIND $subjects AS row
 MATCH (subject:Instance {_model: row[0], _id: row[1]}) USING INDEX subject:Instance(_model, _id)
 CALL (subject) {
   MATCH (subject)<-[links*0..100]-(holder)
-  WHERE all(link IN links WHERE NOT type(link) IN
-    ['mapped_representation', 'context_of_items', 'item', 'ABOUT', 'TESTED', 'HAS_VERTEX', 'HAS_SHAPE', 'HAS_COMPONENT'])
+  WHERE all(link IN links WHERE type(link) = toLower(type(link))
+    AND NOT type(link) IN ['mapped_representation', 'context_of_items', 'item'])
   WITH DISTINCT holder
   RETURN collect(CASE WHEN holder:shape_representation THEN holder END) AS holders
 }
 CALL (subject) {
-  MATCH (subject)-[:outer|cfs_faces|face_element|open_shell_element|closed_shell_element|bounds|bound|edge_list|
-    edge_element|edge_start|edge_end|loop_vertex|polygon|vertex_geometry|position|location|pnt|points|
-    control_points_list|curve_3d|basis_curve|basis_surface|swept_curve|parent_curve|parent_surface|segments|
-    mapping_target*0..20]->(point)
+  MATCH (subject)-[:outer|cfs_faces|face_element|open_shell_element|closed_shell_element|bounds|bound|
+    edge_list|edge_element|edge_start|edge_end|loop_vertex|polygon|vertex_geometry|position|location|pnt|
+    points|control_points_list|curve_3d|basis_curve|basis_surface|swept_curve|parent_curve|parent_surface|
+    segments|mapping_target*0..20]->(point)
   WITH DISTINCT point
   RETURN min(point.coordinates) AS least, max(point.coordinates) AS greatest
 }
@@ -63,9 +63,7 @@ def locate(store: Store, outcomes: Mapping[str, Mapping[str, Outcome]]) -> None:
     places: dict[tuple[str, int | None], Row] = {}
 
     def look_up(some: Iterable[tuple[str, int]]) -> None:
-        places.update(
-            {(row["key"], row["id"]): row for row in store.read(LOCATE, subjects=list(map(list, some)))}
-        )
+        places.update({(row["key"], row["id"]): row for row in store.read(LOCATE, subjects=list(map(list, some)))})
 
     for start in range(0, len(subjects), _CHUNK):
         in_halves(subjects[start : start + _CHUNK], look_up)

@@ -9,8 +9,13 @@ from ..store.connection import Row
 from .catalogue import Rule
 from .results import Finding, Verdict
 
-MANIFOLD_RULES = frozenset(
-    {"edge-shared-by-more-than-two-faces", "face-in-several-face-sets", "non-manifold-vertex"}
+MANIFOLD_RULES = frozenset({"edge-shared-by-more-than-two-faces", "face-in-several-face-sets", "non-manifold-vertex"})
+# What these find keeps the other rules from following a reference.
+_BLINDING = (
+    "schema.wrong-reference",
+    "schema.missing-attribute",
+    "schema.wrong-value",
+    "file.attribute-count",
 )
 
 # For each model's key, the representations that claim a standard or hold faces.
@@ -25,10 +30,14 @@ REPRESENTATIONS = """COLLECT {
   RETURN {
     instance: representation._id, line: representation._line, claims: claims,
     name: coalesce(toStringOrNull(representation.name), ''),
-    product: [(representation)<-[:HAS_SHAPE]-(product) WHERE product:product
-      | toStringOrNull(CASE WHEN product.name <> '' THEN product.name ELSE product.id END)][0],
+    product: reduce(least = null, name IN [(representation)<-[:HAS_SHAPE]-(product) WHERE product:product
+      | toStringOrNull(CASE WHEN product.name <> '' THEN product.name ELSE product.id END)]
+      | CASE WHEN name < least THEN name ELSE coalesce(least, name) END),
     has_faces: EXISTS {
-      (representation)-[:items|mapping_source|mapped_representation*0..]->()-[:HAS_FACE_SET]->()
+      MATCH (representation)-[:items|mapping_source|mapped_representation*0..]->(held)
+      WITH DISTINCT held
+      MATCH (held)-[:HAS_FACE_SET]->()
+      RETURN held
     }
   } ORDER BY representation._id
 }"""
@@ -47,15 +56,7 @@ def is_manifold(findings: Iterable[Finding], ran: Collection[str], *, judgeable:
 
 def is_whole(complete: bool, findings: Iterable[Finding]) -> bool:
     """Whether the rules could follow every reference in the shape. If not, finding nothing proves nothing."""
-    blinding = (
-        "schema.wrong-reference",
-        "schema.missing-attribute",
-        "schema.wrong-value",
-        "file.attribute-count",
-    )
-    return complete and not any(
-        f.rule in blinding and (f.severity == "error" or f.undecided) for f in findings
-    )
+    return complete and not any(f.rule in _BLINDING and (f.severity == "error" or f.undecided) for f in findings)
 
 
 def judge_representations(
@@ -81,7 +82,7 @@ def judge_representations(
         broken = sorted({finding.rule for finding in own if finding.severity == "error"})
         in_doubt = (
             any(f.undecided for f in own)
-            or not whole
+            or not (whole and all(rule in ran for rule in _BLINDING))
             or any(g in left_out for g in (claims, "511", "topology"))
         )
         verdicts.append(
@@ -100,14 +101,10 @@ def judge_representations(
     return verdicts
 
 
-def not_checked(
-    labels: Collection[str], skipped: Sequence[Rule], *, whole: bool, all_faces: bool
-) -> list[str]:
+def not_checked(labels: Collection[str], skipped: Sequence[Rule], *, whole: bool, all_faces: bool) -> list[str]:
     notes: list[str] = []
     if skipped:
-        names = ", ".join(rule.id for rule in skipped[:5]) + (
-            f" and {len(skipped) - 5} more" if skipped[5:] else ""
-        )
+        names = ", ".join(rule.id for rule in skipped[:5]) + (f" and {len(skipped) - 5} more" if skipped[5:] else "")
         notes.append(f"rules that were left out: {names}")
     if not whole:
         notes.append("whatever lies behind the instances and references that could not be read or followed")
@@ -115,9 +112,7 @@ def not_checked(
         notes.append("tessellated geometry")
     if "face" in labels:
         if not all_faces:
-            notes.append(
-                "self-intersection outside ISO 10303-508 and 509 representations: --all-faces tests it"
-            )
+            notes.append("self-intersection outside ISO 10303-508 and 509 representations: --all-faces tests it")
         notes.append(_NEVER_CHECKED)
     return notes
 

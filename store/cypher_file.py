@@ -45,11 +45,7 @@ def read_cypher_file(path: Path, keys: Collection[str], fragments: Sequence[Path
     last: list[tuple[str, int]] = []
     start = 0
     for start, line in enumerate([*lines, "end"]):
-        if (
-            _INCLUDE.fullmatch(line)
-            or (line.strip() and not line.startswith("//"))
-            or (fields and not line.strip())
-        ):
+        if _INCLUDE.fullmatch(line) or (line.strip() and not line.startswith("//")) or (fields and not line.strip()):
             break
         if field := _FIELD.fullmatch(line):
             if field[1] not in keys:
@@ -70,7 +66,9 @@ def read_cypher_file(path: Path, keys: Collection[str], fragments: Sequence[Path
 def _lines(path: Path) -> list[str]:
     try:
         data = path.read_bytes()
-        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig").splitlines()
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        # Not splitlines, which also breaks at characters that a string or a comment may hold.
+        return re.split(r"\r\n?|\n", text.rstrip())
     except OSError as error:
         raise RuleError(f"{path}: {error.strerror}") from error
     except UnicodeDecodeError as error:

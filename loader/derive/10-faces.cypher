@@ -5,8 +5,9 @@ MATCH (faceSet:connected_face_set {_model: $key})
 USING INDEX faceSet:connected_face_set(_model)
 WHERE NOT faceSet:oriented_open_shell|oriented_closed_shell|connected_face_sub_set
 MATCH (faceSet)-[:cfs_faces]->(listed)
-MATCH wrappers = (listed)-[:face_element*0..]->(face)
-WHERE face:face&!oriented_face
+MATCH wrappers = (listed)-[links:face_element*0..]->(face)
+// A list where one element is due is not followed: it could make the paths countless.
+WHERE face:face&!oriented_face AND all(link IN links WHERE link.index IS NULL)
 WITH faceSet, face, [wrapper IN nodes(wrappers)[..-1] | wrapper.orientation] AS orientations
 WITH DISTINCT faceSet, face,
   // include: orientation

@@ -2,12 +2,13 @@
 // needs: path
 
 // include: bounds
-MATCH paths = (loop)-[:path_element*0..]->(path)
-WHERE NOT path:oriented_path
-WITH face, faceSets, path, [bound.orientation] + [wrapper IN nodes(paths)[..-1] | wrapper.orientation] AS outer
+MATCH paths = (loop)-[links:path_element*0..]->(path)
+WHERE NOT path:oriented_path AND all(link IN links WHERE link.index IS NULL)
+WITH face, faceSets, path,
+  [bound.orientation] + [wrapper IN nodes(paths)[..-1] | wrapper.orientation] AS outer
 MATCH (path)-[:edge_list]->(listed)
-MATCH wrappers = (listed)-[:edge_element*0..]->(edge)
-WHERE NOT edge:oriented_edge
+MATCH wrappers = (listed)-[links:edge_element*0..]->(edge)
+WHERE NOT edge:oriented_edge AND all(link IN links WHERE link.index IS NULL)
 WITH face, faceSets, edge, outer + [wrapper IN nodes(wrappers)[..-1] | wrapper.orientation] AS orientations
 WITH face, faceSets, edge,
   // include: orientation

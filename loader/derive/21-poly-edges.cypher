@@ -19,5 +19,7 @@ CALL (model, start, end, uses) {
   WITH edge
   UNWIND uses AS use
   WITH edge, use, use.face AS face
-  CREATE (face)-[:USES_EDGE {forward: use.forward, start: start._id, end: end._id, face_sets: use.faceSets}]->(edge)
+  CREATE (face)-[:USES_EDGE {
+    forward: use.forward, start: start._id, end: end._id, face_sets: use.faceSets
+  }]->(edge)
 } IN TRANSACTIONS OF 5000 ROWS

@@ -9,7 +9,9 @@
 
 // include: representations
 MATCH (representation)-[:items]->(item)-[:sbsm_boundary]->(subject)
-RETURN subject, CASE WHEN subject:oriented_open_shell OR NOT (subject:open_shell XOR subject:closed_shell) THEN {
+WITH representation, item, subject,
+  (subject:open_shell XOR subject:closed_shell) AND NOT subject:oriented_open_shell AS allowed
+RETURN subject, CASE WHEN NOT allowed THEN {
   message: 'shell {subject} (' + subject._entity + ') is not allowed in surface model {related}',
   related: [item],
   representation: representation

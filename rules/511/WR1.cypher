@@ -9,7 +9,9 @@
 
 // include: advanced-faces
 MATCH (face)-[:face_geometry]->(subject)
-WITH face, subject, [label IN labels(subject) WHERE label IN ['elementary_surface', 'swept_surface', 'b_spline_surface']] AS kinds
+WITH face, subject, [label IN labels(subject)
+  WHERE label IN ['elementary_surface', 'swept_surface', 'b_spline_surface']
+] AS kinds
 RETURN subject, CASE WHEN size(kinds) <> 1 THEN {
   message: 'surface {subject} (' + subject._entity + ') is not allowed for an advanced face: {related}',
   related: [face]

@@ -10,9 +10,11 @@
 MATCH (face)-[:USES_EDGE]->(edge)
 WITH DISTINCT edge
 MATCH (edge)-[:edge_geometry]->(subject)
-WITH edge, subject,
-  [label IN labels(subject) WHERE label IN ['line', 'conic', 'polyline', 'surface_curve', 'b_spline_curve']] AS kinds
+WITH edge, subject, [label IN labels(subject)
+  WHERE label IN ['line', 'conic', 'polyline', 'surface_curve', 'b_spline_curve']
+] AS kinds
 RETURN subject, CASE WHEN size(kinds) <> 1 THEN {
-  message: 'curve {subject} (' + subject._entity + ') is not allowed for an edge of an advanced face: {related}',
+  message: 'curve {subject} (' + subject._entity + ') is not allowed for an edge of an advanced face: ' +
+    '{related}',
   related: [edge]
 } END AS finding

@@ -8,7 +8,8 @@
 
 // include: advanced-faces
 MATCH (face)-[:face_geometry]->()-[:swept_curve]->(subject)
-WITH face, subject, [label IN labels(subject) WHERE label IN ['line', 'conic', 'polyline', 'b_spline_curve']] AS kinds
+WITH face, subject,
+  [label IN labels(subject) WHERE label IN ['line', 'conic', 'polyline', 'b_spline_curve']] AS kinds
 RETURN subject, CASE WHEN size(kinds) <> 1 THEN {
   message: 'curve {subject} (' + subject._entity + ') may not be swept for an advanced face: {related}',
   related: [face]

@@ -11,5 +11,7 @@ RETURN model AS subject, CASE WHEN model.readable AND none(label IN model.labels
   'advanced_brep_shape_representation'
 ]) THEN {
   message: 'the file holds no faces, so no topology or ISO rule had anything to examine',
-  severity: CASE WHEN any(label IN model.labels WHERE label IN ['assembly_component_usage', 'document_file']) THEN 'info' END
+  severity: CASE
+    WHEN any(label IN model.labels WHERE label IN ['assembly_component_usage', 'document_file']) THEN 'info'
+  END
 } END AS finding

@@ -8,12 +8,16 @@ CALL (representation) {
   WITH node WHERE node:cartesian_point|direction|placement|pcurve|degenerate_pcurve
   RETURN node
 }
-UNWIND CASE WHEN node:pcurve|degenerate_pcurve THEN COLLECT {
-  MATCH (node)-[:reference_to_curve]->()-[:items]->()-[*0..]->(inner)
-  WITH DISTINCT inner
-  WITH inner WHERE inner:cartesian_point|direction|placement
-  RETURN inner
-} ELSE [node] END AS subject
+CALL (node) {
+  WITH node AS subject WHERE NOT node:pcurve|degenerate_pcurve
+  RETURN subject
+  UNION ALL
+  MATCH (node)-[:reference_to_curve]->()-[:items]->(curve)
+  MATCH (curve)-[*0..]->(subject)
+  WITH DISTINCT subject
+  WITH subject WHERE subject:cartesian_point|direction|placement
+  RETURN subject
+}
 WITH representation, subject, subject <> node AS inPcurve, CASE
   WHEN subject:axis2_placement_2d THEN 2
   WHEN subject:placement THEN 3

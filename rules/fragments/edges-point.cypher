@@ -3,5 +3,5 @@ COLLECT {
   UNWIND edges AS edge
   MATCH (edge)-[:edge_start|edge_end|ENDS_AT]->()-[:vertex_geometry*0..1]->(point)
   WITH point WHERE point.coordinates IS NOT NULL
-  RETURN min(point.coordinates)
+  RETURN point.coordinates AS least ORDER BY least LIMIT 1
 }[0]

@@ -1,4 +1,4 @@
-// 509 has one rule for all faces. 508 has WR5 for those listed directly, and WR6 for those behind an oriented face.
+// 509 has one rule for all faces. 508 has WR5 for those listed directly, and WR6 for oriented ones.
 // include: governed-faces
 WITH representation, face, [(face)-[:face_geometry]->(surface) | surface][0] AS surface
 WHERE CASE $rule

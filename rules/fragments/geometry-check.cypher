@@ -1,9 +1,10 @@
-// msf_curve_check and msf_surface_check of `subject`, which stands where a `role` ('curve' or 'surface') is due.
+// msf_curve_check and msf_surface_check of `subject`, whose `role` is 'curve' or 'surface'.
 // They hold if every instance on the way is sound by itself, and none is built on itself.
 WITH subject, role, collect(DISTINCT representation) AS representations
 WITH subject, role, representations, COLLECT {
   WITH subject AS whole
   // include: built-on
+  RETURN part
 } AS parts
 CALL (subject, role, parts) {
   UNWIND [subject] + parts AS node
@@ -15,8 +16,10 @@ CALL (subject, role, parts) {
     WHEN node:b_spline_curve|offset_curve_3d|b_spline_surface|offset_surface AND node.self_intersect = true
       THEN 'is marked as intersecting itself'
     WHEN node:b_spline_curve|conic|line|b_spline_surface|elementary_surface|representation THEN null
-    WHEN node:polyline THEN CASE WHEN COUNT { (node)-[:points]->() } < 3 THEN 'has fewer than 3 points' END
-    WHEN NOT node:curve_replica|offset_curve_3d|pcurve|surface_curve|swept_surface|offset_surface|surface_replica
+    WHEN node:polyline&!(pcurve|surface_curve)
+      THEN CASE WHEN COUNT { (node)-[:points]->() } < 3 THEN 'has fewer than 3 points' END
+    WHEN NOT node:curve_replica|offset_curve_3d|pcurve|surface_curve|swept_surface|offset_surface|
+      surface_replica
       THEN 'is of a kind that is not allowed'
     WHEN node:offset_curve_3d AND any(basis IN [(node)-[:basis_curve]->(basis) | basis] WHERE basis:polyline)
       THEN 'is an offset of a polyline'
@@ -29,18 +32,18 @@ CALL (subject, role, parts) {
       THEN 'is not built on a surface'
   END AS fault
   // A cycle is entered at the subject, or at an instance that two refer to. Only those need a search.
-  WITH node, CASE
-    WHEN fault IS NOT NULL THEN fault
-    WHEN (node = subject OR COUNT { (node)<--() } > 1) AND node IN COLLECT {
-      WITH node AS whole
-      // include: built-on
-    } THEN 'is built on itself'
-  END AS fault
+  CALL (subject, parts, node) {
+    WITH node AS whole WHERE size(parts) > 0 AND (node = subject OR COUNT { (node)<--() } > 1)
+    // include: built-on
+    RETURN collect(part) AS below
+  }
+  WITH node, coalesce(fault, CASE WHEN node IN below THEN 'is built on itself' END) AS fault
   RETURN collect(CASE WHEN fault IS NOT NULL THEN {node: node, fault: fault} END)[0] AS first
 }
 UNWIND representations AS representation
 RETURN subject, CASE WHEN first IS NOT NULL THEN {
-  message: role + ' {subject} fails the ' + role + ' check: #' + first.node._id + ' (' + first.node._entity + ') ' + first.fault,
+  message: role + ' {subject} fails the ' + role + ' check: #' + first.node._id +
+    ' (' + first.node._entity + ') ' + first.fault,
   related: [first.node],
   representation: representation
 } END AS finding

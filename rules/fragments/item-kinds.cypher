@@ -2,7 +2,8 @@
 MATCH (representation)-[:items]->(subject)
 // A faceted_brep is a manifold_solid_brep too, so it counts twice and fails.
 WITH representation, subject, shapeItem, [label IN labels(subject)
-  WHERE label IN [shapeItem, 'mapped_item', 'axis2_placement_3d'] OR (label = 'faceted_brep' AND $rule = '514.WR1')
+  WHERE label IN [shapeItem, 'mapped_item', 'axis2_placement_3d']
+    OR (label = 'faceted_brep' AND $rule = '514.WR1')
 ] AS kinds
 RETURN subject, CASE WHEN size(kinds) <> 1 THEN {
   message: 'item {subject} (' + subject._entity + ') is not allowed in representation #' + representation._id,

@@ -3,8 +3,8 @@ MATCH (path:path {_model: model.key})
 USING INDEX path:path(_model)
 CALL (path) {
   MATCH (path)-[member:edge_list]->(listed)
-  MATCH wrappers = (listed)-[:edge_element*0..]->(edge)
-  WHERE NOT edge:oriented_edge
+  MATCH wrappers = (listed)-[links:edge_element*0..]->(edge)
+  WHERE NOT edge:oriented_edge AND all(link IN links WHERE link.index IS NULL)
   WITH member.index AS index, listed, edge, reduce(forward = true, wrapper IN nodes(wrappers)[..-1] |
     CASE wrapper.orientation WHEN true THEN forward WHEN false THEN NOT forward END) AS forward
   MATCH (start)<-[:edge_start]-(edge)-[:edge_end]->(end)

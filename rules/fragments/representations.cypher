@@ -1,4 +1,4 @@
-// Each `representation` of the part that the rule's id names, its `kind`, and the `shapeItem` that it is made of.
+// Each `representation` of the part that the rule's id names, its `kind`, and its kind of `shapeItem`.
 WITH {
   `508`: ['non_manifold_surface_shape_representation', 'face_based_surface_model'],
   `509`: ['manifold_surface_shape_representation', 'shell_based_surface_model'],

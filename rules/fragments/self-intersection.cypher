@@ -1,6 +1,7 @@
 // include: tested
-WHERE {IP1: 'b_spline_curve', IP2: 'b_spline_surface', IP3: 'offset_curve_3d', IP4: 'offset_surface'}[right($rule, 3)]
-  IN labels(subject)
+WHERE {
+  IP1: 'b_spline_curve', IP2: 'b_spline_surface', IP3: 'offset_curve_3d', IP4: 'offset_surface'
+}[right($rule, 3)] IN labels(subject)
 RETURN subject, CASE WHEN test.result <> 'clear' THEN {
   message: CASE WHEN subject:curve THEN 'curve' ELSE 'surface' END + ' {subject} ' + CASE test.result
     WHEN 'crosses' THEN 'intersects itself: '

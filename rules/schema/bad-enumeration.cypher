@@ -12,7 +12,8 @@ WHERE attribute.written_values IS NOT NULL AND size(attribute.values) > 0
 WITH entity, attribute, any(value IN attribute.written_values WHERE NOT value IN attribute.values) AS suspect
 // include: suspects
 WITH subject, attribute, place, [value IN [] + subject[attribute.name] WHERE form IN ['b', 'e', 'B', 'E'] |
-  CASE WHEN form IN ['e', 'E'] THEN value WHEN value = true THEN 't' WHEN value = false THEN 'f' ELSE 'u' END] AS values
+  CASE WHEN form IN ['e', 'E'] THEN value WHEN value = true THEN 't' WHEN value = false THEN 'f' ELSE 'u' END
+] AS values
 WITH subject, attribute, place, [value IN values WHERE NOT value IN attribute.values][0] AS wrong
 RETURN subject, CASE WHEN wrong IS NOT NULL THEN {
   message: place + ' is .' + toUpper(left(wrong, 80)) + '., which is no value of ' + attribute.type,

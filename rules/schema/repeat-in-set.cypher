@@ -13,7 +13,8 @@ WITH entity, attribute, attribute.written_repeats AS suspect
 WITH subject, attribute, place, form, CASE
   WHEN subject['_' + attribute.name + '_rows'] IS NOT NULL THEN []
   // The text tells typed values apart, which their bare values would not.
-  WHEN form = 'M' THEN [text IN [subject['_' + attribute.name + '_text']] | split(substring(text, 1, size(text) - 2), ',')][0]
+  WHEN form = 'M' THEN [text IN [subject['_' + attribute.name + '_text']] |
+    split(substring(text, 1, size(text) - 2), ',')][0]
   WHEN form = 'R' THEN [(subject)-[link]->(target) WHERE type(link) = attribute.name | '#' + target._id]
   WHEN form IN ['S', 'I', 'F', 'B', 'E'] THEN subject[attribute.name]
 END AS members

@@ -2,8 +2,9 @@
 // severity: error
 // source: ISO 10303-42, closed_shell
 // title: A closed shell has no free edge
-// meaning: An edge of a closed shell is used only once, so the shell encloses no volume. If the free edges
-//   coincide in pairs, the faces touch but are unstitched; otherwise there is a gap.
+// meaning: An edge of a closed shell is used only once, so the shell encloses no volume. Where free edges
+//   coincide in pairs, the faces touch but are unstitched; the others border a gap. Edges are paired by their
+//   ends and by what defines their curves, so one curve written in two ways counts as a gap.
 // remedy: Sew unstitched faces before export. Fill a gap, or export the shell as an open one.
 // needs: closed_shell
 
@@ -12,19 +13,23 @@ WITH faceSet WHERE faceSet:closed_shell
 CALL (faceSet) {
   // include: edge-uses
   WHERE size(uses) = 1
-  RETURN collect(edge) AS edges
+  RETURN collect(edge) AS free
 }
-CALL (model, edges) {
-  UNWIND edges AS edge
+CALL (model, free) {
+  UNWIND free AS edge
   // include: edge-place
-  WITH place, count(edge) AS coinciding
-  RETURN count(CASE WHEN coinciding % 2 = 1 OR place = [] THEN 1 END) AS unpaired
+  WITH coalesce(place, elementId(edge)) AS place, collect(edge) AS coinciding
+  RETURN collect(CASE WHEN size(coinciding) % 2 = 1 THEN coinciding[0] END) AS unpaired
 }
-RETURN faceSet AS subject, CASE WHEN size(edges) > 0 THEN {
-  message: 'closed shell {subject} has ' + size(edges) + CASE size(edges) WHEN 1 THEN ' free edge' ELSE ' free edges' END +
-    CASE unpaired WHEN 0 THEN ' that coincide in pairs, so its faces are unstitched' ELSE ', so it has a gap' END +
-    ': {related}',
-  related: [edge IN edges | coalesce([(edge)<-[:USES_EDGE]-(face) WHERE edge:PolyEdge | face][0], edge)],
+WITH faceSet, free, size(unpaired) AS atGap, CASE unpaired WHEN [] THEN free ELSE unpaired END AS edges
+RETURN faceSet AS subject, CASE WHEN size(free) > 0 THEN {
+  message: 'closed shell {subject} has ' + size(free) +
+    CASE size(free) WHEN 1 THEN ' free edge' ELSE ' free edges' END + CASE atGap
+    WHEN 0 THEN ' that coincide in pairs, so its faces are unstitched'
+    WHEN size(free) THEN ', so it has a gap'
+    ELSE ', ' + (size(free) - atGap) + ' of them unstitched pairs and ' + atGap + ' at a gap'
+  END + ': {related}',
+  related: [edge IN free | coalesce([(edge)<-[:USES_EDGE]-(face) WHERE edge:PolyEdge | face][0], edge)],
   point:
     // include: edges-point
 } END AS finding

@@ -17,13 +17,14 @@ UNWIND CASE
   THEN COLLECT { UNWIND faces AS face MATCH (face)<-[:HAS_FACE]-(faceSet) RETURN DISTINCT faceSet }
   ELSE [edge]
 END AS subject
-RETURN subject, CASE WHEN size(faces) > 2 THEN {
+WITH subject, edge, faces, size(faces) > 2 AS isNonManifold
+// include: legal-in-508
+RETURN subject, CASE WHEN isNonManifold THEN {
   message: CASE WHEN edge:PolyEdge
     THEN 'face set {subject} has a poly loop side that bounds more than two faces: {related}'
     ELSE 'edge {subject} bounds ' + size(faces) + ' faces: {related}'
   END,
   related: faces,
-  point: [(edge)-[:ENDS_AT]->(point) | point.coordinates][0],
-  severity:
-    // include: legal-in-508
+  point: COLLECT { MATCH (edge)-[:ENDS_AT]->(end) RETURN end.coordinates AS least ORDER BY least }[0],
+  severity: severity
 } END AS finding

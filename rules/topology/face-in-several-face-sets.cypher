@@ -11,9 +11,10 @@
 // include: face-sets
 MATCH (faceSet)-[:HAS_FACE]->(subject)
 WITH subject, collect(DISTINCT faceSet) AS faceSets
-RETURN subject, CASE WHEN size(faceSets) > 1 THEN {
+WITH subject, faceSets, size(faceSets) > 1 AS isNonManifold
+// include: legal-in-508
+RETURN subject, CASE WHEN isNonManifold THEN {
   message: 'face {subject} is in ' + size(faceSets) + ' face sets: {related}',
   related: faceSets,
-  severity:
-    // include: legal-in-508
+  severity: severity
 } END AS finding

@@ -18,7 +18,11 @@ CALL (faceSet) {
 RETURN faceSet AS subject, CASE WHEN size(edges) > 0 THEN {
   message: 'shell {subject} uses ' + size(edges) + CASE size(edges) WHEN 1 THEN ' edge' ELSE ' edges' END +
     ' twice in one direction: {related}',
-  related: [edge IN edges | coalesce([(edge)<-[:USES_EDGE]-(face) WHERE edge:PolyEdge | face][0], edge)],
+  related: CASE WHEN none(edge IN edges WHERE edge:PolyEdge) THEN edges ELSE COLLECT {
+    UNWIND edges AS edge
+    MATCH (edge)<-[:USES_EDGE]-(face)
+    RETURN DISTINCT CASE WHEN edge:PolyEdge THEN face ELSE edge END
+  } END,
   point:
     // include: edges-point
 } END AS finding

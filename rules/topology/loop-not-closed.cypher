@@ -8,9 +8,10 @@
 
 // include: path-edges
 WITH path, edges[0] AS first, edges[-1] AS last
-WHERE path:edge_loop AND first.index = 0 AND last.index = COUNT { (path)-[:edge_list]->() } - 1
-  AND path._unresolved IS NULL
-RETURN path AS subject, CASE WHEN last.to <> first.from THEN {
+WHERE first.index = 0 AND last.index = COUNT { (path)-[:edge_list]->() } - 1 AND path._unresolved IS NULL
+// An edge loop that is an oriented_path has the edges of its element.
+UNWIND [loop IN [path] + [(path)<-[:path_element]-(wrapper) | wrapper] WHERE loop:edge_loop] AS subject
+RETURN subject, CASE WHEN last.to <> first.from THEN {
   message: 'edge loop {subject} starts at vertex #' + first.from._id + ' but ends at #' + last.to._id,
   related: [first.listed, last.listed, first.from, last.to]
 } END AS finding

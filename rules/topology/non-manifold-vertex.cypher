@@ -18,24 +18,24 @@ CALL (faceSet) {
 MATCH (subject:Instance {_model: model.key, _id: id})
 USING INDEX subject:Instance(_model, _id)
 // Merging lists is quickest for a few faces. A search of the graph stays linear for thousands.
+CALL (faceSet, id, faces) {
+  WITH faces[0] AS first, faceSet._id AS faceSetId WHERE size(faces) > 16
+  MATCH (first)-[uses:USES_EDGE*0..]-(joined)
+  WHERE all(use IN uses WHERE id IN [use.start, use.end] AND faceSetId IN use.face_sets)
+  WITH DISTINCT joined
+  RETURN count(CASE WHEN joined:face THEN 1 END) AS reached
+}
 WITH faceSet, subject, faces, CASE
-  WHEN size(faces) <= 16 THEN size(reduce(fans = [], corner IN corners |
+  WHEN reached > 0 THEN reached < size(faces)
+  ELSE size(reduce(fans = [], corner IN corners |
     [fan IN fans WHERE none(edge IN corner WHERE edge IN fan)] +
     [reduce(merged = corner, fan IN fans |
       CASE WHEN any(edge IN corner WHERE edge IN fan) THEN merged + fan ELSE merged END)]
-  )) = 1
-  ELSE size(faces) = COUNT {
-    WITH faces[0] AS first, faceSet._id AS faceSetId
-    MATCH (first)-[uses:USES_EDGE*0..]-(joined)
-    WHERE all(use IN uses WHERE id IN [use.start, use.end] AND faceSetId IN use.face_sets)
-    WITH DISTINCT joined
-    WITH joined WHERE joined:face
-    RETURN joined
-  }
-END AS isOneFan
-RETURN subject, CASE WHEN NOT isOneFan THEN {
+  )) > 1
+END AS isNonManifold
+// include: legal-in-508
+RETURN subject, CASE WHEN isNonManifold THEN {
   message: 'the faces at vertex {subject} in face set #' + faceSet._id + ' do not form one fan: {related}',
   related: faces,
-  severity:
-    // include: legal-in-508
+  severity: severity
 } END AS finding
