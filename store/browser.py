@@ -69,12 +69,7 @@ class _Handler(BaseHTTPRequestHandler):
         if self.headers.get("Host", "").rsplit(":", 1)[0] not in (LOOPBACK, "localhost"):
             self.send_error(HTTPStatus.FORBIDDEN)
         elif path == "/" and "text/html" not in self.headers.get("Accept", ""):
-            discovery = {
-                "bolt_direct": self.server.bolt,
-                "neo4j_version": "5.26.0",
-                "neo4j_edition": "community",
-            }
-            self._send(json.dumps(discovery).encode(), "application/json")
+            self._send(json.dumps({"bolt_direct": self.server.bolt}).encode(), "application/json")
         elif path in ("/", "/browser"):
             self.send_response(HTTPStatus.SEE_OTHER)
             self.send_header("Location", "/browser/")

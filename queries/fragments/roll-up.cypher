@@ -3,12 +3,19 @@
 // Gives each `definition` with its `quantity`, which is null where a cycle feeds it: those never leave the level.
 WITH *, reduce(walk = {levels: [weights], done: false}, step IN weights |
   CASE WHEN walk.done THEN walk ELSE [level IN [COLLECT {
-    UNWIND walk.levels[-1] AS pair
-    WITH pair[0] AS from, pair[1] AS weight
-    MATCH (from)-[link:MADE_OF|RESOLVES_TO]-(to)
-    WHERE from = CASE WHEN downwards THEN startNode(link) ELSE endNode(link) END
-    WITH to, sum(weight * coalesce(link.quantity, 1)) AS weight
-    RETURN [to, weight]
+    WITH COLLECT {
+      UNWIND walk.levels[-1] AS pair
+      WITH pair[0] AS from, pair[1] AS weight
+      MATCH (from)-[link:MADE_OF|RESOLVES_TO]-(to)
+      WHERE from = CASE WHEN downwards THEN startNode(link) ELSE endNode(link) END
+      RETURN [to, weight * coalesce(link.quantity, 1)] ORDER BY to
+    } AS arrivals
+    // Neo4j 5.26 allows no sum() inside reduce(), so each run of equal definitions is added up by its bounds.
+    WITH arrivals,
+      [i IN range(0, size(arrivals) - 1) WHERE i = 0 OR arrivals[i][0] <> arrivals[i - 1][0]] + size(arrivals) AS bounds
+    UNWIND range(1, size(bounds) - 1) AS run
+    RETURN [arrivals[bounds[run - 1]][0],
+      reduce(total = 0.0, i IN range(bounds[run - 1], bounds[run] - 1) | total + arrivals[i][1])]
   }] | {levels: walk.levels + [level], done: size(level) IN [0, size(walk.levels[-1])]}][0] END
 ).levels AS levels
 CALL (levels) {
