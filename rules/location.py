@@ -44,7 +44,8 @@ RETURN row[0] AS key, row[1] AS id, subject._entity AS entity, least, greatest,
     UNWIND holders AS holder
     MATCH (holder)<-[:HAS_SHAPE]-(product)
     WITH product WHERE product:product
-    RETURN min(toStringOrNull(CASE WHEN product.name <> '' THEN product.name ELSE product.id END))
+    RETURN toStringOrNull(CASE WHEN product.name <> '' THEN product.name ELSE product.id END) AS name
+    ORDER BY name LIMIT 1
   }[0] AS product
 """
 
