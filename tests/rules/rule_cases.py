@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 import pytest
 from step_builder import Step
+
 from stepgraph import Settings
 from stepgraph.rules.catalogue import load_rules
 from stepgraph.store.lifecycle import remove_models

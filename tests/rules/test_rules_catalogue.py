@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 import pytest
+
 from stepgraph.errors import UsageError
 from stepgraph.rules.catalogue import BUILT_IN, load_rules, matching
 from stepgraph.scripts.generate_rule_reference import PAGE, reference

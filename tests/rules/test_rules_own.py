@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from rule_cases import subjects
 from step_builder import cube, tee
+
 from stepgraph import Progress, Repository, Settings
 from stepgraph.errors import RuleError, UsageError
 

@@ -7,6 +7,7 @@ import rule_shapes as g
 from rule_cases import Cases, Expected, subjects
 from rule_shapes import SQUARE, A, B
 from step_builder import STAR, Raw
+
 from stepgraph.rules.catalogue import load_rules
 
 REFERENCE, MISSING, VALUE = "schema.wrong-reference", "schema.missing-attribute", "schema.wrong-value"

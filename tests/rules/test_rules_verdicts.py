@@ -97,7 +97,7 @@ VERDICTS = {
     warnings_alone: [("509", True, True, [], None)],
     undecided_curve: [("509", None, True, [], None)],
     lost_instance: [("509", None, None, [], None)],
-    wrong_reference: [("509", False, None, ["schema.wrong-reference"], None), ("514", None, None, [], None)],
+    wrong_reference: [("509", False, None, ["511.WR2", "schema.wrong-reference"], None), ("514", None, None, [], None)],
     diamonds_of_mapped_items: [("514", False, None, ["514.WR6"], None)],
 }
 
