@@ -12,9 +12,7 @@ app = typer.Typer()
 
 @app.command()
 def check(
-    paths: Annotated[
-        list[Path] | None, typer.Argument(help="Files and folders. Default: every stored model.")
-    ] = None,
+    paths: Annotated[list[Path] | None, typer.Argument(help="Files and folders. Default: every stored model.")] = None,
     format_: reporting.Format = None,
     output: common.Output = None,
     report: reporting.Reports = None,
@@ -25,9 +23,7 @@ def check(
     schema: common.Schemas = None,
     encoding: common.Encoding = None,
     all_faces: common.AllFaces = False,
-    afresh: Annotated[
-        bool, typer.Option("--afresh", help="Run the rules again although results are stored.")
-    ] = False,
+    afresh: Annotated[bool, typer.Option("--afresh", help="Run the rules again although results are stored.")] = False,
     verbose: common.Verbose = False,
     config: common.Config = None,
 ) -> None:

@@ -20,9 +20,7 @@ if TYPE_CHECKING:
 
 Format = Annotated[
     ReportFormat | None,
-    typer.Option(
-        "--format", "-f", help="How to print the result. Default: by --output's extension, or text."
-    ),
+    typer.Option("--format", "-f", help="How to print the result. Default: by --output's extension, or text."),
 ]
 Reports = Annotated[
     list[Path] | None,

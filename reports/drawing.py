@@ -108,9 +108,7 @@ def draw(store: Store, model: ModelResult, findings: Sequence[Finding], most: in
     return drawing
 
 
-def _draw(
-    store: Store, model: ModelResult, findings: Sequence[Finding], spare: Sequence[int], most: int
-) -> Drawing:
+def _draw(store: Store, model: ModelResult, findings: Sequence[Finding], spare: Sequence[int], most: int) -> Drawing:
     subjects = list(dict.fromkeys(f.instance for f in findings if f.instance is not None))[:most]
     holders = {row["id"]: row for row in store.read(HOLDERS, key=model.key, ids=[*subjects, *spare])}
     drawing = Drawing(parts={id_: holders[id_]["holder"] for id_ in subjects if id_ in holders})

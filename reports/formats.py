@@ -21,9 +21,11 @@ _ENDINGS: dict[str, ReportFormat] = {
 
 
 def format_of(file: Path, default: ReportFormat | None = None) -> ReportFormat:
-    name = file.name.lower()
-    if found := next((format_ for ending, format_ in _ENDINGS.items() if name.endswith(ending)), default):
-        return found
+    for ending, format_ in _ENDINGS.items():
+        if file.name.lower().endswith(ending):
+            return format_
+    if default:
+        return default
     raise UsageError(f"{file}: its extension names no format. Use one of {', '.join(_ENDINGS)}")
 
 

@@ -35,7 +35,7 @@ def to_html(store: Store, result: Result, encoding: str | None, progress: Progre
     listed = _listed(check, changes)
     packed = {index: _packed(some) for index, some in model_details(store, listed, encoding, progress)}
     past = [asdict(finding) | {"change": change} for change, finding in changes.past()]
-    data = _about(result) | {
+    data: Json = _about(result) | {
         "models": [_model(*each, changes) | {"details": packed[i]} for i, each in enumerate(listed)],
         "past": past[:MOST_FINDINGS],
         "unlistedPast": len(past[MOST_FINDINGS:]),
@@ -61,9 +61,7 @@ def _listed(check: CheckResult, changes: Changes) -> list[Listed]:
         room -= min(count, most)
 
     def in_order(model: ModelResult) -> list[Finding]:
-        return sorted(
-            model.findings, key=lambda f: (-SEVERITIES.index(f.severity), changes.of(model, f) != "new")
-        )
+        return sorted(model.findings, key=lambda f: (-SEVERITIES.index(f.severity), changes.of(model, f) != "new"))
 
     return [(model, in_order(model)[:most]) for model in check.models]
 
@@ -113,9 +111,7 @@ def _model(model: ModelResult, findings: list[Finding], changes: Changes) -> Jso
         "claims": sorted({verdict.claims for verdict in model.representations if verdict.claims}),
         "conforms": False if False in answers else True if answers == {True} else None,
         "unlisted": len(model.findings) - len(findings),
-        "findings": [
-            [f.rule, f.severity, f.line, f.product, f.message, changes.of(model, f)] for f in findings
-        ],
+        "findings": [[f.rule, f.severity, f.line, f.product, f.message, changes.of(model, f)] for f in findings],
     }
 
 

@@ -16,7 +16,7 @@ def printable(text: str, *, keep_lines: bool = False) -> str:
 
 
 def csv_cell(value: object) -> str:
-    """Text that a spreadsheet would take for a formula gets an apostrophe before it. Numbers stay as they are."""
+    """Text that a spreadsheet would take for a formula gets an apostrophe. Numbers stay as they are."""
     if value is None:
         return ""
     if isinstance(value, int | float):

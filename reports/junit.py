@@ -92,10 +92,7 @@ def _mark(case: Element, tag: str, message: str, lines: Sequence[str] = ()) -> E
 
 def _lines(findings: Sequence[Finding]) -> list[str]:
     lines = [
-        f"{f.severity}: "
-        + f"line {f.line}: " * bool(f.line)
-        + f.message
-        + f" [in {f.product}]" * bool(f.product)
+        f"{f.severity}: " + f"line {f.line}: " * bool(f.line) + f.message + f" [in {f.product}]" * bool(f.product)
         for f in findings[:_LISTED]
     ]
     return [*lines, f"and {len(findings) - _LISTED:,} more"] if findings[_LISTED:] else lines

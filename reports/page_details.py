@@ -7,6 +7,7 @@ from dataclasses import asdict
 from itertools import islice
 from typing import Any
 
+from ..errors import TooLargeError
 from ..progress import Progress
 from ..rules.results import Finding, ModelResult
 from ..store.connection import Store
@@ -52,9 +53,7 @@ def model_details(
                 pictures = _pictures(store, stored.get(model.key), listed[index], share, encoding)
                 room -= max(len(pictures.get(name) or ()) for name in ("strokes", "figures", "quotes"))
             else:
-                pictures["note"] = (
-                    "Not drawn: the report is at its size limit. Check this file alone to see it."
-                )
+                pictures["note"] = "Not drawn: the report is at its size limit. Check this file alone to see it."
             waiting[model.status] -= 1
             progress.advance(1)
         yield index, _facts(model, findings) | pictures
@@ -73,7 +72,10 @@ def _facts(model: ModelResult, findings: Sequence[Finding]) -> Json:
 
 def _pictures(store: Store, file: Model | None, listed: Listed, most: int, encoding: str | None) -> Json:
     model, findings = listed
-    drawing = draw(store, model, findings, most)
+    try:
+        drawing = draw(store, model, findings, most) if file else Drawing()
+    except TooLargeError:
+        return {"note": "Not drawn: the server has too little memory for this model."}
     # A model is hidden before its first instance is deleted, so one that is still there was seen whole.
     if not file or not list_models(store, [model.key]):
         return {"note": "Not drawn: the model was replaced or removed after it was checked."}

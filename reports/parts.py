@@ -31,7 +31,8 @@ class Changes:
             return None
         return "unchanged" if (model.name, finding.fingerprint) in self._unchanged else "new"
 
-    def past(self) -> Iterator[tuple[Literal["fixed", "dropped"], SweptFinding]]:
+    def past(self) -> Iterator[tuple[str, SweptFinding]]:
+        """The findings that are gone, each after `fixed` or `dropped`."""
         if self._sweep:
             yield from (("fixed", finding) for finding in self._sweep.fixed)
             yield from (("dropped", finding) for finding in self._sweep.dropped)

@@ -67,8 +67,7 @@ def sarif_document(result: Result) -> Json:
         "invocations": [_invocation(result)],
         # A model from a shared server may have the path of another operating system.
         "originalUriBaseIds": {
-            name: {"uri": base.absolute().as_uri().removesuffix("/") + "/"}
-            for base, name in places.bases.items()
+            name: {"uri": base.absolute().as_uri().removesuffix("/") + "/"} for base, name in places.bases.items()
         },
         "results": results,
     }
@@ -87,9 +86,7 @@ def _result(finding: Finding | SweptFinding, place: Json) -> Json:
         "message": _message(finding.message),
         "locations": [location],
         # GitHub reads only the second, and would otherwise hash the line, which renumbering changes.
-        "partialFingerprints": dict.fromkeys(
-            ("stepgraph/v1", "primaryLocationLineHash"), finding.fingerprint
-        ),
+        "partialFingerprints": dict.fromkeys(("stepgraph/v1", "primaryLocationLineHash"), finding.fingerprint),
     }
 
 

@@ -6,6 +6,7 @@ import re
 import zlib
 
 from step_builder import Step, box_sides, cube, tee
+
 from stepgraph import CheckResult, Finding, ModelResult
 
 SHARED_EDGE = "edge-shared-by-more-than-two-faces"

@@ -178,9 +178,7 @@ def test_lines_that_cannot_be_quoted_are_explained(opened, repository, tmp_path)
     file.unlink()
     details = opened(result).locator("#details")
     expect(details).to_contain_text("The file has changed or is out of reach")
-    expect(details.locator("code").first).to_have_text(
-        f"#{result.models[0].findings[0].instance} EDGE_CURVE …"
-    )
+    expect(details.locator("code").first).to_have_text(f"#{result.models[0].findings[0].instance} EDGE_CURVE …")
 
 
 def test_a_hundred_thousand_findings_make_few_rows(opened):

@@ -5,6 +5,7 @@ import math
 import pytest
 from report_samples import faceted_box_without_a_lid, many_models, open_can, page_data
 from step_builder import Raw, Step, cube, tee
+
 from stepgraph.reports import drawing, html_page, page_details
 from stepgraph.store.read_only import operators
 
@@ -36,9 +37,7 @@ def test_the_edge_and_its_faces_are_drawn_and_quoted(details_of):
     [(subject, faces, _)] = details["findings"]
     assert subject == str(edge)
     assert sorted(strokes(details, edge)[0]) == [(0, 0, 0), (0, 10, 0)]
-    assert [(len(strokes(details, face)), details["figures"][face]["flat"]) for face in faces] == [
-        (4, True)
-    ] * 3
+    assert [(len(strokes(details, face)), details["figures"][face]["flat"]) for face in faces] == [(4, True)] * 3
     assert len(strokes(details, details["parts"][subject])) == 10
     assert details["quotes"] == {
         str(step.line_of(id_)): f"#{id_}={step.instances[id_]};" for id_ in (edge, *map(int, faces))

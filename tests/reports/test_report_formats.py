@@ -12,6 +12,7 @@ import junitparser
 import pytest
 from report_samples import HOSTILE, HOSTILE_PRODUCT, SHARED_EDGE, many_models, supplier, swept_twice
 from step_builder import tee
+
 from stepgraph import Finding, UsageError
 from stepgraph.cli.reporting import plan
 from stepgraph.reports.inert import csv_cell, printable
