@@ -7,12 +7,15 @@ from .errors import QueryError, RuleError, ServerError, StepgraphError, UsageErr
 from .progress import Progress
 
 if TYPE_CHECKING:
+    from .api.practice import prepare_server
     from .api.repository import Repository
+    from .history.results import AuditResult, SweepResult
     from .rules.results import CheckResult, Finding, ModelResult, Verdict
     from .rules.settings import Settings
     from .store.models import Model
 
 __all__ = [
+    "AuditResult",
     "CheckResult",
     "Finding",
     "Model",
@@ -24,8 +27,10 @@ __all__ = [
     "ServerError",
     "Settings",
     "StepgraphError",
+    "SweepResult",
     "UsageError",
     "Verdict",
+    "prepare_server",
 ]
 
 # Imported on first use, since the driver takes longer to import than `--help` may take in all.
@@ -33,6 +38,8 @@ _HOMES = {
     "Repository": ".api.repository",
     "Settings": ".rules.settings",
     "Model": ".store.models",
+    "prepare_server": ".api.practice",
+    **dict.fromkeys(("AuditResult", "SweepResult"), ".history.results"),
     **dict.fromkeys(("CheckResult", "Finding", "ModelResult", "Verdict"), ".rules.results"),
 }
 

@@ -28,10 +28,8 @@ class Checking(Connected):
         Stored results are used where neither the model nor the rule has changed, unless `afresh` is set.
         """
         checker = Checker(self.settings)
-        if paths:
-            stored = [loaded.path for loaded in self.load(*paths)]
-        elif not (stored := [model.path for model in self.models()]):
-            raise UsageError("no model is stored yet. Give a file or a folder to check.")
+        if not (stored := [each.path for each in (self.load(*paths) if paths else self.models())]):
+            self._progress.note("No model is stored, so nothing was checked. Give a file or a folder.")
         return checker.check(self._store, stored, self._progress, afresh=afresh)
 
     def models(self) -> list[Model]:

@@ -20,7 +20,7 @@ def assembly(bench: Bench) -> None:
     for work, command in (
         ("`tree`", ("tree", file)),
         ("Bill of materials", ("query", "bill-of-materials", "--model", file)),
-        ("Where used", ("query", "where-used", "--param", "part=PART")),
+        ("Where used", ("query", "where-used", "--param", "part=part-7")),
     ):
         runs = [bench.run(*command) for _ in range(2)]
         notes = f"{len(runs[0].out.splitlines()):,} lines; the first time {runs[0].seconds:.2f} s"
@@ -119,6 +119,6 @@ def _generate(bench: Bench, module: str, call: str) -> Path:
     file = bench.scratch / f"{call}.step"
     program = f"import sys, {module}; {module}.{call}.save(sys.argv[1])"
     measure(
-        "env", f"PYTHONPATH={_TESTS}{os.pathsep}{_TESTS / 'exploring'}", sys.executable, "-c", program, file
+        "env", f"PYTHONPATH={_TESTS}", sys.executable, "-c", program, file
     )
     return file

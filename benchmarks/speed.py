@@ -34,7 +34,8 @@ def against_open_cascade(bench: Bench) -> None:
 
     first = bench.run("check", bench.folder, "--debug")
     cpu, resident = bench.server_usage()
-    usage = f"client {first.cpu_seconds:.0f} CPU s, {first.peak_megabytes:.0f} MB; server {cpu:.0f} CPU s, {resident:.0f} MB"
+    usage = f"client {first.cpu_seconds:.0f} CPU s, {first.peak_megabytes:.0f} MB; "
+    usage += f"server {cpu:.0f} CPU s, {resident:.0f} MB"
     compare("First `check`: empty repository, server stopped", first, f"{phases(first)}; {usage}")
     instances = bench.instances()
     compare("The same `check`, nothing changed", bench.median("check", bench.folder))

@@ -68,5 +68,5 @@ def _report(server: PrivateServer, format_: str) -> None:
     now = server.status()
     text = f"stopped. The repository is in {now.home}."
     if now.running:
-        text = f"running at {now.uri} (process {now.pid}). The user is neo4j; the password is in {server.password_file}."
+        text = f"running at {now.uri} (process {now.pid}), for user neo4j with the password in {server.password_file}."
     common.emit(format_, None, now, lambda out: out.line(f"Neo4j {now.version} is {text}"))

@@ -82,10 +82,11 @@ class Dictionary:
     def __init__(self, preferred: Sequence[Schema]) -> None:
         self._preferred = preferred
 
+    def declares(self, entity: str) -> bool:
+        return any(entity in schema.entities for schema in self._schemas())
+
     def long_name(self, keyword: str) -> str:
-        if any(keyword in schema.entities for schema in self._schemas()):
-            return keyword
-        return _short_names().get(keyword, keyword)
+        return keyword if self.declares(keyword) else _short_names().get(keyword, keyword)
 
     def define(self, names: Sequence[str], counts: Sequence[int], *, is_complex: bool) -> Definition:
         """Takes the first schema in which the parts have as many attributes as were written."""

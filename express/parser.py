@@ -131,7 +131,7 @@ class _Parser:
             if self._accept("based_on"):
                 self._extensions.append((name, self._name()))
                 self._accept("with")
-            table[name] = self._names() if self._token == "(" else []
+            table[name] = self._names() if self._sees("(") else []
         else:
             self._schema.defined_types[name] = self._type()
         self._through("end_type")
@@ -178,8 +178,11 @@ class _Parser:
             skipped.append(token)
         return skipped
 
+    def _sees(self, token: str) -> bool:
+        return self._token == token
+
     def _accept(self, token: str) -> bool:
-        return self._token == token and bool(self._take())
+        return self._sees(token) and bool(self._take())
 
     def _expect(self, token: str) -> None:
         if not self._accept(token):

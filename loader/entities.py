@@ -33,6 +33,7 @@ _FORMS_OF_TYPE = {
     "logical": "be",
     "binary": "l",
 }
+_VALUES_OF_TYPE = {"boolean": "tf", "logical": "tfu"}
 
 
 @dataclass(slots=True, eq=False)
@@ -81,7 +82,7 @@ class AttributeUse:
         ):
             return None
         outer, inner = (*domain.aggregates, None, None)[:2]
-        values = domain.enumeration | ({"t", "f"} if {"boolean", "logical"} & domain.simple_types else set())
+        values = domain.enumeration.union(*(_VALUES_OF_TYPE.get(name, "") for name in domain.simple_types))
         return {
             "name": self.name,
             "part": self.part,
@@ -95,9 +96,7 @@ class AttributeUse:
             "written_repeats": self.repeats or None,
             "type": _describe(declared),
             "forms": _accepted_forms(declared, domain),
-            "values": sorted(values | ({"u"} if "logical" in domain.simple_types else set()))
-            if self.values
-            else None,
+            "values": sorted(values) if self.values else None,
             "typed": bool(domain.typed) or None,
             "types": sorted(domain.typed) if self.types else None,
             # A select may name hundreds of entities; only those that the file refers to here can matter.

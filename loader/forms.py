@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import chain
-from typing import Any, cast
+from typing import Any
 
 from ..part21.values import Derived, Enumeration, Literal, Reference, Typed, Value
 from ..part21.writer import format_value
@@ -44,7 +44,8 @@ def common_form(column: Column) -> str | None:
 
 
 def _scalar_form(column: Column) -> str | None:
-    kind = cast(type, type(column[0]))
+    first: object = column[0]
+    kind = type(first)
     if kind is int:
         if min(column) >= -(2**63) and max(column) < 2**63:
             return "i"

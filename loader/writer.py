@@ -84,7 +84,8 @@ class Writer:
 
     def deviations(self, deviations: Iterable[Deviation]) -> None:
         self._rows(
-            f"{_MODEL} UNWIND $rows AS row CREATE (model)-[:HAS_DEVIATION]->(d:Deviation {{fatal: false}}) SET d += row",
+            f"{_MODEL} UNWIND $rows AS row "
+            "CREATE (model)-[:HAS_DEVIATION]->(deviation:Deviation {fatal: false}) SET deviation += row",
             [deviation._asdict() for deviation in deviations],
         )
 

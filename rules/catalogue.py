@@ -119,8 +119,18 @@ def _read(path: Path, group: str, fragment_folders: Sequence[Path]) -> Rule:
         source=file.value("source"),
         meaning=file.value("meaning"),
         remedy=file.value("remedy"),
-        needs=frozenset(file.value("needs").lower().replace(",", " ").split()),
+        needs=_needs(file, group),
         reads_geometry="reads" in file.fields,
         group=group,
         file=file,
     )
+
+
+def _needs(file: CypherFile, group: str) -> frozenset[str]:
+    needs = frozenset(file.value("needs").lower().replace(",", " ").split())
+    if group != "own":
+        return needs
+    from ..express.dictionary import Dictionary
+
+    # A misspelt name would skip every model, so a rule that needs an unknown entity runs on all.
+    return needs if all(map(Dictionary([]).declares, needs)) else frozenset()

@@ -11,7 +11,7 @@ from ..progress import Progress
 from ..store.connection import Row, Store
 from .catalogue import SEVERITIES, Rule, Severity, load_rules, matching
 from .engine import evaluate
-from .results import CheckResult, Finding, ModelResult
+from .results import CheckResult, Finding, ModelResult, milder
 from .runner import Outcome
 from .settings import Settings
 from .verdicts import REPRESENTATIONS, is_manifold, is_whole, judge_representations, not_checked
@@ -23,7 +23,8 @@ MATCH (model:StepgraphModel {{path: path}})
 WITH path, model, model.key AS key
 RETURN path, key, model.name AS name, model.readable AS readable, model.complete AS complete,
   model.instances AS instances, model.references AS references, model.faces AS faces, model.labels AS labels,
-  [(model)-[:HAS_DEVIATION]->(deviation) WHERE NOT model.readable AND deviation.fatal | 'file.' + deviation.kind] AS causes,
+  [(model)-[:HAS_DEVIATION]->(deviation) WHERE NOT model.readable AND deviation.fatal
+    | 'file.' + deviation.kind] AS causes,
   {REPRESENTATIONS} AS representations
 """
 _STILL_THERE = (
@@ -54,7 +55,7 @@ class Checker:
     def check(
         self, store: Store, paths: Sequence[str], progress: Progress, *, afresh: bool = False
     ) -> CheckResult:
-        """Checks the models with these paths. One that is replaced meanwhile is checked again; a removed one is left out."""
+        """Checks the models with these paths. One replaced meanwhile is checked again; a removed one is left out."""
         results: dict[str, ModelResult] = {}
         pending = list(paths)
         for _ in range(_ATTEMPTS):
@@ -137,7 +138,7 @@ class Checker:
             return finding
         # What the rule itself lowered, as legal or undecided, is not raised again.
         if finding.undecided or finding.severity != self._defaults[finding.rule]:
-            severity = min(severity, finding.severity, key=SEVERITIES.index)
+            severity = milder(severity, finding.severity)
         return replace(finding, severity=severity)
 
 

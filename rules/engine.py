@@ -67,7 +67,7 @@ def evaluate(
     if due:
         progress.start("Checking", sum(map(len, due.values())))
     for keys in _groups([model for model in models if model["key"] in due]):
-        fresh = _run(store, {key: due[key] for key in keys}, settings, progress)
+        fresh = _run(store, {key: due[key] for key in keys}, settings, progress, afresh)
         locate(store, fresh)
         write_outcomes(store, fresh, versions)
         for key, by_rule in fresh.items():
@@ -88,7 +88,7 @@ def _groups(models: Sequence[Row]) -> Iterator[list[str]]:
         yield keys
 
 
-def _run(store: Store, due: Mapping[str, Sequence[Rule]], settings: Settings, progress: Progress) -> Outcomes:
+def _run(store: Store, due: Mapping[str, Sequence[Rule]], settings: Settings, progress: Progress, afresh: bool) -> Outcomes:
     jobs: dict[str, tuple[Rule, list[str]]] = {}
     for key, rules in due.items():
         for rule in rules:
@@ -104,7 +104,7 @@ def _run(store: Store, due: Mapping[str, Sequence[Rule]], settings: Settings, pr
         futures = submit(geometry=False)
         # Python evaluates the geometry while the server runs the other rules.
         if keys := [key for key, rules in due.items() if any(rule.reads_geometry for rule in rules)]:
-            measure(store, keys, all_faces=settings.all_faces)
+            measure(store, keys, all_faces=settings.all_faces, afresh=afresh)
         futures |= submit(geometry=True)
         for future in as_completed(futures):
             rule = futures[future]

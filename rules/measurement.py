@@ -44,14 +44,17 @@ SET model.tested = coalesce(model.tested, []) + $mark
 WITH model
 UNWIND $tests AS row
 MATCH (subject:Instance {_model: $key, _id: row.subject}) USING INDEX subject:Instance(_model, _id)
-OPTIONAL MATCH (representation:Instance {_model: $key, _id: row.holder}) USING INDEX representation:Instance(_model, _id)
+OPTIONAL MATCH (representation:Instance {_model: $key, _id: row.holder})
+USING INDEX representation:Instance(_model, _id)
 WITH row, subject, coalesce(representation, model) AS holder
 CREATE (holder)-[test:TESTED]->(subject) SET test += row.test
 """
 
 
-def measure(store: Store, keys: Sequence[str], *, all_faces: bool) -> None:
+def measure(store: Store, keys: Sequence[str], *, all_faces: bool, afresh: bool) -> None:
     """Each model is evaluated once for its 508 and 509 representations, and on request once for its other faces."""
+    if afresh:
+        store.write("UNWIND $keys AS key MATCH (model:Model {key: key}) SET model.tested = null", keys=list(keys))
     query = (
         "UNWIND $keys AS key MATCH (model:Model {key: key}) RETURN key, coalesce(model.tested, []) AS tested"
     )
@@ -105,7 +108,7 @@ def _tests(store: Store, key: str, claimed: bool) -> list[Row]:
 def _record(store: Store, key: str, claimed: bool, mark: str, tests: list[Row]) -> None:
     def work(tx: Transaction) -> None:
         # Under the model's lock: results that another check has stored meanwhile may be in use, and must stay.
-        lock = "MATCH (model:Model {key: $key}) SET model.checked_at = toString(datetime()) RETURN model.tested AS tested"
+        lock = "MATCH (model:Model {key: $key}) SET model.locked_at = timestamp() RETURN model.tested AS tested"
         if any(mark not in (row["tested"] or ()) for row in tx.run(lock, key=key)):
             tx.run(_FORGET, key=key, claimed=claimed)
             tx.run(_RECORD, key=key, mark=mark, tests=tests)

@@ -5,9 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Literal
 
-from .catalogue import Rule, Severity
+from .catalogue import SEVERITIES, Rule, Severity
 
 FailOn = Literal["info", "warning", "error", "never"]
+
+
+def milder(one: Severity, other: Severity) -> Severity:
+    return one if SEVERITIES.index(one) < SEVERITIES.index(other) else other
 
 
 @dataclass(slots=True)

@@ -11,8 +11,8 @@ from typing import Any, cast
 from ..errors import QueryError, RuleError, TooLargeError
 from ..store.connection import Row, Store
 from ..store.read_only import require_read_only
-from .catalogue import SEVERITIES, Rule
-from .results import Finding
+from .catalogue import SEVERITIES, Rule, Severity
+from .results import Finding, milder
 from .settings import Settings
 
 _MOST_RELATED = 1000
@@ -101,11 +101,10 @@ def _finding(rule: Rule, row: Row) -> Finding:
         cause = "a finding's severity must be error, warning or info, and its instance and line integers"
         raise RuleError(f"{rule.file.where()}: rule {rule.id} could not run: {cause}")
     undecided = bool(row["undecided"])
+    ceiling: Severity = "warning" if undecided else row["severity"] or "error"
     return Finding(
         rule=rule.id,
-        severity=min(
-            rule.severity, "warning" if undecided else row["severity"] or "error", key=SEVERITIES.index
-        ),
+        severity=milder(rule.severity, ceiling),
         instance=row["instance"],
         line=row["line"],
         related=[id_ for id_ in row["related"] if isinstance(id_, int)],

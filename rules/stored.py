@@ -65,7 +65,7 @@ def write_outcomes(
     def record(tx: Transaction, *, done: bool) -> None:
         # The first statement takes the locks, so that two checks do not overwrite each other's entries.
         rows = tx.run(
-            f"{_MODELS} SET model.checked_at = toString(datetime()) RETURN key, model.results AS results",
+            f"{_MODELS} SET model.locked_at = timestamp() RETURN key, model.results AS results",
             keys=sorted(outcomes),
         )
         updates: list[list[str]] = []

@@ -114,13 +114,13 @@ class Store:
         """The query's type (`r`, `w`, `rw` or `s`) and its plan, without running it."""
         with self._explained(prefix="EXPLAIN\n"), self._session(write=False) as session:
             summary = session.run(_text(f"EXPLAIN\n{query}"), dict(parameters)).consume()
-        return summary.query_type, cast(Row, summary.plan or {})
+        return summary.query_type, cast(Row, summary.plan or {})  # pyright: ignore[reportUnknownMemberType]
 
     def profile(self, query: str, parameters: Parameters) -> Row:
         """Runs one of stepgraph's own read queries, and returns its plan with the database hits."""
         with self._explained(), self._session(write=False) as session:
             summary = session.run(_text(f"{_LANGUAGE}PROFILE {query}"), dict(parameters)).consume()
-        return cast(Row, summary.profile)
+        return cast(Row, summary.profile)  # pyright: ignore[reportUnknownMemberType]
 
     @contextlib.contextmanager
     def stream(
@@ -220,7 +220,7 @@ def _query_error(message: str, prefix: str) -> QueryError:
 
 def _rows(result: neo4j.Result) -> list[Row]:
     columns = result.keys()
-    return [dict(zip(columns, record, strict=True)) for record in result]
+    return [dict(zip(columns, cast(tuple[Any, ...], record), strict=True)) for record in result]
 
 
 def _text(query: str) -> LiteralString:

@@ -44,7 +44,6 @@ def watch(server: PrivateServer, process_mark: ProcessMark) -> None:
 
 
 def _wants_practice() -> bool:
-    return False
     return (
         os.environ.get("STEPGRAPH_AUTO_PREPARE") != "0" and psutil.virtual_memory().available > _SPARE_MEMORY
     )

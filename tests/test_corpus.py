@@ -13,7 +13,9 @@ def is_covered(rule):
 
 
 def test_counts_and_findings_equal_the_expected_ones(corpus, corpus_result):
-    expected = {row.pop("file"): row for row in map(json.loads, (corpus / "expected.jsonl").read_text().splitlines())}
+    expected = {
+        row.pop("file"): row for row in map(json.loads, (corpus / "expected.jsonl").read_text().splitlines())
+    }
     found = {}
     for model in corpus_result.models:
         subjects = defaultdict(list)
@@ -57,7 +59,10 @@ def test_stored_results_equal_fresh_ones(shared_repository, corpus_result):
 
 def test_damaged_files_name_their_cause(repository, corpus):
     models = repository.check(corpus / "odd").models
-    found = {m.name.rpartition("/")[2]: (m.status, {(f.rule, f.line) for f in m.findings if f.severity == "error"}) for m in models}
+    found = {
+        m.name.rpartition("/")[2]: (m.status, {(f.rule, f.line) for f in m.findings if f.severity == "error"})
+        for m in models
+    }
     assert found == {
         "FlasherThruHole.stp": ("unreadable", {("file.merge-conflict", 1)}),
         "design0_fmt.stp": ("unreadable", {("file.merge-conflict", 1)}),

@@ -61,7 +61,6 @@ def test_selection_and_threshold_decide_the_exit_status(cli, tmp_path, options, 
     [
         (["check", "nowhere.step"], "nowhere.step: no such file or folder"),
         (["check", "."], "no STEP file"),
-        (["check"], "no model is stored yet"),
         (["check", EXAMPLES, "--select", "510"], "no rule is called '510'"),
         (["check", EXAMPLES, "--output", "no/such/report.txt"], "does not exist"),
         (["check", EXAMPLES, "--encoding", "klingon"], "klingon"),
@@ -75,6 +74,12 @@ def test_a_run_that_cannot_be_done_exits_with_2(cli, arguments, message):
     assert message in done.stderr
 
 
+def test_an_empty_repository_says_that_nothing_was_checked(cli):
+    done = cli("check", "--format", "json")
+    assert (done.returncode, json.loads(done.stdout)["models"]) == (0, [])
+    assert "nothing was checked" in done.stderr
+
+
 def test_debug_shows_the_traceback(cli):
     assert "Traceback" in cli("check", "nowhere.step", "--debug").stderr
 
@@ -86,7 +91,9 @@ def test_load_list_check_and_remove(cli, tmp_path):
     assert (loaded.returncode, loaded.stdout.splitlines()[-1]) == (1, "2 files: 1 added, 1 unreadable.")
     assert "HTML" in loaded.stdout
     assert cli("remove", "page.step").returncode == 0
-    assert [model["name"] for model in json.loads(cli("models", "--format", "json").stdout)["models"]] == ["cube.step"]
+    assert [model["name"] for model in json.loads(cli("models", "--format", "json").stdout)["models"]] == [
+        "cube.step"
+    ]
     checked = cli("check", "--output", "report.txt")
     assert (checked.returncode, checked.stdout) == (0, "")
     assert "1 model: 1 passed." in (tmp_path / "report.txt").read_text()
@@ -119,5 +126,7 @@ def test_text_from_a_file_cannot_drive_the_terminal(cli, tmp_path):
 
 def test_help_imports_nothing_heavy():
     program = "import sys, stepgraph.cli.main; print(*sys.modules)"
-    modules = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout
+    modules = subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, text=True, check=True
+    ).stdout
     assert not {"neo4j", "numpy", "rich", "networkx", "requests"} & set(modules.split())

@@ -153,7 +153,11 @@ def test_the_model_node_holds_the_header_counts_and_units(repository, store, tmp
     expected = {
         **{"name": "cube.step", "path": str(path), "size": path.stat().st_size, "faces": 6},
         **{"instances": len(step.instances), "references": step.text().count("#") - len(step.instances)},
-        **{"schemas": ["AUTOMOTIVE_DESIGN"], "originating_system": "Kiln 4", "time_stamp": "2026-01-01T00:00:00"},
+        **{
+            "schemas": ["AUTOMOTIVE_DESIGN"],
+            "originating_system": "Kiln 4",
+            "time_stamp": "2026-01-01T00:00:00",
+        },
         **{"length_unit": "millimetre", "millimetres": 1.0, "tolerance": 1e-6},
     }
     assert {name: model[name] for name in expected} == expected

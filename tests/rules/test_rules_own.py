@@ -45,6 +45,11 @@ def test_rule_sees_one_model_at_a_time(repository, write, tmp_path):
     assert (finding.message, finding.product) == (f"face #{finding.instance} is bad", "tee")
 
 
+def test_a_misspelt_need_skips_no_model(check, write):
+    folder = write("// needs: advanced_fase\n" + HEADER + ALL_FAIL)
+    assert len(check(cube(), rules=[folder], select=["own"]).findings) == 6
+
+
 def test_all_that_a_finding_can_say(check, write):
     write("MATCH (subject)-[:bounds]->(bound)", "fragments/bounds.cypher")
     finding = "{message: 'see {related}', related: [bound], point: [1, 2, 3], severity: 'info'}"

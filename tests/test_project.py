@@ -1,0 +1,83 @@
+"""The project as a whole: its layers, its docs' links, and installing it."""
+
+import ast
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+# Each may import those before it.
+LAYERS = ["errors", "progress", "part21", "express", "store", "geometry", "loader", "rules", "queries", "history"]
+LAYERS += ["export", "reports", "api", "cli"]
+
+
+def project_files():
+    listed = ["git", "ls-files", "--cached", "--others", "--exclude-standard"]
+    names = subprocess.run(listed, cwd=ROOT, capture_output=True, text=True, check=True).stdout.splitlines()
+    return [name for name in names if (ROOT / name).exists()]
+
+
+def test_imports_run_one_way():
+    imports = {
+        (layer, node.module.partition(".")[0])
+        for layer in LAYERS
+        for path in (ROOT / layer).glob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.ImportFrom) and node.level == 2 and node.module
+    }
+    assert ("cli", "api") in imports
+    assert {pair for pair in imports if LAYERS.index(pair[1]) > LAYERS.index(pair[0])} == set()
+
+
+def test_links_in_the_docs_lead_somewhere():
+    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+    links = [
+        (page, link) for page in pages for link in re.findall(r"\]\(([^):#]+)[#)]", page.read_text("utf-8"))
+    ]
+    assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
+    assert {(page.parent / link).resolve() for page, link in links if page == pages[0]} >= set(pages[1:])
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_copy_checks_files(repository, tmp_path, source):
+    copy = tmp_path / "source"
+    for name in project_files():
+        (copy / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, copy / name)
+
+    def run(*command):
+        return subprocess.run(command, cwd=copy, capture_output=True, text=True, check=True).stdout
+
+    if source == "wheel":
+        run(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", tmp_path, ".")
+        requirement = next(tmp_path.glob("*.whl"))
+    else:
+        run("git", "init")
+        run("git", "add", ".")
+        run("git", "-c", "user.name=test", "-c", "user.email=test@localhost", "commit", "-m", "Copy")
+        requirement = f"git+{copy.as_uri()}"
+    venv.create(tmp_path / "env")
+    scripts = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin")
+    run(sys.executable, "-m", "pip", "--python", scripts.parent, "install", "--no-compile", requirement)
+    shutil.copytree(copy / "examples/models", tmp_path / "work")
+    shutil.rmtree(copy)
+    command = [scripts / "stepgraph", "check", ".", "--format", "json", "--report", "report.html"]
+    done = subprocess.run(command, cwd=tmp_path / "work", capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (1, "")
+    assert {model["name"]: model["manifold"] for model in json.loads(done.stdout)["models"]} == {
+        "face_in_two_sets.step": False,
+        "sound_solid.step": True,
+        "table_assembly.step": True,
+        "three_faces_on_an_edge.step": False,
+    }
+    (package,) = (tmp_path / "env").glob("**/site-packages/stepgraph")
+    installed = {path.relative_to(package).as_posix() for path in package.rglob("*")}
+    assert {name for name in project_files() if name.partition("/")[0] in LAYERS} <= installed
+    assert not (package.parent / "loader").exists()
