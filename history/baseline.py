@@ -25,6 +25,7 @@ class _Finding(msgspec.Struct, omit_defaults=True):
     first_seen: str
     product: str | None = None
     fatal: bool = False
+    all_faces: bool = False
 
 
 class _Model(msgspec.Struct):
@@ -68,24 +69,21 @@ class Baseline:
         return {
             name: {
                 f.fingerprint: Known(
-                    SweptFinding(
-                        name, f.fingerprint, f.rule, f.severity, f.message, None, f.product, f.first_seen
-                    ),
+                    SweptFinding(name, f.fingerprint, f.rule, f.severity, f.message, None, f.product, f.first_seen),
                     f.fatal,
+                    f.all_faces,
                 )
                 for f in model.findings
             }
             for name, model in self._models.items()
         }
 
-    def update(
-        self, replaced: Collection[str], accepted: Iterable[Known], contents: Mapping[str, Content]
-    ) -> None:
+    def update(self, replaced: Collection[str], accepted: Iterable[Known], contents: Mapping[str, Content]) -> None:
         """Writes the file with the accepted findings in place of those of the `replaced` models."""
         by_model: dict[str, list[_Finding]] = defaultdict(list)
-        for f, fatal in sorted(accepted, key=lambda known: (known.finding.rule, known.finding.fingerprint)):
+        for f, fatal, all_faces in sorted(accepted, key=lambda k: (k.finding.rule, k.finding.fingerprint)):
             by_model[f.model].append(
-                _Finding(f.fingerprint, f.rule, f.severity, f.message, f.first_seen, f.product, fatal)
+                _Finding(f.fingerprint, f.rule, f.severity, f.message, f.first_seen, f.product, fatal, all_faces)
             )
         models = {name: model for name, model in self._models.items() if name not in replaced}
         for name, findings in by_model.items():
@@ -94,9 +92,7 @@ class Baseline:
         self._models = dict(sorted(models.items()))
         draft = self.file.with_name(f"{self.file.name}.new")
         try:
-            draft.write_bytes(
-                msgspec.json.format(msgspec.json.encode(_Document(1, self._models)), indent=1) + b"\n"
-            )
+            draft.write_bytes(msgspec.json.format(msgspec.json.encode(_Document(1, self._models)), indent=1) + b"\n")
             draft.replace(self.file)
         except OSError as error:
             raise UsageError(f"{self.file}: {error.strerror}") from error

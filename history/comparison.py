@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..rules.catalogue import SEVERITIES
-from ..rules.results import ModelResult
+from ..rules.results import CheckResult, ModelResult
 from ..rules.verdicts import is_whole
 from .inventory import StoredModel
 from .results import SweptFinding
@@ -17,6 +17,8 @@ class Known(NamedTuple):
     finding: SweptFinding
     # Whether it says why its file is unreadable. Every check looks for those, whatever rules are selected.
     fatal: bool
+    # Whether a rule that reads geometry found it under --all-faces, without which that rule sees less.
+    all_faces: bool
 
 
 # By model name, then by fingerprint.
@@ -34,15 +36,18 @@ class Comparison:
 
 def compare(
     before: KnownFindings,
-    results: Iterable[ModelResult],
+    check: CheckResult,
     models: Mapping[str, StoredModel],
     skipped: Collection[str],
     now: str,
+    *,
+    all_faces: bool,
 ) -> Comparison:
     """A model of `before` that has no result and was not skipped is that of a deleted file."""
     comparison = Comparison()
     remaining = dict(before)
-    for result in results:
+    widened = {rule.id for rule in check.rules if all_faces and rule.reads_geometry}
+    for result in check.models:
         earlier = dict(remaining.pop(result.name, {}))
         for finding in result.findings:
             old = earlier.pop(finding.fingerprint, None)
@@ -59,13 +64,13 @@ def compare(
                 product=finding.product,
                 first_seen=old.finding.first_seen if old else now,
             )
-            (comparison.unchanged if old else comparison.new).append(
-                Known(swept, result.status == "unreadable")
-            )
+            known = Known(swept, result.status == "unreadable", finding.rule in widened)
+            (comparison.unchanged if old else comparison.new).append(known)
         if earlier:
             whole = result.name in models and is_whole(models[result.name].complete, result.findings)
             for old in earlier.values():
-                (comparison.fixed if _looked_for(old, result, whole) else comparison.not_checked).append(old)
+                is_fixed = _looked_for(old, result, whole) and (all_faces or not old.all_faces)
+                (comparison.fixed if is_fixed else comparison.not_checked).append(old)
     for name in sorted(remaining):
         (comparison.not_checked if name in skipped else comparison.dropped).extend(remaining[name].values())
     return comparison

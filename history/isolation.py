@@ -10,8 +10,8 @@ from ..loader.sources import Source
 
 T = TypeVar("T")
 
-# A rule that fails on more files than this is at fault itself.
-_MOST_RULE_FAILURES = 10
+# A query that fails on more files than this is at fault itself.
+_MOST_QUERY_FAILURES = 10
 
 
 def isolating(sources: list[Source], work: Callable[[list[Source]], T], failures: dict[str, str]) -> list[T]:
@@ -25,12 +25,10 @@ def isolating(sources: list[Source], work: Callable[[list[Source]], T], failures
         is_ours = isinstance(error, StepgraphError)
         if not sources or (is_ours and not isinstance(error, QueryError | RuleError | TooLargeError)):
             raise
-        if isinstance(error, RuleError) and len(failures) >= _MOST_RULE_FAILURES:
+        if isinstance(error, QueryError | RuleError) and len(failures) >= _MOST_QUERY_FAILURES:
             raise
         if len(sources) == 1:
-            failures[sources[0].name] = (
-                str(error) if is_ours else f"unexpected {type(error).__name__}: {error}"
-            )
+            failures[sources[0].name] = str(error) if is_ours else f"unexpected {type(error).__name__}: {error}"
             return []
     half = len(sources) // 2
     return isolating(sources[:half], work, failures) + isolating(sources[half:], work, failures)

@@ -25,7 +25,8 @@ _FINDING_FIELDS = [field.name for field in fields(SweptFinding)]
 _IS_OPEN = "NOT (finding)<-[:OPENED]-(:!Sweep) AND NOT (finding)<-[:CLOSED]-(:Sweep)"
 _READ_FINDINGS = f"""
 MATCH (finding:StepgraphSweptFinding {{folder: $folder}}) WHERE finding.model IS NOT NULL AND {_IS_OPEN}
-RETURN [{", ".join(f"finding.{name}" for name in _FINDING_FIELDS)}] AS fields, finding.fatal AS fatal
+RETURN [{", ".join(f"finding.{name}" for name in _FINDING_FIELDS)}] AS fields,
+  finding.fatal AS fatal, finding.all_faces AS all_faces
 ORDER BY finding.line, finding.fingerprint
 """
 _READ_SWEEPS = f"""
@@ -74,7 +75,8 @@ class Record:
         self.findings: KnownFindings = {}
         for row in store.read(_READ_FINDINGS, folder=folder):
             finding = SweptFinding(*row["fields"])
-            self.findings.setdefault(finding.model, {})[finding.fingerprint] = Known(finding, row["fatal"])
+            known = Known(finding, row["fatal"], row["all_faces"])
+            self.findings.setdefault(finding.model, {})[finding.fingerprint] = known
 
     def add(self, summary: SweepSummary, changes: Comparison, along: Callable[[Transaction], None]) -> None:
         """`along` runs in the transaction that makes the sweep count."""
@@ -119,4 +121,5 @@ class Record:
 
 
 def _properties(known: Known) -> dict[str, Any]:
-    return {name: getattr(known.finding, name) for name in _FINDING_FIELDS} | {"fatal": known.fatal}
+    properties = {name: getattr(known.finding, name) for name in _FINDING_FIELDS}
+    return properties | {"fatal": known.fatal, "all_faces": known.all_faces}

@@ -22,9 +22,7 @@ class Scope:
     def enters(self, folder: str) -> bool:
         """As in .gitignore, nothing comes back from inside an excluded folder."""
         if folder not in self._entered:
-            self._entered[folder] = self.enters(folder.rpartition("/")[0]) and not self._excluded(
-                f"{folder}/"
-            )
+            self._entered[folder] = self.enters(folder.rpartition("/")[0]) and not self._excluded(f"{folder}/")
         return self._entered[folder]
 
     def selects(self, name: str) -> bool:

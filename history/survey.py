@@ -38,9 +38,7 @@ class Survey:
         missing = self._missing()
         if not allow_empty:
             self._require_files(missing)
-        moves = find_moves(
-            self.inventory, (n for n in missing if not listing.unlisted(n)), listing.sources.values()
-        )
+        moves = find_moves(self.inventory, (n for n in missing if not listing.unlisted(n)), listing.sources.values())
         if moves and not dry_run:
             self.inventory.move(store, moves)
             self.inventory = Inventory.read(store, root, lock=True)

@@ -90,9 +90,7 @@ class Sweep:
         shown = self._against_baseline(check, inventory, records) or changes
         result = self._result(check, files, shown, trend)
         deliver(result)
-        record.add(
-            summary, changes, lambda tx: inventory.update(tx, records, survey.removed, survey.subfolders())
-        )
+        record.add(summary, changes, lambda tx: inventory.update(tx, records, survey.removed, survey.subfolders()))
         record.prune(keep - 1)
         return result
 
@@ -119,7 +117,7 @@ class Sweep:
     def _compare(self, before: KnownFindings, check: CheckResult, inventory: Inventory) -> Comparison:
         survey, own = self._survey, self._own(before)
         skipped = {*self._failures, *survey.out_of_reach, *filter(survey.listing.unlisted, own)}
-        return compare(own, check.models, inventory.models, skipped, self._started_at)
+        return compare(own, check, inventory.models, skipped, self._started_at, all_faces=self._settings.all_faces)
 
     def _against_baseline(
         self, check: CheckResult, inventory: Inventory, records: dict[str, FileRecord]
@@ -133,8 +131,10 @@ class Sweep:
         before = baseline.findings()
         changes = self._compare(before, check, inventory)
         if self._options.update_baseline:
-            changes.unchanged, changes.new = changes.unchanged + changes.new, []
-            baseline.update(self._own(before), changes.unchanged + changes.not_checked, contents)
+            accepted = changes.unchanged + changes.new
+            baseline.update(self._own(before), accepted + changes.not_checked, contents)
+            self._progress.note(f"Wrote {baseline.file}. Findings newly accepted: {len(changes.new):,}.")
+            changes.unchanged, changes.new = accepted, []
         return changes
 
     def _swept(self, source: Source, content: Content | None, *, unreadable: bool) -> SweptFile:
@@ -177,9 +177,7 @@ class Sweep:
         survey, options = self._survey, self._options
         path_of = survey.inventory.path_of
         files = files + [SweptFile(name, path_of(name), "removed") for name in survey.removed]
-        files += [
-            SweptFile(name, path_of(name), "skipped") for name in (*survey.out_of_reach, *self._failures)
-        ]
+        files += [SweptFile(name, path_of(name), "skipped") for name in (*survey.out_of_reach, *self._failures)]
         return SweepResult(
             folder=survey.inventory.folder,
             shard=options.scope.shard,

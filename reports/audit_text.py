@@ -9,13 +9,15 @@ from .terminal import STYLES, Span, Terminal, counted
 
 # They would make a line too long, and the other formats have them.
 _LEFT_OUT = ("path", "fingerprint")
+_LEFT_OUT_OF_MODELS = (*_LEFT_OUT, "schema", "folder")
 _STYLES = STYLES | {"manifold": "green", "non-manifold": "red"}
 
 
 def write_audit(out: Terminal, result: AuditResult) -> None:
-    for table in result.tables.values():
+    for name, table in result.tables.items():
+        left_out = _LEFT_OUT_OF_MODELS if name == "models" else _LEFT_OUT
         out.line((table.title, "bold"))
-        if columns := [column for column in table.columns if table.rows and column not in _LEFT_OUT]:
+        if columns := [column for column in table.columns if table.rows and column not in left_out]:
             # Names differ most in length, so they go last.
             columns.sort(key=lambda column: column in ("name", "folder", "exporter", "schema"))
             rows = ([_cell(column, row[column]) for column in columns] for row in table.rows)

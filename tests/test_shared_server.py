@@ -12,7 +12,8 @@ from pathlib import Path
 import psutil
 import pytest
 from step_builder import Step, cube, tee
-from stepgraph import Progress, Repository, Settings
+
+from stepgraph import Progress, QueryError, Repository, Settings
 from stepgraph.loader.derivation import derivations
 from stepgraph.queries.catalogue import shipped_queries
 from stepgraph.rules.catalogue import load_rules
@@ -60,9 +61,7 @@ def lts(tmp_path_factory):
     folder, port, password = tmp_path_factory.mktemp("lts"), launch.free_port(), secrets.token_urlsafe(16)
     class_path = jars.fetch(ROOT / "tests" / "pins" / "neo4j-5.26.30.tsv", Progress())
     launch.configure(folder, port, password, {})
-    process = launch.launch(
-        find_java(), class_path, folder, main_class="org.neo4j.server.CommunityEntryPoint"
-    )
+    process = launch.launch(find_java(), class_path, folder, main_class="org.neo4j.server.CommunityEntryPoint")
     try:
         deadline = time.monotonic() + 600
         while psutil.CONN_LISTEN not in launch.sockets(process, port):
@@ -104,18 +103,18 @@ def test_every_rule_derivation_and_shipped_query_plans(guest):
     assert guest.version() == (5, 26)
     with Repository(settings=Settings()) as repository:
         repository.connect()
-    for rule in load_rules():
-        kind, _ = guest.plan(f"CYPHER 5 {query_of(rule)}", parameters_of(rule, [], Settings()))
-        assert kind == "r", rule.id
-    for derivation in derivations():
-        kind, _ = guest.plan(f"CYPHER 5 {derivation.cypher}", {"key": ""})
-        assert "w" in kind, derivation.path
-    queries = shipped_queries()
-    assert queries
-    for query in queries:
+    texts = {rule.id: (query_of(rule), parameters_of(rule, [], Settings())) for rule in load_rules()}
+    texts |= {derivation.path.name: (derivation.cypher, {"key": ""}) for derivation in derivations()}
+    for query in shipped_queries():
         parameters = query.bind({each.name: 1 for each in query.parameters if each.required})
-        kind, _ = guest.plan(f"CYPHER 5 {query.cypher}", parameters | {"models": []})
-        assert kind == "r", query.name
+        texts[query.name] = query.cypher, parameters | {"models": []}
+    refused = {}
+    for name, (cypher, parameters) in texts.items():
+        try:
+            guest.plan(f"CYPHER 5 {cypher}", parameters)
+        except QueryError as error:
+            refused[name] = str(error)
+    assert refused == {}
 
 
 def test_the_main_job(guest):

@@ -4,8 +4,9 @@ import json
 
 import pytest
 from step_builder import Step, box_sides, cube, tee
-from stepgraph import Settings, UsageError
 from sweep_samples import FREE_EDGES, SHARED_EDGE, TURNED, box, renumbered, sheet, truncate
+
+from stepgraph import Settings, UsageError
 
 AP242 = "AP242_MANAGED_MODEL_BASED_3D_ENGINEERING_MIM_LF"
 
@@ -106,9 +107,7 @@ def test_a_broken_part_is_paired_with_its_sound_copies_only(repository, tmp_path
     def wedge(top):
         """It has the counts and the extents of the box."""
         step = Step()
-        sides = [
-            [(top, y, z) if x and z else (x, y, z) for x, y, z in s] for s in box_sides(size=(10, 20, 30))
-        ]
+        sides = [[(top, y, z) if x and z else (x, y, z) for x, y, z in s] for s in box_sides(size=(10, 20, 30))]
         step.product("box", step.representation([step.solid([step.face(side) for side in sides])]))
         return step
 
@@ -134,9 +133,7 @@ def test_a_broken_part_is_paired_with_its_sound_copies_only(repository, tmp_path
     ]
 
 
-@pytest.mark.parametrize(
-    "coordinates", ["('a','b','c')", "(1.,2.)", "$", "(1.E999,0.,0.)", "(1.E99,0.,0.)", "5."]
-)
+@pytest.mark.parametrize("coordinates", ["('a','b','c')", "(1.,2.)", "$", "(1.E999,0.,0.)", "(1.E99,0.,0.)", "5."])
 def test_damaged_coordinates_do_not_stop_an_audit(repository, tmp_path, coordinates):
     text = box(fault="turned").text()
     (tmp_path / "damaged.step").write_text(text.replace("(10.0,20.0,30.0)", coordinates))

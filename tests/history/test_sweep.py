@@ -8,10 +8,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from step_builder import cube, tee
-from stepgraph import Progress, Repository, RuleError, Settings, UsageError
-from stepgraph.history import inventory, record
-from stepgraph.history.scope import Scope
-from stepgraph.loader import load, sources
 from sweep_samples import (
     FREE_EDGES,
     SHARED_EDGE,
@@ -24,6 +20,11 @@ from sweep_samples import (
     renumbered,
     truncate,
 )
+
+from stepgraph import Progress, Repository, RuleError, Settings, UsageError
+from stepgraph.history import inventory, record
+from stepgraph.history.scope import Scope
+from stepgraph.loader import load, sources
 
 
 @pytest.fixture
@@ -42,10 +43,10 @@ def interrupt(*_):
     raise Interruption
 
 
-def own_rule(folder, name, condition):
+def own_rule(folder, name, condition, header=""):
     folder.mkdir(exist_ok=True)
     (folder / f"{name}.cypher").write_text(
-        f"// id: {name}\n// severity: error\n// title: Ours\n\n"
+        f"// id: {name}\n// severity: error\n// title: Ours\n{header}\n\n"
         f"RETURN model AS subject, CASE WHEN {condition} THEN {{message: randomUUID()}} END AS finding"
     )
     return Settings(rules=[folder])
@@ -156,9 +157,7 @@ def test_an_idle_sweep_reads_no_file_and_runs_no_rule(repository, store, folder,
 
 def test_only_a_changed_rule_runs_again(repository, folder, tmp_path):
     def messages():
-        return {
-            (f.rule, f.message) for model in repository.sweep(folder).check.models for f in model.findings
-        }
+        return {(f.rule, f.message) for model in repository.sweep(folder).check.models for f in model.findings}
 
     own_rule(tmp_path / "rules", "kept", "model.faces = 6")
     repository.settings = own_rule(tmp_path / "rules", "changed", "model.faces = 6")
@@ -227,6 +226,15 @@ def test_a_rule_that_did_not_run_fixes_nothing(repository, folder):
     repository.settings = Settings()
     again = repository.sweep(folder)
     assert (again.new, pairs(again.unchanged)) == ([], [("acme/tee.step", SHARED_EDGE)])
+
+
+def test_leaving_out_all_faces_fixes_nothing(repository, folder, tmp_path):
+    settings = own_rule(tmp_path / "rules", "wide", "model.faces = 6", "// reads: geometry")
+    repository.settings = settings.replace(all_faces=True)
+    assert ("cube.step", "wide") in pairs(repository.sweep(folder).new)
+    repository.settings = settings
+    without = repository.sweep(folder)
+    assert (without.fixed, pairs(without.not_checked)) == ([], [("cube.step", "wide")])
 
 
 def test_a_fault_behind_a_lost_instance_is_not_fixed(repository, folder):
