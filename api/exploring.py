@@ -72,7 +72,12 @@ class Exploring(Checking):
         elif names:
             raise UsageError("to be limited to models, a query must use $models: WHERE n._model IN $models")
         with run_query(self._store, found, bound, self._progress, write=write) as rows:
-            yield rows
+            try:
+                yield rows
+            except (KeyboardInterrupt, BrokenPipeError):
+                # Hanging up ends the query. Closing its session would wait for it.
+                self.close()
+                raise
 
     def tree(self, model: str, *, depth: int | None = None, check: bool = False) -> list[TreeLine]:
         """The assembly through all its files, from the top down.
@@ -140,13 +145,9 @@ class Exploring(Checking):
         if not found.readable and not found.instances:
             raise UsageError(f"{found.name} could not be read, so there is nothing to export")
         if not found.readable:
-            self._progress.note(
-                f"{found.name} is unreadable now; this is what it held when it was last read."
-            )
+            self._progress.note(f"{found.name} is unreadable now; this is what it held when it was last read.")
         elif not found.complete:
-            self._progress.note(
-                f"{found.name} has instances or references that could not be read or followed."
-            )
+            self._progress.note(f"{found.name} has instances or references that could not be read or followed.")
         self._progress.start(f"Exporting {found.name}")
         with replacing(path) as stream, whole_models(store, [found.key]):
             ids = needed_instances(store, found, root_ids) if root_ids else None

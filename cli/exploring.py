@@ -34,9 +34,7 @@ def _model_names(incomplete: str) -> list[str]:
     return []
 
 
-RowFormat = Annotated[
-    Literal["text", "json", "csv"], typer.Option("--format", "-f", help="How to print the rows.")
-]
+RowFormat = Annotated[Literal["text", "json", "csv"], typer.Option("--format", "-f", help="How to print the rows.")]
 ModelName = Annotated[
     str, typer.Argument(metavar="MODEL", help="A stored model's name or path.", autocompletion=_model_names)
 ]
@@ -148,9 +146,7 @@ def export(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Ends in .stp or .graphml.")],
     root: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="INSTANCE", help="Only this instance and all that it needs; repeat it for more."
-        ),
+        typer.Option(metavar="INSTANCE", help="Only this instance and all that it needs; repeat it for more."),
     ] = None,
     graph: Annotated[
         Literal["instances", "assembly", "faces"], typer.Option(help="What a GraphML file holds.")

@@ -38,7 +38,7 @@ _QUIT = (":quit", ":exit", ":q", "quit", "exit")
 
 class CypherCompleter(Completer):
     def __init__(self, names: Names, models: Iterable[str]) -> None:
-        self.names = names
+        self._names = names
         quoted = [shlex.quote(printable(name)) for name in models]
         self._arguments = {
             ":run": [query.name for query in shipped_queries()],
@@ -56,12 +56,10 @@ class CypherCompleter(Completer):
             typed = text[len(re.sub(r"\w*\Z", "", text)) :]
             # A stand-in for the name to come shows whether one belongs here, and of which kind.
             is_type = dict(written_names(f"{text}_cursor")).get(f"{typed}_cursor")
-            choices = [] if is_type is None else self.names.types if is_type else self.names.labels
+            choices = [] if is_type is None else self._names.types if is_type else self._names.labels
         for choice in sorted(choices, key=str.lower):
             if choice.lower().startswith(typed.lower()):
-                yield Completion(
-                    choice if text[0] == ":" or choice.isidentifier() else f"`{choice}`", -len(typed)
-                )
+                yield Completion(choice if text[0] == ":" or choice.isidentifier() else f"`{choice}`", -len(typed))
 
 
 def run_shell(repository: Repository, *, write: bool) -> int:
@@ -80,8 +78,6 @@ def run_shell(repository: Repository, *, write: bool) -> int:
         except KeyboardInterrupt:
             if not interactive:
                 raise
-            # The connection may be in the middle of a result.
-            repository.close()
             print("Interrupted.", file=sys.stderr)
     return 2 * (failed and not interactive)
 
@@ -125,10 +121,7 @@ def _prompted(repository: Repository, *, write: bool) -> Iterator[str]:
         multiline=True,
         prompt_continuation="   ...  ",
     )
-    print(
-        "End Cypher with ; or an empty line. Tab completes; :help lists commands."
-        + " Read-only." * (not write)
-    )
+    print("End Cypher with ; or an empty line. Tab completes; :help lists commands." + " Read-only." * (not write))
     while True:
         try:
             text = session.prompt().strip()

@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 import re
 from collections import Counter
-from collections.abc import Collection
-from typing import Any, BinaryIO
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any, BinaryIO, cast
 
 import networkx as nx
 
@@ -33,7 +33,7 @@ _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 def instance_graph(store: Store, key: str, ids: Collection[int] | None = None) -> nx.MultiDiGraph[int]:
     graph: nx.MultiDiGraph[int] = nx.MultiDiGraph()
     with store.stream(_INSTANCES, {"key": key, "ids": ids and list(ids)}) as (_, records):
-        for properties, labels, references in records:
+        for properties, labels, references in cast(Iterator[Sequence[Any]], records):
             source = properties["_id"]
             del properties["_model"]
             # A file chooses the names of properties, so they are not passed as keywords.
@@ -77,7 +77,8 @@ def write_graphml(graph: nx.Graph[Any], stream: BinaryIO) -> None:
             elif isinstance(value, list | str):
                 data[name] = _as_xml(value if isinstance(value, str) else json.dumps(value))
     renamed = {node: _as_xml(node) for node in graph if isinstance(node, str) and _NOT_XML.search(node)}
-    nx.write_graphml(nx.relabel_nodes(graph, renamed) if renamed else graph, stream)
+    graph = nx.relabel_nodes(graph, renamed) if renamed else graph
+    nx.write_graphml(graph, stream)  # pyright: ignore[reportUnknownMemberType]
 
 
 def _as_xml(text: str) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import re
 from collections.abc import Collection, Iterator, Sequence
-from typing import TextIO
+from typing import Any, TextIO, cast
 
 from ..errors import UsageError
 from ..part21.reader import Reader
@@ -62,7 +62,7 @@ def write_part21(store: Store, model: Model, stream: TextIO, ids: Collection[int
 
     def instances() -> Iterator[tuple[int, int, str | tuple[str, ...], list[Value]]]:
         nonlocal count
-        for properties, references in records:
+        for properties, references in cast(Iterator[Sequence[Any]], records):
             count += 1
             entity, parameters, _ = rebuilder.rebuild(properties, references)
             yield properties["_id"], properties["_line"], entity, parameters

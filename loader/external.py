@@ -145,11 +145,7 @@ def _link(tx: Transaction, places: dict[tuple[str, int], Place], tree: FolderTre
     for model in models:
         for reference in model["references"]:
             place = places.get((model["key"], reference["id"]))
-            if (
-                not place
-                and reference["state"] == "missing"
-                and new_names & set(map(_stem, reference["names"]))
-            ):
+            if not place and reference["state"] == "missing" and new_names & set(map(_stem, reference["names"])):
                 again = _find(tree.around(Path(model["path"])), Path(model["path"]), reference)
                 place = again if again.file else None
             state, path = place[:2] if place else (reference["state"], reference["path"])

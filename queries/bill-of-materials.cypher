@@ -21,6 +21,9 @@ WITH model, COLLECT {
 WITH model, definition, quantity WHERE NOT (definition)-[:RESOLVES_TO]->()
 MATCH (definition)-[:formation]->(formation)-[:of_product]->(product)
 WHERE NOT (formation)<-[:related_product]-(:document_product_association)
+  // Nor is the raw material that a part is made from listed.
+  AND (EXISTS { (definition)-[:MADE_OF|HAS_SHAPE]-() }
+    OR NOT (definition)<-[:related_product_definition]-(:make_from_usage_option))
 WITH model, product, CASE count(quantity) WHEN count(*) THEN sum(quantity) END AS quantity, min(CASE
   WHEN (definition)-[:MADE_OF]->() THEN 'assembly'
   WHEN (definition)-[:DEFINED_IN]->({_hollow: true}) THEN 'external'

@@ -48,9 +48,7 @@ class Parameter:
         try:
             return _TYPES[self.type](value)
         except (TypeError, ValueError):
-            raise UsageError(
-                f"the parameter {self.name} takes a value of type {self.type}, not {value!r}"
-            ) from None
+            raise UsageError(f"the parameter {self.name} takes a value of type {self.type}, not {value!r}") from None
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,9 +71,7 @@ class Query:
             return dict(given)
         names = [parameter.name for parameter in self.parameters]
         if unknown := sorted(given.keys() - names):
-            raise UsageError(
-                f"{self.name} has no parameter {unknown[0]!r}; it takes {', '.join(['model', *names])}"
-            )
+            raise UsageError(f"{self.name} has no parameter {unknown[0]!r}; it takes {', '.join(['model', *names])}")
         bound: dict[str, Any] = {}
         for parameter in self.parameters:
             value = given.get(parameter.name)

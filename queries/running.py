@@ -101,13 +101,13 @@ def _run_ad_hoc(
         yield _plan_rows(store.profile(cypher, parameters) if profiled else store.plan(cypher, parameters)[1])
         return
     was_loading = _wait_for_loads(store, progress)
-    try:
-        with store.stream(cypher, parameters, write=write) as result:
-            yield Rows(*result)
-    finally:
-        # Also after a failure, since a query may commit as it goes.
-        if write:
-            forget_outcomes(store)
+    # Also beforehand, since a query that fails or is interrupted may have committed as it went.
+    if write:
+        forget_outcomes(store)
+    with store.stream(cypher, parameters, write=write) as result:
+        yield Rows(*result)
+    if write:
+        forget_outcomes(store)
     if was_loading or clear_leftovers(store):
         progress.note("A load or removal was under way, so the result may include part of a model.")
 

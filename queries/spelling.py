@@ -9,9 +9,7 @@ from typing import NamedTuple
 
 from ..store.connection import Store
 
-_TOKEN = re.compile(
-    r"""//[^\n]*|/\*.*?\*/|('(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|`[^`]*`|\w+|::|\S)""", re.DOTALL
-)
+_TOKEN = re.compile(r"""//[^\n]*|/\*.*?\*/|('(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|`[^`]*`|\w+|::|\S)""", re.DOTALL)
 _NAMES = """
 RETURN COLLECT { CALL db.labels() YIELD label RETURN label } AS labels,
        COLLECT { CALL db.relationshipTypes() YIELD relationshipType RETURN relationshipType } AS types
@@ -44,7 +42,7 @@ def misspellings(store: Store, cypher: str) -> list[str]:
 
 def written_names(cypher: str) -> Iterator[tuple[str, bool]]:
     """Each name after a colon, and whether it stands in a relationship pattern."""
-    tokens = ["", "", *filter(None, _TOKEN.findall(cypher))]
+    tokens = ["", "", *_tokens(cypher)]
     brackets = [""]
     expecting = continuing = False
     for before_last, last, token in zip(tokens, tokens[1:], tokens[2:], strict=False):
@@ -66,5 +64,9 @@ def written_names(cypher: str) -> Iterator[tuple[str, bool]]:
 
 def ends_statement(cypher: str) -> bool:
     """Whether it ends in a semicolon that is in no string or comment."""
-    tokens = list(filter(None, _TOKEN.findall(cypher)))
+    tokens = _tokens(cypher)
     return tokens[-1:] == [";"] and {"'", '"', "`"}.isdisjoint(tokens)
+
+
+def _tokens(cypher: str) -> list[str]:
+    return [match[1] for match in _TOKEN.finditer(cypher) if match[1]]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -20,7 +20,10 @@ UNWIND $keys AS key
 MATCH (definition:product_definition {_model: key}) USING INDEX definition:product_definition(_model)
 OPTIONAL MATCH (definition)-[:formation]->(formation)-[:of_product]->(product)
 WITH key, definition, formation, product
-WHERE formation IS NULL OR NOT (formation)<-[:related_product]-(:document_product_association)
+// Documents and raw materials are products too, and no part of an assembly.
+WHERE (formation IS NULL OR NOT (formation)<-[:related_product]-(:document_product_association))
+  AND (EXISTS { (definition)-[:MADE_OF|HAS_SHAPE]-() }
+    OR NOT (definition)<-[:related_product_definition]-(:make_from_usage_option))
 RETURN key, collect([
   definition._id, toStringOrNull(product.id), toStringOrNull(product.name),
   [(definition)-[:HAS_SHAPE]->(shape) | shape._id],
@@ -84,7 +87,7 @@ def read_structure(store: Store, key: str) -> Structure:
     used = {component for definition in own for component in definition.components}
     for definition in links:
         if definition.components:
-            resolved: dict[Definition, Quantity] = Counter()
+            resolved: dict[Definition, Quantity] = defaultdict(int)
             for component, quantity in definition.components.items():
                 for target in _resolve(component, stands_for):
                     resolved[target] += quantity

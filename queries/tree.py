@@ -34,18 +34,14 @@ class TreeLine:
     unresolved: str | None
 
 
-def tree_lines(
-    structure: Structure, findings: Mapping[str, Sequence[Finding]], depth: int | None
-) -> list[TreeLine]:
+def tree_lines(structure: Structure, findings: Mapping[str, Sequence[Finding]], depth: int | None) -> list[TreeLine]:
     """`findings` is by model key. Each assembly is opened once, or the lines could be exponentially many."""
     own = _own_findings(structure, findings)
     below = _findings_below(structure, own)
     lines: list[TreeLine] = []
     opened: set[Definition] = set()
     path: dict[Definition, None] = {}
-    pending: list[tuple[Definition, int, Quantity, Quantity]] = [
-        (top, 0, 1, 1) for top in structure.tops[::-1]
-    ]
+    pending: list[tuple[Definition, int, Quantity, Quantity]] = [(top, 0, 1, 1) for top in structure.tops[::-1]]
     while pending:
         definition, level, quantity, total = pending.pop()
         while len(path) > level:
@@ -76,9 +72,7 @@ def tree_lines(
     return lines
 
 
-def _own_findings(
-    structure: Structure, findings: Mapping[str, Sequence[Finding]]
-) -> dict[Definition, Counter[str]]:
+def _own_findings(structure: Structure, findings: Mapping[str, Sequence[Finding]]) -> dict[Definition, Counter[str]]:
     counts: dict[Definition, Counter[str]] = defaultdict(Counter)
     if not any(findings.values()):
         return counts
@@ -100,9 +94,7 @@ def _own_findings(
     return counts
 
 
-def _findings_below(
-    structure: Structure, own: Mapping[Definition, Counter[str]]
-) -> dict[Definition, Counter[str]]:
+def _findings_below(structure: Structure, own: Mapping[Definition, Counter[str]]) -> dict[Definition, Counter[str]]:
     users: dict[Definition, list[Definition]] = defaultdict(list)
     for definition in structure.definitions if own else ():
         for component in definition.components:

@@ -28,13 +28,9 @@ def write_queries(out: Terminal, queries: Sequence[Query]) -> None:
     def usage(query: Query) -> str:
         return " ".join(each.name if each.required else f"[{each.name}]" for each in query.parameters or ())
 
-    out.table(
-        ("query", "parameters", "gives"), [(query.name, usage(query), query.title) for query in queries]
-    )
+    out.table(("query", "parameters", "gives"), [(query.name, usage(query), query.title) for query in queries])
     out.line()
-    out.line(
-        "Run one with `stepgraph query NAME --param NAME=VALUE --model MODEL`; without --model it covers all."
-    )
+    out.line("Run one with `stepgraph query NAME --param NAME=VALUE --model MODEL`; without --model it covers all.")
     out.line("`stepgraph queries NAME` explains one.")
 
 
@@ -113,16 +109,13 @@ def write_instance(out: Terminal, view: InstanceView, *, verbose: bool) -> None:
     out.line()
     width = max(map(len, view.attributes), default=0)
     for name, text in view.attributes.items():
-        targets = [
-            instance_name(each.instance, each.entity) for each in view.refers_to if each.attribute == name
-        ]
+        targets = [instance_name(each.instance, each.entity) for each in view.refers_to if each.attribute == name]
         # References alone are shown with their entities, and any other value as it was written.
-        plain = (
-            re.fullmatch(r"\(?[#0-9,]+\)?", text) and text.count("#") == len(targets) == text.count(",") + 1
-        )
+        plain = re.fullmatch(r"\(?[#0-9,]+\)?", text) and text.count("#") == len(targets) == text.count(",") + 1
         if not verbose and not plain and len(text) > _MOST_CHARACTERS:
             text, cut = f"{text[:_MOST_CHARACTERS]}...", True
-        for i, value in enumerate([*([] if plain else [_decoded(text)]), *targets[:most]]):
+        values = targets[:most] if plain else [_decoded(text), *targets[:most]]
+        for i, value in enumerate(values):
             out.line("  ", (name if i == 0 else "").ljust(width), "  ", value)
         rest(len(targets), " " * (width + 4))
     out.line()

@@ -20,9 +20,13 @@ def faces(path):
     from OCP.TopExp import TopExp_Explorer
 
     reader = STEPControl_Reader()
-    if reader.ReadFile(path) != IFSelect_RetDone:
+    try:
+        if reader.ReadFile(path) != IFSelect_RetDone:
+            return None
+        reader.TransferRoots()
+    except Exception:
+        # Its own failures share no base class.
         return None
-    reader.TransferRoots()
     count = 0
     for number in range(reader.NbShapes()):
         explorer = TopExp_Explorer(reader.Shape(number + 1), TopAbs_FACE)

@@ -16,10 +16,7 @@ def test_the_page_is_served_to_this_machine_only(repository):
         assert browser.server_address[0] == "127.0.0.1"
         page = client.get(root, headers={"Accept": "text/html"})
         assert "<title>Neo4j Browser</title>" in page.text
-        assert (
-            f"connect-src 'self' ws://{urlsplit(address.uri).netloc} "
-            in page.headers["Content-Security-Policy"]
-        )
+        assert f"connect-src 'self' ws://{urlsplit(address.uri).netloc} " in page.headers["Content-Security-Policy"]
         discovery = client.get(root, headers={"Accept": "application/json"})
         assert discovery.json()["bolt_direct"] == address.uri
         assert address.password not in discovery.text
@@ -36,9 +33,7 @@ def test_logging_in_and_querying_in_chromium(repository, tmp_path):
     repository.load(cube("a plain cube").save(tmp_path / "cube.stp"))
     address = repository.connect()
     with repository.browse() as browser, sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=["--disable-quic"]
-        )
+        chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-quic"])
         page, reached = chromium.new_page(viewport={"width": 1400, "height": 900}), set()
         page.set_default_timeout(120_000)
         page.on("response", lambda response: reached.add(urlsplit(response.url).hostname))

@@ -85,9 +85,9 @@ def test_a_root_takes_all_that_it_needs_and_no_more(repository, tmp_path):
     assert {id: whole[id] for id in instances} == instances
     assert (min(instances) > first, max(instances)) == (True, solid - 1)
     assert sum(entity == "advanced_face" for entity, _ in instances.values()) == 5
-    assert [
-        row["instance"] for row in repository.query("unused-instances", models=repository.load(cut)[0].key)
-    ] == [solid - 1]
+    assert [row["instance"] for row in repository.query("unused-instances", models=repository.load(cut)[0].key)] == [
+        solid - 1
+    ]
     assert repository.model("export.stp").complete
 
 

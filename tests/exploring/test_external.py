@@ -110,9 +110,7 @@ def test_nothing_outside_the_given_folder_is_opened(repository, tmp_path):
         "long" * 100 + ".stp": "missing",
         "secret.jt": "not-step",
     }
-    top = spread("top", {f"p{n}": (1, name) for n, name in enumerate(names)}).save(
-        tmp_path / "rig" / "top.stp"
-    )
+    top = spread("top", {f"p{n}": (1, name) for n, name in enumerate(names)}).save(tmp_path / "rig" / "top.stp")
     top.with_name("link.stp").symlink_to(secret)
     top.with_name("door").symlink_to(secret.parent)
     top.with_name("loop.stp").symlink_to("loop.stp")
@@ -144,9 +142,7 @@ def test_the_ways_to_name_a_file(repository, tmp_path):
     kind, definition = step.add("document_type", "cad_filename"), products["ap203"][0]
     links = [Ref(definition - 1), Ref(definition - 3), [step.add("document", "1", "ap203.stp", "", kind)]]
     step.add("product_definition_with_associated_documents", "", "", *links, id=definition)
-    formation = step.add(
-        "product_definition_formation", "", "", step.add("product", "paper", "paper", "", [])
-    )
+    formation = step.add("product_definition_formation", "", "", step.add("product", "paper", "paper", "", []))
     file = step.add("document_file", "ap242.stp", "", "", kind, "", None)
     step.add("product_definition_with_associated_documents", "", "", formation, None, [file])
     document = step.add("document", "", "", "", kind)

@@ -55,9 +55,7 @@ def test_a_query_writes_only_when_allowed_and_then_results_are_forgotten(reposit
 def test_a_mistake_has_its_position(repository, tmp_path, write):
     with pytest.raises(QueryError, match=r"`m` not defined \(line 2, column 8\)"):
         repository.query("MATCH (n)\nRETURN m", write=write)
-    (path := tmp_path / "mine.cypher").write_text(
-        "// param: n (integer, default 1) how many\n\nRETURN $n,\n m"
-    )
+    (path := tmp_path / "mine.cypher").write_text("// param: n (integer, default 1) how many\n\nRETURN $n,\n m")
     with pytest.raises(QueryError, match=r"mine\.cypher:4: "):
         repository.query(path, write=write)
 
@@ -169,6 +167,14 @@ def test_rows_arrive_before_the_query_ends(repository):
     assert len(seen) >= 20_000
 
 
+def test_an_interrupt_does_not_wait_for_the_query(noting):
+    repository, _ = noting
+    endless = "UNWIND range(1, 10000000000000) AS n WITH n WHERE n < 0 RETURN n"
+    with pytest.raises(KeyboardInterrupt), repository.stream(endless):
+        raise KeyboardInterrupt
+    assert repository.query("RETURN 1 AS n") == [{"n": 1}]
+
+
 def test_profile_gives_the_plan(repository):
     rows = repository.query("profile UNWIND [1, 2] AS n RETURN n")
     assert (rows[0]["operator"], rows[0]["rows"]) == ("ProduceResults", 2)
@@ -209,9 +215,7 @@ def test_show(repository, tmp_path):
     ],
 )
 def test_completion_at_the_prompt(typed, offered):
-    completer = CypherCompleter(
-        Names(["edge_curve", "edge", "face"], ["HAS_FACE", "edge_start"]), ["a b.stp"]
-    )
+    completer = CypherCompleter(Names(["edge_curve", "edge", "face"], ["HAS_FACE", "edge_start"]), ["a b.stp"])
     assert [each.text for each in completer.get_completions(Document(typed), CompleteEvent())] == offered
 
 
@@ -248,6 +252,4 @@ def test_the_commands(repository, cli, tmp_path):
         True,
     )
     words = {"_STEPGRAPH_COMPLETE": "complete_bash", "COMP_WORDS": "stepgraph query wh", "COMP_CWORD": "2"}
-    assert cli(env=words).stdout.split() == [
-        "where-used"
-    ]
+    assert cli(env=words).stdout.split() == ["where-used"]

@@ -27,9 +27,7 @@ def ask(repository, tmp_path):
 
 
 def references(step):
-    return [
-        (id, int(target)) for id, text in step.instances.items() for target in re.findall(r"#(\d+)", text)
-    ]
+    return [(id, int(target)) for id, text in step.instances.items() for target in re.findall(r"#(\d+)", text)]
 
 
 def ids(step, entity):
@@ -124,9 +122,7 @@ def test_cylindrical_faces_are_measured_in_each_representations_unit(ask):
         representation_context=["", ""],
     )
     for name, context, radius in (("imperial", inches, 0.5), ("metric", step.context(), 3.0)):
-        face = step.face(
-            box_sides()[0], surface=step.add("cylindrical_surface", "", step.placement(), radius)
-        )
+        face = step.face(box_sides()[0], surface=step.add("cylindrical_surface", "", step.placement(), radius))
         step.product(name, step.add("shape_representation", "", [step.solid([face])], context))
     assert ask(step, "cylindrical-faces", "part radius_mm") == [("metric", 3), ("imperial", 12.7)]
     assert ask(step, "cylindrical-faces", "part", min="3.5") == [("imperial",)]
@@ -180,9 +176,7 @@ def test_each_is_documented_and_enters_by_an_index(repository, store, tmp_path):
     manual = COOKBOOK.with_name("exploring.md").read_text("utf-8")
     for query in repository.queries():
         assert query.title and query.meaning and f"| `{query.name}` |" in manual
-        parameters = query.bind({each.name: 1 for each in query.parameters if each.required}) | {
-            "models": ["key"]
-        }
+        parameters = query.bind({each.name: 1 for each in query.parameters if each.required}) | {"models": ["key"]}
         plan = store.plan(f"CYPHER 5 {query.cypher}", parameters)[1]
         assert [o["operatorType"] for o in operators(plan) if "Scan" in o["operatorType"]] == [], query.name
 

@@ -35,9 +35,7 @@ def usage(step, parent, child):
 
 
 def mapped(step, shape, origin):
-    return step.add(
-        "mapped_item", "", step.add("representation_map", step.placement(), shape), step.placement(origin)
-    )
+    return step.add("mapped_item", "", step.add("representation_map", step.placement(), shape), step.placement(origin))
 
 
 def place(step, parent, child, source, target, *, reverse=False):
@@ -78,9 +76,7 @@ def test_the_structure_is_that_of_open_cascade(repository, corpus, name):
         )
         for r in repository.query("occurrences", models=keys)
     ]
-    assert sorted(rounded(*each) for each in ours) == sorted(
-        rounded(*each) for each in expected["placements"]
-    )
+    assert sorted(rounded(*each) for each in ours) == sorted(rounded(*each) for each in expected["placements"])
 
 
 def test_a_product_leads_to_its_shapes_solids_and_shells(repository, load):
@@ -166,9 +162,7 @@ def test_mapped_items_place_components(repository, load, style):
         used = usage(step, top, definition)
         if style == "named by usages":
             holder = step.representation([item], "shape_representation")
-            step.add(
-                "shape_definition_representation", step.add("product_definition_shape", "", "", used), holder
-            )
+            step.add("shape_definition_representation", step.add("product_definition_shape", "", "", used), holder)
     # A drawing of the part is no assembly.
     step.add("draughting_model", "", [mapped(step, shape, (0, 0, 0))], step.context())
     key = load(step)
@@ -177,29 +171,29 @@ def test_mapped_items_place_components(repository, load, style):
     assert [row["part"] for row in repository.query("shell-topology", models=key)] == ["pin"]
 
 
-def test_stated_quantities_count_and_higher_usages_do_not(repository, load):
+def test_stated_quantities_count_and_higher_usages_and_raw_materials_do_not(repository, load):
     step, products = assembly({"top": {"sub": 2}, "sub": {"nut": 1}, "glue": {}})
     top, sub, nut, glue = (products[name][0] for name in ("top", "sub", "nut", "glue"))
     for child, amount in ((nut, "COUNT_MEASURE(10.)"), (glue, "VOLUME_MEASURE(0.25)")):
         measure = step.add("measure_with_unit", Raw(amount), None)
         step.add("quantified_assembly_component_usage", "", "", "", sub, child, None, measure)
     step.add("specified_higher_usage_occurrence", "", "", "", top, nut, None, None, None)
-    assert bill(repository, load(step)) == {"top": 1, "sub": 2, "nut": 22, "glue": 0.5}
+    steel = step.add("product_definition_formation", "", "", step.add("product", "steel", "steel", "", []))
+    stock = step.add("product_definition", "", "", steel, None)
+    step.add("make_from_usage_option", "", "", "", nut, stock, 1, "", None)
+    key, expected = load(step), {"top": 1, "sub": 2, "nut": 22, "glue": 0.5}
+    assert bill(repository, key) == {line.name: line.total for line in repository.tree(key)} == expected
 
 
 def test_quantities_are_those_of_walking_every_path(repository, load):
     chance = random.Random(5)
     structure = {
-        f"p{i}": {
-            f"p{j}": chance.randint(1, 3) for j in range(i + 1, 12) if j == i + 1 or chance.random() < 0.3
-        }
+        f"p{i}": {f"p{j}": chance.randint(1, 3) for j in range(i + 1, 12) if j == i + 1 or chance.random() < 0.3}
         for i in range(11)
     }
 
     def contents(name):
-        return sum(
-            (contents(c) for c, n in structure.get(name, {}).items() for _ in range(n)), Counter([name])
-        )
+        return sum((contents(c) for c, n in structure.get(name, {}).items() for _ in range(n)), Counter([name]))
 
     structure["p5"].pop("p6")
     structure["p0"]["p6"] = 1
