@@ -22,9 +22,7 @@ def sweep(
         list[str] | None, typer.Option(metavar="PATTERN", help="Leave these files and their models alone.")
     ] = None,
     shard: Annotated[str | None, typer.Option(metavar="K/N", help="Sweep the Kth of N shares.")] = None,
-    dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Say what would be loaded, moved and removed.")
-    ] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what would be loaded, moved and removed.")] = False,
     allow_empty: Annotated[
         bool, typer.Option("--allow-empty", help="Confirm that a folder which is suddenly empty was emptied.")
     ] = False,
@@ -85,9 +83,7 @@ def audit(
     selection: Annotated[
         list[str] | None, typer.Argument(help="Stored models, and folders that hold some. Default: all.")
     ] = None,
-    worst: Annotated[
-        int, typer.Option(metavar="N", min=0, help="How many of the worst models to list.")
-    ] = 10,
+    worst: Annotated[int, typer.Option(metavar="N", min=0, help="How many of the worst models to list.")] = 10,
     format_: reporting.Format = None,
     output: common.Output = None,
     report: reporting.Reports = None,

@@ -11,9 +11,7 @@ from .json_text import check_document
 
 def sweep_document(result: SweepResult) -> dict[str, Any]:
     document = check_document(result.check)
-    changes = {
-        name: getattr(result, name) for name in ("new", "fixed", "unchanged", "dropped", "not_checked")
-    }
+    changes = {name: getattr(result, name) for name in ("new", "fixed", "unchanged", "dropped", "not_checked")}
     actions = Counter(file.action for file in result.files)
     document["summary"] |= {name: len(findings) for name, findings in changes.items()}
     document["summary"]["files"] = {action: actions[action] for action in get_args(Action)}

@@ -56,9 +56,7 @@ def _write_files(out: Terminal, result: SweepResult, verbose: bool) -> None:
         files = [file for file in changed if file.action == action]
         shown = files if verbose or result.dry_run else files[:_MOST_FILES]
         for file in shown:
-            out.line(
-                (f"{action:<12}", "dim"), file.name, f"  (from {file.moved_from})" * bool(file.moved_from)
-            )
+            out.line((f"{action:<12}", "dim"), file.name, f"  (from {file.moved_from})" * bool(file.moved_from))
         if rest := len(files) - len(shown):
             out.line((f"{action:<12}and {rest:,} more", "dim"))
     if changed:

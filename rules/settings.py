@@ -60,8 +60,6 @@ def _table(path: Path) -> dict[str, Any] | None:
 def _convert(path: Path, table: dict[str, Any]) -> Settings:
     folder = path.resolve().parent
     try:
-        return msgspec.convert(
-            {"root": ".", **table}, Settings, dec_hook=lambda _, text: (folder / text).resolve()
-        )
+        return msgspec.convert({"root": ".", **table}, Settings, dec_hook=lambda _, text: (folder / text).resolve())
     except msgspec.ValidationError as error:
         raise UsageError(f"{path}: {str(error).replace('$.', '')}") from error

@@ -42,9 +42,7 @@ def prepare(store: Store) -> None:
     if not rows:
         store.transact(lambda tx: [tx.run(f"CREATE {item}") for item in _SCHEMA])
         store.write("CALL db.awaitIndexes(3600)")
-        store.write(
-            "MERGE (s:StepgraphStore {name: 'stepgraph'}) SET s.format = $format", format=FORMAT_VERSION
-        )
+        store.write("MERGE (s:StepgraphStore {name: 'stepgraph'}) SET s.format = $format", format=FORMAT_VERSION)
     elif rows[0]["format"] != FORMAT_VERSION:
         raise ServerError(
             f"the repository has format {rows[0]['format']}, written by a newer stepgraph; "
