@@ -15,7 +15,7 @@ from .checking import Checking
 
 EXAMPLES = Path(__file__).parent.parent / "examples" / "models"
 # Enough for Java to see which code is hot.
-_FILES, _SIZE = 4, 600_000
+_FILES, _SIZE = 3, 300_000
 
 
 def prepare_server(progress: Progress | None = None) -> None:

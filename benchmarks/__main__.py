@@ -35,9 +35,7 @@ def main() -> None:
     os.environ.pop("NEO4J_URI", None)
     prepare_server()
     memory = psutil.virtual_memory().total / 2**30
-    print(
-        f"{os.cpu_count()} cores, {memory:.0f} GB, {platform.system()}, Python {platform.python_version()}\n"
-    )
+    print(f"{os.cpu_count()} cores, {memory:.0f} GB, {platform.system()}, Python {platform.python_version()}\n")
     print("| Work | Result | Ratio | Notes |\n|---|---|---|---|")
     for part in parts:
         with tempfile.TemporaryDirectory() as scratch:

@@ -51,12 +51,8 @@ def py2neo_rate(address: Address, file: Path) -> float:
         graph.create(node)
     # As many relationships for each node as the file has.
     names = (links.attribute.name for links in chunk.inner for _ in links.targets)
-    for n, name in enumerate(
-        islice(names, sum(len(links.targets) for links in chunk.inner) * len(nodes) // len(rows))
-    ):
-        graph.create(
-            py2neo.Relationship(nodes[n % len(nodes)], name, nodes[(n + 1 + n // len(nodes)) % len(nodes)])
-        )
+    for n, name in enumerate(islice(names, sum(len(links.targets) for links in chunk.inner) * len(nodes) // len(rows))):
+        graph.create(py2neo.Relationship(nodes[n % len(nodes)], name, nodes[(n + 1 + n // len(nodes)) % len(nodes)]))
     return len(nodes) / (time.perf_counter() - started)
 
 

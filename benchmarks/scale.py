@@ -118,7 +118,5 @@ def _generate(bench: Bench, module: str, call: str) -> Path:
     """With a generator from the tests."""
     file = bench.scratch / f"{call}.step"
     program = f"import sys, {module}; {module}.{call}.save(sys.argv[1])"
-    measure(
-        "env", f"PYTHONPATH={_TESTS}", sys.executable, "-c", program, file
-    )
+    measure("env", f"PYTHONPATH={_TESTS}", sys.executable, "-c", program, file)
     return file

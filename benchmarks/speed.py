@@ -73,13 +73,9 @@ def against_open_cascade(bench: Bench) -> None:
 
 def parsing(bench: Bench) -> None:
     # As the command line does; steputils gains from it too.
-    gc.set_threshold(200_000, 20, 100)
+    gc.set_threshold(1_000_000, 20, 100)
     ours = {file: _parse_seconds(file) for file in bench.files}
-    theirs = {
-        file: seconds
-        for file in bench.files[::_STEPUTILS_SHARE]
-        if (seconds := peers.steputils_seconds(file))
-    }
+    theirs = {file: seconds for file in bench.files[::_STEPUTILS_SHARE] if (seconds := peers.steputils_seconds(file))}
     rate = sum(file.stat().st_size for file in ours) / sum(ours.values()) / 1e6
     ratio = sum(theirs.values()) / sum(ours[file] for file in theirs)
     row(

@@ -18,14 +18,10 @@ if TYPE_CHECKING:
     from ..api.repository import Repository
 
 Format = Annotated[Literal["text", "json"], typer.Option("--format", "-f", help="How to print the result.")]
-Output = Annotated[
-    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the result to this file.")
-]
+Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the result to this file.")]
 Config = Annotated[
     Path | None,
-    typer.Option(
-        metavar="FILE", help="The settings file. Default: the nearest stepgraph.toml or pyproject.toml."
-    ),
+    typer.Option(metavar="FILE", help="The settings file. Default: the nearest stepgraph.toml or pyproject.toml."),
 ]
 Select = Annotated[
     list[str] | None,
@@ -36,9 +32,7 @@ FailOn = Annotated[
     Literal["error", "warning", "info", "never"] | None,
     typer.Option(help="The least severity that gives exit status 1. Default: error."),
 ]
-RuleFolders = Annotated[
-    list[Path] | None, typer.Option("--rules", metavar="DIR", help="A folder of your own rules.")
-]
+RuleFolders = Annotated[list[Path] | None, typer.Option("--rules", metavar="DIR", help="A folder of your own rules.")]
 Schemas = Annotated[
     list[Path] | None, typer.Option("--schema", metavar="FILE.exp", help="An EXPRESS schema of your own.")
 ]
@@ -47,13 +41,9 @@ Encoding = Annotated[
 ]
 AllFaces = Annotated[
     bool,
-    typer.Option(
-        "--all-faces", help="Test every face for self-intersection, not only those under 508 and 509."
-    ),
+    typer.Option("--all-faces", help="Test every face for self-intersection, not only those under 508 and 509."),
 ]
-Verbose = Annotated[
-    bool, typer.Option("--verbose", "-v", help="List every finding, and what each rule examined.")
-]
+Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="List every finding, and what each rule examined.")]
 
 
 @contextlib.contextmanager

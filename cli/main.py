@@ -48,7 +48,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     # A load makes millions of objects and no cycles; looking for them often would take a third of its time.
-    gc.set_threshold(200_000, 20, 100)
+    gc.set_threshold(1_000_000, 20, 100)
     # Accepted anywhere on the line.
     debug = progress.logs_tasks = "--debug" in sys.argv
     try:

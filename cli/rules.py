@@ -26,9 +26,7 @@ def list_rules(
 
     with common.open_repository(config, select=select, rules=rules) as repository:
         found = repository.rules(*repository.settings.select if select else ())
-    common.emit(
-        format_, output, {"rules": list(map(rule_document, found))}, lambda out: write_rules(out, found)
-    )
+    common.emit(format_, output, {"rules": list(map(rule_document, found))}, lambda out: write_rules(out, found))
 
 
 @app.command()

@@ -6,7 +6,7 @@ import gzip
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import msgspec
@@ -81,6 +81,9 @@ class Dictionary:
 
     def __init__(self, preferred: Sequence[Schema]) -> None:
         self._preferred = preferred
+        # A large select takes long to resolve, and each file would ask again.
+        self._choices_of: dict[tuple[int, str], tuple[set[str], set[str]]] = {}
+        self.define = lru_cache(4096)(self._first_fitting)
 
     def declares(self, entity: str) -> bool:
         return any(entity in schema.entities for schema in self._schemas())
@@ -88,7 +91,7 @@ class Dictionary:
     def long_name(self, keyword: str) -> str:
         return keyword if self.declares(keyword) else _short_names().get(keyword, keyword)
 
-    def define(self, names: Sequence[str], counts: Sequence[int], *, is_complex: bool) -> Definition:
+    def _first_fitting(self, names: tuple[str, ...], counts: tuple[int, ...], *, is_complex: bool) -> Definition:
         """Takes the first schema in which the parts have as many attributes as were written."""
         first: Definition | None = None
         for schema in self._schemas():
@@ -113,14 +116,14 @@ class Dictionary:
             else:
                 break
         home = self._home(schema, declared)
-        entities, typed = self._choices(home, declared)
+        if (id(home), declared) not in self._choices_of:
+            self._choices_of[id(home), declared] = self._choices(home, declared)
+        entities, typed = self._choices_of[id(home), declared]
         enumeration = frozenset(home.enumerations.get(declared, ()))
         simple = {declared} & {"string", "integer", "real", "number", "boolean", "logical", "binary"}
         if not (entities or typed or enumeration or simple):
             return None
-        return Domain(
-            tuple(aggregates), frozenset(simple), frozenset(entities), enumeration, frozenset(typed)
-        )
+        return Domain(tuple(aggregates), frozenset(simple), frozenset(entities), enumeration, frozenset(typed))
 
     def _choices(self, schema: Schema, name: str) -> tuple[set[str], set[str]]:
         entities: set[str] = set()
@@ -148,17 +151,13 @@ class Dictionary:
         """Where a name is declared. A user's schema may take names from the built-in ones."""
 
         def declares(s: Schema) -> bool:
-            return (
-                name in s.entities or name in s.defined_types or name in s.selects or name in s.enumerations
-            )
+            return name in s.entities or name in s.defined_types or name in s.selects or name in s.enumerations
 
         if declares(schema) or not any(schema is own for own in self._preferred):
             return schema
         return next(filter(declares, self._schemas()), schema)
 
-    def _lineage(
-        self, schema: Schema, name: str, found: dict[str, Entity], path: tuple[str, ...] = ()
-    ) -> None:
+    def _lineage(self, schema: Schema, name: str, found: dict[str, Entity], path: tuple[str, ...] = ()) -> None:
         """Adds the entity after its supertypes, which is the order of a simple instance's attributes."""
         if name in found or name in path:
             return
@@ -195,3 +194,11 @@ class Dictionary:
         required = {owner for (owner, _), a in declared.items() if not (a.optional or a.derived)}
         omitted = tuple(sorted(required.difference(names))) if is_complex else ()
         return Definition(tuple(lineage), parts, abstract if None not in parts else (), omitted, schema)
+
+
+_dictionaries: dict[tuple[int, ...], Dictionary] = {}
+
+
+def dictionary_of(*preferred: Schema) -> Dictionary:
+    """One for each choice of schemas, so that files share what has been looked up."""
+    return _dictionaries.setdefault(tuple(map(id, preferred)), Dictionary(preferred))

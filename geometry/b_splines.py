@@ -26,23 +26,17 @@ class BSpline(Shape):
     @cached_property
     def bezier(self) -> Bezier:
         """In homogeneous coordinates, about `origin`."""
-        sizes = (
-            len(set(t.tolist())) * (degree + 1) for t, degree in zip(self.knots, self.degrees, strict=True)
-        )
+        sizes = (len(set(t.tolist())) * (degree + 1) for t, degree in zip(self.knots, self.degrees, strict=True))
         if math.prod(sizes) * (max(self.degrees) + 1) ** 2 > _MOST_WORK:
             raise Undecidable("the B-spline is too large")
-        weights = (
-            np.ones(self.control.shape[:-1]) if self.weights is None else self.weights / self.weights.max()
-        )
+        weights = np.ones(self.control.shape[:-1]) if self.weights is None else self.weights / self.weights.max()
         local = np.concatenate([(self.control - self.origin) * weights[..., None], weights[..., None]], -1)
         return Bezier.from_b_spline(self.knots, local)
 
     def _evaluate(self, at: Array) -> tuple[Array, Array]:
         values, slopes = self.bezier.evaluate(at)
         points = values[:, :3] / values[:, 3:]
-        return self.origin + points, (slopes[..., :3] - slopes[..., 3:] * points[:, None]) / values[
-            :, None, 3:
-        ]
+        return self.origin + points, (slopes[..., :3] - slopes[..., 3:] * points[:, None]) / values[:, None, 3:]
 
     def _joints(self, axis: int) -> Array:
         return self.bezier.breaks[axis]
@@ -81,9 +75,7 @@ def b_spline(instance: Instance) -> BSpline:
     return BSpline(knots, control, weights.reshape(control.shape[:-1]))
 
 
-def _knots(
-    instance: Instance, count: int, degree_name: str, knots_name: str, multiplicities_name: str
-) -> Array:
+def _knots(instance: Instance, count: int, degree_name: str, knots_name: str, multiplicities_name: str) -> Array:
     written = number(instance, degree_name, above=0)
     degree = int(written)
     if degree != written or degree >= count or degree > _HIGHEST_DEGREE:

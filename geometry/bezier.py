@@ -29,9 +29,7 @@ def bernstein(degree: int, t: Array) -> Array:
 def _shortening(degree: int, start: float, end: float) -> Array:
     """The matrix that takes the coefficients over [0, 1] to those over [start, end]."""
     ends = np.array([start, end])
-    return np.array(
-        [np.convolve(bernstein(degree - i, ends)[0], bernstein(i, ends)[1]) for i in range(degree + 1)]
-    )
+    return np.array([np.convolve(bernstein(degree - i, ends)[0], bernstein(i, ends)[1]) for i in range(degree + 1)])
 
 
 def transform(matrix: Array, array: Array, index: int) -> Array:
@@ -127,9 +125,7 @@ class Bezier:
     def divided(self, count: int) -> Array:
         """The coefficients of a function of one parameter, with each span cut into so many."""
         degree = self.net.shape[1] - 1
-        return (
-            np.concatenate([_shortening(degree, i / count, (i + 1) / count) for i in range(count)]) @ self.net
-        )
+        return np.concatenate([_shortening(degree, i / count, (i + 1) / count) for i in range(count)]) @ self.net
 
     def within(self, box: Array) -> Bezier:
         result = self

@@ -14,14 +14,10 @@ OuterBoundary = Literal["connected", "split", "either", "undecided"]
 
 
 def outer_boundary(face: Instance, builder: Builder) -> tuple[OuterBoundary, str]:
-    """The kind of the face's outer boundary, and the reason if that is undecided."""
+    """The kind of outer boundary of a curved face with several loops, and the reason if that is undecided."""
     loops = [loop for bound in face.many("bounds") for loop in bound.many("bound")]
     vertex_loops = sum("vertex_loop" in loop.labels for loop in loops)
     surface = face.one("face_geometry")
-    if len(loops) == vertex_loops:
-        return "either", ""
-    if len(loops) == 1 or (surface and "plane" in surface.labels):
-        return "connected", ""
     try:
         with np.errstate(all="ignore"):
             winding = winding_loops(face, builder)

@@ -126,9 +126,7 @@ class Builder:
             return number(item, attribute)
         return float(nearest(basis, self.point(point, depth))[0])
 
-    def _limits(
-        self, basis: Shape, axis: int, start: float, end: float, forward: bool
-    ) -> tuple[float, float]:
+    def _limits(self, basis: Shape, axis: int, start: float, end: float, forward: bool) -> tuple[float, float]:
         """On a closed basis the sense says which way round to go, and equal limits mean all the way."""
         if not (period := float(basis.periods(self.tolerance)[axis])):
             low, high = basis.box[axis].tolist()

@@ -157,9 +157,7 @@ class _Search:
         if lengths(sizes) <= self._tolerance:
             return True
         advances = (np.sign(units @ axes[:, 2]) for units in derivatives if len(units))
-        return bool(lengths(sizes[:2]) <= 2 * self._tolerance) and any(
-            abs(s.sum()) == len(s) for s in advances
-        )
+        return bool(lengths(sizes[:2]) <= 2 * self._tolerance) and any(abs(s.sum()) == len(s) for s in advances)
 
     def _meet_only_at(self, pole: _Pole, a: Piece, b: Piece) -> bool:
         if pole.parameter not in a.limits[pole.axis] or pole.parameter not in b.limits[pole.axis]:

@@ -23,9 +23,7 @@ class Line(Shape):
 
 
 class Conic(Shape):
-    def __init__(
-        self, frame: Frame, x_scale: float, y_scale: float, span: Sequence[float] = UNBOUNDED
-    ) -> None:
+    def __init__(self, frame: Frame, x_scale: float, y_scale: float, span: Sequence[float] = UNBOUNDED) -> None:
         super().__init__([span])
         self._origin = frame.origin
         self._axes = frame.axes[:2] * [[x_scale], [y_scale]]
@@ -93,9 +91,7 @@ class Composite(Shape):
         owners = np.searchsorted(self.starts[1:-1], at[:, 0], side="right")
         for owner in map(int, np.unique(owners)):
             segment, chosen = self.segments[owner], owners == owner
-            points[chosen], slopes[chosen] = segment.evaluate(
-                (at[chosen] - self.starts[owner]).clip(*segment.box[0])
-            )
+            points[chosen], slopes[chosen] = segment.evaluate((at[chosen] - self.starts[owner]).clip(*segment.box[0]))
         return points, slopes
 
     def _joints(self, axis: int) -> Array:

@@ -110,7 +110,5 @@ class Offset(Derived):
         return np.where(smooth[:, None], slopes.mean(0), lesser)
 
     def _normals(self, partials: Array) -> Array:
-        normals = cross(
-            partials[:, 0] if self._ref_direction is None else self._ref_direction, partials[:, -1]
-        )
+        normals = cross(partials[:, 0] if self._ref_direction is None else self._ref_direction, partials[:, -1])
         return normals / lengths(normals)[:, None]

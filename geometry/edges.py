@@ -91,9 +91,7 @@ def trace(curve: Shape, low: float, high: float, sag: float) -> Array:
         starts, chords = points[:-1:3], np.diff(points[::3], axis=0)
         probes = np.array([points[1::3], points[2::3]]) - starts
         spans = lengths(chords)
-        strays = np.where(spans > 0, lengths(cross(probes, chords)) / (spans + 1e-100), lengths(probes)).max(
-            0
-        )
+        strays = np.where(spans > 0, lengths(cross(probes, chords)) / (spans + 1e-100), lengths(probes)).max(0)
         allowed = sag * extent(points)
         if not (strays > allowed).any() or len(at) > _MOST_POINTS:
             break

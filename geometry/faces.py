@@ -104,9 +104,9 @@ class _Face:
         counts = Counter(edge for edge, _ in uses)
         traced = {edge: self._edge(edge) for edge in counts}
         sense = 1 if flag(bound, "orientation") else -1
-        return [
-            _Path(traced[edge][:: sense if forward else -sense], counts[edge] > 1) for edge, forward in uses
-        ][::sense]
+        return [_Path(traced[edge][:: sense if forward else -sense], counts[edge] > 1) for edge, forward in uses][
+            ::sense
+        ]
 
     def _edge(self, edge: Instance) -> Array:
         """A pcurve says where an edge lies even on a surface that overlaps itself, so it comes first."""
@@ -198,9 +198,7 @@ class _Face:
         def middle(points: Array) -> Array:
             return (points.min(0) + points.max(0)) / 2
 
-        widest = max(
-            (points for points, _ in outlines), key=lambda p: (np.ptp(p, axis=0) / self._spans).sum()
-        )
+        widest = max((points for points, _ in outlines), key=lambda p: (np.ptp(p, axis=0) / self._spans).sum())
         centre = middle(widest)
         centre -= self._laps(centre - np.where(self._periods > 0, self._surface.box.mean(1), 0))
         return [(points - self._laps(middle(points) - centre), margins) for points, margins in outlines]
@@ -227,9 +225,7 @@ class _Face:
         border = max(borders, key=lambda points: lengths(np.diff(points, axis=0) / self._spans).sum())
         start, end = border[len(border) // 2 :][:2]
         step = (end - start) / self._spans
-        left = (
-            np.array([-step[1], step[0]]) * self._spans * (1e-3 if flag(self._face, "same_sense") else -1e-3)
-        )
+        left = np.array([-step[1], step[0]]) * self._spans * (1e-3 if flag(self._face, "same_sense") else -1e-3)
         at = (start + end) / 2 + left
         return at - self._laps(at - self._surface.box.mean(1))
 

@@ -48,9 +48,7 @@ def feet(shape: Shape, targets: Array) -> tuple[Array, Array]:
     starts = np.concatenate([_starts(block, points, partials, list(map(len, values))) for block in blocks])
     owners = np.arange(len(targets)).repeat(_CANDIDATES)
     # Most targets have a single start, repeated.
-    _, distinct, copies = np.unique(
-        owners * len(seeds) + starts.ravel(), return_index=True, return_inverse=True
-    )
+    _, distinct, copies = np.unique(owners * len(seeds) + starts.ravel(), return_index=True, return_inverse=True)
     wanted = targets[owners[distinct]]
 
     def residual(at: Array) -> tuple[Array, Array]:

@@ -47,9 +47,9 @@ class Outcome:
     reason: str
 
 
-def examine(faces: Iterable[Instance], tolerance: float, radians_per_unit: float = 1.0) -> list[Outcome]:
-    """The worst outcome of each B-spline, offset_curve_3d and offset_surface that the faces reach, by id."""
-    reached = _walk(faces, _referred, set())
+def examine(users: Iterable[Instance], tolerance: float, radians_per_unit: float = 1.0) -> list[Outcome]:
+    """The worst outcome of each B-spline, offset_curve_3d and offset_surface that faces or edges reach, by id."""
+    reached = _walk(users, _referred, set())
     builder = Builder(radians_per_unit, tolerance if 0 < tolerance < np.inf else 0.0)
     with np.errstate(all="ignore"):
         outcomes = _Examination(builder, reached).run()
@@ -134,17 +134,13 @@ class _Examination:
         for part in used.lineage():
             if part.shape in suspects:
                 outcome = self._judge(part)
-                self._outcomes[self._open[part.shape]].append(
-                    outcome if part.exact else _doubted(outcome, doubt)
-                )
+                self._outcomes[self._open[part.shape]].append(outcome if part.exact else _doubted(outcome, doubt))
 
     def _part_of_edge(self, edge: Instance, curve: Instance) -> Part:
         tolerance = self._builder.tolerance
         stretch = stretch_of(edge, self._builder.curve(curve), self._builder)
         stretch.check(tolerance)
-        return Part(
-            stretch.curve, np.array([[stretch.low, stretch.high]]), tolerance, stretch.exact, stretch.closed
-        )
+        return Part(stretch.curve, np.array([[stretch.low, stretch.high]]), tolerance, stretch.exact, stretch.closed)
 
     def _judge(self, part: Part, budget: int = _BUDGET) -> Outcome:
         subject = self._open[part.shape]
@@ -156,9 +152,7 @@ class _Examination:
         return self._judged[key]
 
     def _shape(self, instance: Instance) -> Shape:
-        return (
-            self._builder.surface(instance) if "surface" in instance.labels else self._builder.curve(instance)
-        )
+        return self._builder.surface(instance) if "surface" in instance.labels else self._builder.curve(instance)
 
 
 def _outcome(subject: Instance, part: Part, budget: int) -> Outcome:

@@ -53,9 +53,7 @@ class Region:
             return box if self.encloses((low + high) / 2) else None
         starts, ends, margins = self.starts[met], self.ends[met], self.margins[met]
         corners = [corner[None] for corner in lattice(list(box)) if self.encloses(corner)]
-        extremes = np.concatenate(
-            [np.minimum(starts, ends) - margins, np.maximum(starts, ends) + margins, *corners]
-        )
+        extremes = np.concatenate([np.minimum(starts, ends) - margins, np.maximum(starts, ends) + margins, *corners])
         # The slack keeps the box from being flat.
         slack = (high - low) / 1000
         return np.array([extremes.min(0) - slack, extremes.max(0) + slack]).clip(low, high).T

@@ -17,9 +17,7 @@ class Swept(Shape):
     def _joints(self, axis: int) -> Array:
         if axis != self.curve_axis:
             return super()._joints(axis)
-        return (
-            self.curve.breaks(0, *self.box[axis]) if np.isfinite(self.box[axis, 0]) else self.curve.joints(0)
-        )
+        return self.curve.breaks(0, *self.box[axis]) if np.isfinite(self.box[axis, 0]) else self.curve.joints(0)
 
 
 class Extrusion(Swept):

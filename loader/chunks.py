@@ -71,9 +71,7 @@ def make_chunk(key: str, batch: Batch, entities: Entities) -> Chunk:
     for entity, rows in _by_entity_and_type(batch, entities):
         for shared, (ids, lines, values) in _by_form(rows):
             stored: dict[str, Any] = {"_id": ids, "_line": lines}
-            for attribute, form, column in zip(
-                entity.attributes, shared, zip(*values, strict=True), strict=True
-            ):
+            for attribute, form, column in zip(entity.attributes, shared, zip(*values, strict=True), strict=True):
                 attribute.observe(form, column)
                 stored |= forms.properties(attribute.name, form, column)
                 all_links += _links(attribute, form, ids, column)
@@ -82,9 +80,7 @@ def make_chunk(key: str, batch: Batch, entities: Entities) -> Chunk:
                 "_entity": repeat(entity.name),
                 "_form": repeat(_form(entity, shared)),
             }
-            chunk.nodes.append(
-                (entity, list(map(dict, map(zip, repeat(stored), zip(*stored.values(), strict=False)))))
-            )
+            chunk.nodes.append((entity, list(map(dict, map(zip, repeat(stored), zip(*stored.values(), strict=False))))))
             chunk.ids += ids
             chunk.entities += [entity] * len(ids)
             entity.count += len(ids)
@@ -106,9 +102,7 @@ def make_chunk(key: str, batch: Batch, entities: Entities) -> Chunk:
 
 def _by_entity_and_type(batch: Batch, entities: Entities) -> Iterator[tuple[EntityUse, list[_Row]]]:
     groups: dict[tuple[Any, ...], list[_Row]] = defaultdict(list)
-    for keyword, row in zip(
-        batch.entities, zip(batch.ids, batch.lines, batch.parameters, strict=True), strict=True
-    ):
+    for keyword, row in zip(batch.entities, zip(batch.ids, batch.lines, batch.parameters, strict=True), strict=True):
         if type(keyword) is str:
             groups[keyword, *map(type, row[2])].append(row)
         else:

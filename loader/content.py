@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, BinaryIO
 
-from ..express.dictionary import Dictionary, schema_for
+from ..express.dictionary import Dictionary, dictionary_of, schema_for
 from ..express.schema import Schema
 from ..part21.reader import Reader
 from ..part21.values import Batch, Deviation, Envelope
@@ -83,11 +83,13 @@ def write_content(
     deviations += reader.deviations
     writer.deviations(deviations)
     labels = {label for entity in entities.all for label in entity.labels[1:]}
-    derive(store, key, labels)
+    instances = sum(entity.count for entity in entities.all)
+    with store.turn():
+        derive(store, key, labels, instances)
     return {
         **header_properties(reader.envelope),
         "encoding": reader.encoding,
-        "instances": sum(entity.count for entity in entities.all),
+        "instances": instances,
         "references": references,
         "faces": sum(e.count for e in entities.all if "face" in e.labels and "oriented_face" not in e.labels),
         "labels": sorted(labels),
@@ -117,13 +119,11 @@ def _dictionary(envelope: Envelope, own: Sequence[Schema], deviations: list[Devi
         if schema := schema_for(identifier, own):
             named.append(schema)
         else:
-            message = (
-                f"the schema {identifier[:100]!r} is not known, so entities are looked up in the known ones"
-            )
+            message = f"the schema {identifier[:100]!r} is not known, so entities are looked up in the known ones"
             deviations.append(Deviation("unknown-schema", message))
     if len(identifiers) > 1:
         deviations.append(Deviation("several-schemas", f"the header names {len(identifiers)} schemas"))
-    return Dictionary([*named, *own])
+    return dictionary_of(*named, *own)
 
 
 def _record_unresolved(
@@ -140,9 +140,7 @@ def _record_unresolved(
         index = links.indexes[i] if links.indexes else None
         unresolved[source].append(f"{name} {'-' if index is None else index} {target}")
         if resource := envelope.references.get(f"#{target}"):
-            message = (
-                f"{name} of #{source} refers to #{target}, which is in {resource[:200]} and was not checked"
-            )
+            message = f"{name} of #{source} refers to #{target}, which is in {resource[:200]} and was not checked"
             deviations.append(Deviation("external-instance", message, line, source))
         else:
             message = f"{name} of #{source} refers to #{target}, which the file does not define"

@@ -75,11 +75,7 @@ class AttributeUse:
     def properties(self) -> dict[str, Any] | None:
         """None where no schema rule could have anything to say."""
         declared, domain = self.declared, self.domain
-        if (
-            not declared
-            or not domain
-            or (self.forms == {"s"} and _accepted_forms(declared, domain)[0] == "s")
-        ):
+        if not declared or not domain or (self.forms == {"s"} and _accepted_forms(declared, domain)[0] == "s"):
             return None
         outer, inner = (*domain.aggregates, None, None)[:2]
         values = domain.enumeration.union(*(_VALUES_OF_TYPE.get(name, "") for name in domain.simple_types))
@@ -162,21 +158,15 @@ class Entities:
     def use(self, keywords: str | tuple[str, ...], counts: tuple[int, ...], line: int) -> EntityUse:
         if (keywords, counts) not in self._by_keyword:
             is_complex = not isinstance(keywords, str)
-            names = tuple(
-                map(self._dictionary.long_name, [keywords] if isinstance(keywords, str) else keywords)
-            )
+            names = tuple(map(self._dictionary.long_name, [keywords] if isinstance(keywords, str) else keywords))
             if (names, is_complex, counts) not in self._by_name:
                 self._by_name[names, is_complex, counts] = self._create(names, is_complex, counts, line)
             self._by_keyword[keywords, counts] = self._by_name[names, is_complex, counts]
         return self._by_keyword[keywords, counts]
 
-    def _create(
-        self, names: tuple[str, ...], is_complex: bool, counts: tuple[int, ...], line: int
-    ) -> EntityUse:
+    def _create(self, names: tuple[str, ...], is_complex: bool, counts: tuple[int, ...], line: int) -> EntityUse:
         _require(len(names) <= MOST_PARTS, f"a complex instance has more than {MOST_PARTS} parts", line)
-        _require(
-            sum(counts) <= MOST_ATTRIBUTES, f"an instance has more than {MOST_ATTRIBUTES:,} attributes", line
-        )
+        _require(sum(counts) <= MOST_ATTRIBUTES, f"an instance has more than {MOST_ATTRIBUTES:,} attributes", line)
         _require(
             max(map(len, names)) <= LONGEST_NAME,
             f"an entity name is longer than {LONGEST_NAME} characters",
@@ -227,10 +217,7 @@ def _require(within: bool, message: str, line: int) -> None:
 
 
 def _has_repeat(values: Sequence[Any]) -> bool:
-    if (
-        type(values[0] if values else None) in (Reference, str, Enumeration)
-        and len(set(map(type, values))) == 1
-    ):
+    if type(values[0] if values else None) in (Reference, str, Enumeration) and len(set(map(type, values))) == 1:
         return len(set(values)) < len(values)
     return len(set(map(format_value, values))) < len(values)
 

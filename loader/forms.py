@@ -97,9 +97,7 @@ def _queryable(value: Value) -> Any:
     """The members that are no references, as a property can hold them."""
     while type(value) is Typed:
         value = value.value
-    kept = [
-        _plain(member) for _, member in members(value) if type(member) not in (Reference, Derived, type(None))
-    ]
+    kept = [_plain(member) for _, member in members(value) if type(member) not in (Reference, Derived, type(None))]
     if type(value) is not list:
         return kept[0] if kept else None
     kinds = set(map(type, kept))

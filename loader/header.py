@@ -5,15 +5,15 @@ from __future__ import annotations
 import io
 from typing import Any
 
-from ..part21.values import Envelope, Value
+from ..part21.values import Envelope
 from ..part21.writer import write
 from .forms import members
 
 
 def header_properties(envelope: Envelope) -> dict[str, Any]:
     def strings(entity: str, position: int) -> list[str]:
-        values: list[Value] = next((values for name, values in envelope.header if name == entity), [])
-        return [member for _, member in members(values[position : position + 1]) if type(member) is str]
+        found = [values[position : position + 1] for name, values in envelope.header if name == entity]
+        return [member for _, member in members(found[0] if found else None) if type(member) is str]
 
     text = io.StringIO()
     write(text, envelope, [])

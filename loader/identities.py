@@ -26,9 +26,7 @@ class Identities:
         for id_, line in zip(batch.ids, batch.lines, strict=True):
             keep.append(id_ not in first)
             if id_ in first:
-                message = (
-                    f"#{id_} is defined on line {first[id_]} and again on line {line}; the first is kept"
-                )
+                message = f"#{id_} is defined on line {first[id_]} and again on line {line}; the first is kept"
                 deviations.append(Deviation("repeated-id", message, line, id_))
             first.setdefault(id_, line)
         return Batch(

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 _LOADER_VERSION = 1
 _READ_ATTEMPTS = 3
 # Parsing holds the interpreter's lock and writing does not, so a few threads keep the server busy.
-_THREADS = 3
+_THREADS = 4
 
 _STORED = """
 UNWIND $paths AS path
@@ -105,13 +105,9 @@ def load(store: Store, sources: Sequence[Source], options: ReadOptions, progress
             sizes[source] = status.st_size
     if sizes:
         outcomes |= _Run(store, options, progress).load_all(sizes, stored)
-    renamed = [
-        [o.key, o.name] for path, o in outcomes.items() if path in stored and o.name != stored[path]["name"]
-    ]
+    renamed = [[o.key, o.name] for path, o in outcomes.items() if path in stored and o.name != stored[path]["name"]]
     if renamed:
-        store.write(
-            "UNWIND $rows AS row MATCH (model:Model {key: row[0]}) SET model.name = row[1]", rows=renamed
-        )
+        store.write("UNWIND $rows AS row MATCH (model:Model {key: row[0]}) SET model.name = row[1]", rows=renamed)
     return [outcomes[source.path] for source in sources]
 
 
@@ -136,9 +132,7 @@ class _Run:
         try:
             # Largest first, so that the end is not one thread's work.
             order = sorted(sizes, key=lambda source: -sizes[source])
-            futures = [
-                pool.submit(self._load, source, stored.get(source.path), sizes[source]) for source in order
-            ]
+            futures = [pool.submit(self._load, source, stored.get(source.path), sizes[source]) for source in order]
             outcomes = [future.result() for future in as_completed(futures)]
         finally:
             self._stopping.set()
@@ -202,9 +196,7 @@ class _Run:
 
             try:
                 with pending_model(self._store) as key:
-                    content = write_content(
-                        self._store, key, stream, self._options.encoding, self._schemas, on_step
-                    )
+                    content = write_content(self._store, key, stream, self._options.encoding, self._schemas, on_step)
                     require_same_file()
                     content |= {"sha256": digest, "size": before.st_size, "stamp": new_stamp}
                     content["load_seconds"] = round(time.monotonic() - started, 3)
@@ -223,9 +215,7 @@ class _Run:
         error = (f"line {deviation['line']}: " if deviation.get("line") else "") + deviation["message"]
         # A stamp vouches for the options in `read_with`, and those describe the content that stays.
         vouches = not old or old["read_with"] == self._options.digest
-        self._store.write(
-            _SET_READABLE, path=source.path, stamp=new_stamp * vouches, deviation=deviation, error=error
-        )
+        self._store.write(_SET_READABLE, path=source.path, stamp=new_stamp * vouches, deviation=deviation, error=error)
         return Loaded(_name(source, old), source.path, "unreadable", key, error)
 
     def _properties(self, source: Source, old: Row | None) -> dict[str, Any]:

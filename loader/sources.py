@@ -64,9 +64,7 @@ def search_folder(folder: Path) -> list[Source]:
     for parent, _, names in os.walk(root, onerror=fail):
         base = Path(parent)
         prefix = "" if base == root else f"{base.relative_to(root).as_posix()}/"
-        sources += [
-            Source(base / name, as_text(prefix + name), True) for name in names if STEP_NAME.search(name)
-        ]
+        sources += [Source(base / name, as_text(prefix + name), True) for name in names if STEP_NAME.search(name)]
     return sorted(sources, key=lambda source: source.name)
 
 

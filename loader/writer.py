@@ -47,9 +47,7 @@ class Writer:
     def chunk(self, chunk: Chunk) -> None:
         nodes = [{"labels": entity.labels, "rows": rows} for entity, rows in chunk.nodes]
         try:
-            self._store.write(
-                _CREATE_NODES + _CREATE_LINKS, nodes=nodes, links=_by_position(chunk.inner, chunk.ids)
-            )
+            self._heavy(_CREATE_NODES + _CREATE_LINKS, nodes=nodes, links=_by_position(chunk.inner, chunk.ids))
         except TooLargeError:
             in_halves([(entity, row) for entity, rows in chunk.nodes for row in rows], self._nodes)
             self.links(chunk.inner)
@@ -89,11 +87,13 @@ class Writer:
             [deviation._asdict() for deviation in deviations],
         )
 
+    def _heavy(self, query: str, **parameters: Any) -> None:
+        with self._store.turn():
+            self._store.write(query, **parameters)
+
     def _rows(self, query: str, rows: list[Any]) -> None:
         for start in range(0, len(rows), _ROWS):
-            in_halves(
-                rows[start : start + _ROWS], lambda part: self._store.write(query, key=self._key, rows=part)
-            )
+            in_halves(rows[start : start + _ROWS], lambda part: self._store.write(query, key=self._key, rows=part))
 
     def _nodes(self, nodes: Sequence[tuple[EntityUse, dict[str, Any]]]) -> None:
         groups = groupby(nodes, key=lambda node: node[0])
@@ -103,13 +103,9 @@ class Writer:
         )
 
     def _links(self, group: list[Links]) -> None:
-        ids = sorted(
-            set(map(int, chain.from_iterable(chain(links.sources, links.targets) for links in group)))
-        )
+        ids = sorted(set(map(int, chain.from_iterable(chain(links.sources, links.targets) for links in group))))
         try:
-            self._store.write(
-                _FIND_NODES + _CREATE_LINKS, key=self._key, ids=ids, links=_by_position(group, ids)
-            )
+            self._heavy(_FIND_NODES + _CREATE_LINKS, key=self._key, ids=ids, links=_by_position(group, ids))
         except TooLargeError:
             if (size := max(len(links.targets) for links in group)) == 1:
                 raise

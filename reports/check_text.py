@@ -61,9 +61,7 @@ def write_summary(out: Terminal, result: CheckResult) -> None:
         )
     out.table(("status", "manifold", "faces", "errors", "warnings", "conforms to", "model"), rows)
     out.line()
-    notes = Counter(
-        note for model in result.models if model.status != "unreadable" for note in model.not_checked
-    )
+    notes = Counter(note for model in result.models if model.status != "unreadable" for note in model.not_checked)
     for note, count in notes.items():
         where = f" in {counted(count, 'model')}" if count < len(result.models) else ""
         out.line((f"Not checked{where}: {note}.", "dim"))
@@ -82,12 +80,8 @@ def write_summary(out: Terminal, result: CheckResult) -> None:
 def _write_verdicts(out: Terminal, verdicts: list[Verdict], verbose: bool) -> None:
     shown = verdicts if verbose else verdicts[:_EXAMPLES]
     for verdict in shown:
-        conformance = {True: "conforms", False: "does not conform", None: "conformance is undecided"}[
-            verdict.conforms
-        ]
-        parts = (
-            [f"claims ISO 10303-{verdict.claims}", conformance] if verdict.claims else ["claims no standard"]
-        )
+        conformance = {True: "conforms", False: "does not conform", None: "conformance is undecided"}[verdict.conforms]
+        parts = [f"claims ISO 10303-{verdict.claims}", conformance] if verdict.claims else ["claims no standard"]
         if verdict.remark:
             parts.append(verdict.remark)
         elif verdict.manifold is not None:

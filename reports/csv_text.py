@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, fields
 from typing import cast
 
@@ -18,10 +18,11 @@ _COLUMNS = ("model", "status", *_OF_A_FINDING, "x", "y", "z", "undecided", "fing
 
 def to_csv(result: Result) -> str:
     columns: Sequence[str]
+    rows: Iterable[Mapping[str, object]]
     if isinstance(result, AuditResult):
         columns, rows = result.tables["models"].columns, result.tables["models"].rows
     elif isinstance(result, SweepResult) and result.dry_run:
-        columns, rows = [field.name for field in fields(SweptFile)], map(asdict, result.files)
+        columns, rows = [field.name for field in fields(SweptFile)], [asdict(file) for file in result.files]
     else:
         columns = (*_COLUMNS, "change", "first_seen") if isinstance(result, SweepResult) else _COLUMNS
         rows = _findings(result)

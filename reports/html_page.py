@@ -93,7 +93,7 @@ def _about(result: Result) -> Json:
         about["sweep"] = {
             **{name: getattr(result, name) for name in ("folder", "shard", "baseline")},
             **{name: len(getattr(result, name)) for name in ("new", "fixed", "unchanged", "dropped")},
-            "trend": list(map(asdict, result.trend)),
+            "trend": [asdict(sweep) for sweep in result.trend],
             "files": [asdict(file) for file in result.files if file.action != "unchanged"],
         }
     if isinstance(result, AuditResult):

@@ -22,10 +22,7 @@ def to_json(value: Any) -> str:
 
 
 def rule_document(rule: Rule) -> dict[str, str]:
-    return {
-        name: getattr(rule, name)
-        for name in ("id", "severity", "group", "title", "source", "meaning", "remedy")
-    }
+    return {name: getattr(rule, name) for name in ("id", "severity", "group", "title", "source", "meaning", "remedy")}
 
 
 def check_document(result: CheckResult) -> dict[str, Any]:

@@ -45,9 +45,7 @@ def write_models(out: Terminal, models: Sequence[Model]) -> None:
 
 
 def write_rules(out: Terminal, rules: Sequence[Rule]) -> None:
-    out.table(
-        ("rule", "severity", "must hold"), [(r.id, (r.severity, STYLES[r.severity]), r.title) for r in rules]
-    )
+    out.table(("rule", "severity", "must hold"), [(r.id, (r.severity, STYLES[r.severity]), r.title) for r in rules])
 
 
 def write_explanation(out: Terminal, rule: Rule) -> None:

@@ -27,9 +27,7 @@ RETURN path, key, model.name AS name, model.readable AS readable, model.complete
     | 'file.' + deviation.kind] AS causes,
   {REPRESENTATIONS} AS representations
 """
-_STILL_THERE = (
-    "MATCH (model:Model) WHERE model.key IN $keys RETURN model.key AS key, model.readable AS readable"
-)
+_STILL_THERE = "MATCH (model:Model) WHERE model.key IN $keys RETURN model.key AS key, model.readable AS readable"
 
 
 class Checker:
@@ -38,9 +36,7 @@ class Checker:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._catalogue = catalogue = load_rules(settings.rules)
-        selected = (
-            matching(catalogue, settings.select) if settings.select else {rule.id for rule in catalogue}
-        )
+        selected = matching(catalogue, settings.select) if settings.select else {rule.id for rule in catalogue}
         selected -= matching(catalogue, settings.ignore)
         self._selected = [rule for rule in catalogue if rule.id in selected]
         self._severities: dict[str, Severity] = {}
@@ -48,13 +44,9 @@ class Checker:
         for pattern in sorted(settings.severities, key=len):
             self._severities |= dict.fromkeys(matching(catalogue, [pattern]), settings.severities[pattern])
         self._defaults = {rule.id: rule.severity for rule in catalogue}
-        self._ignores = {
-            glob: matching(catalogue, names) for glob, names in settings.per_path_ignores.items()
-        }
+        self._ignores = {glob: matching(catalogue, names) for glob, names in settings.per_path_ignores.items()}
 
-    def check(
-        self, store: Store, paths: Sequence[str], progress: Progress, *, afresh: bool = False
-    ) -> CheckResult:
+    def check(self, store: Store, paths: Sequence[str], progress: Progress, *, afresh: bool = False) -> CheckResult:
         """Checks the models with these paths. One replaced meanwhile is checked again; a removed one is left out."""
         results: dict[str, ModelResult] = {}
         pending = list(paths)
@@ -96,20 +88,14 @@ class Checker:
         return rules
 
     def _result(self, model: Row, rules: Sequence[Rule], outcomes: Mapping[str, Outcome]) -> ModelResult:
-        found = [
-            f for rule in rules if (some := outcomes[rule.id].findings) for f in sorted(some, key=_position)
-        ]
+        found = [finding for rule in rules for finding in outcomes[rule.id].findings]
         examined = {rule.id: outcomes[rule.id].examined for rule in rules}
         name, path, key = model["name"], model["path"], model["key"]
         if not model["readable"]:
-            return ModelResult(
-                name, path, key, "unreadable", 0, 0, 0, None, found, [], examined, ["the whole file"]
-            )
+            return ModelResult(name, path, key, "unreadable", 0, 0, 0, None, found, [], examined, ["the whole file"])
         findings = [self._with_severity(finding) for finding in found]
         threshold = SEVERITIES.index("error" if self._settings.fail_on == "never" else self._settings.fail_on)
-        skipped = (
-            [] if len(rules) == len(self._catalogue) else [r for r in self._catalogue if r.id not in examined]
-        )
+        skipped = [] if len(rules) == len(self._catalogue) else [r for r in self._catalogue if r.id not in examined]
         whole = is_whole(model["complete"], found)
         return ModelResult(
             name=name,
@@ -119,18 +105,14 @@ class Checker:
             instances=model["instances"],
             references=model["references"],
             faces=model["faces"],
-            manifold=is_manifold(
-                found, examined, judgeable=whole and examined.get("face-in-several-face-sets", 0) > 0
-            ),
+            manifold=is_manifold(found, examined, judgeable=whole and examined.get("face-in-several-face-sets", 0) > 0),
             findings=findings,
             # Conformance is the standard's matter, so it goes by the rules' own severities.
             representations=judge_representations(
                 model["representations"], found, {rule.group for rule in skipped}, examined, whole
             ),
             examined=examined,
-            not_checked=not_checked(
-                model["labels"], skipped, whole=whole, all_faces=self._settings.all_faces
-            ),
+            not_checked=not_checked(model["labels"], skipped, whole=whole, all_faces=self._settings.all_faces),
         )
 
     def _with_severity(self, finding: Finding) -> Finding:
@@ -140,7 +122,3 @@ class Checker:
         if finding.undecided or finding.severity != self._defaults[finding.rule]:
             severity = milder(severity, finding.severity)
         return replace(finding, severity=severity)
-
-
-def _position(finding: Finding) -> tuple[int, int, str]:
-    return finding.line or 0, finding.instance or 0, finding.message

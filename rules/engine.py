@@ -20,9 +20,7 @@ _THREADS = 2
 # Results are stored after each group of models, so an interrupted check resumes.
 _GROUP_INSTANCES = 2_000_000
 _GROUP_MODELS = 1000
-_GEOMETRY_CLAIMS = frozenset(
-    {"manifold_surface_shape_representation", "non_manifold_surface_shape_representation"}
-)
+_GEOMETRY_CLAIMS = frozenset({"manifold_surface_shape_representation", "non_manifold_surface_shape_representation"})
 
 Outcomes = dict[str, dict[str, Outcome]]
 
@@ -37,22 +35,19 @@ def evaluate(
     afresh: bool,
 ) -> Outcomes:
     """`rules` holds the rules for each model's key. One that is removed meanwhile may lack outcomes."""
-    distinct = {
-        rule.id: rule for some in {id(some): some for some in rules.values()}.values() for rule in some
-    }
+    distinct = {rule.id: rule for some in {id(some): some for some in rules.values()}.values() for rule in some}
     versions = {
-        rule.id: f"{_ENGINE_VERSION}{rule.version}"
-        + rule.reads_geometry * f"{GEOMETRY_VERSION}{settings.all_faces:d}"
+        rule.id: f"{_ENGINE_VERSION}{rule.version}" + rule.reads_geometry * f"{GEOMETRY_VERSION}{settings.all_faces:d}"
         for rule in distinct.values()
     }
-    stored = {} if afresh else read_outcomes(store, [model["key"] for model in models], versions)
+    stored = read_outcomes(store, [model["key"] for model in models], versions)
     outcomes: Outcomes = {}
     due: dict[str, list[Rule]] = {}
     nothing = Outcome()
     for model in models:
         key, labels = model["key"], model["labels"]
         has_geometry = not labels.isdisjoint(_GEOMETRY_CLAIMS) or (settings.all_faces and "face" in labels)
-        known = stored.get(key, {})
+        known = {} if afresh else stored.get(key, {})
         outcomes[key] = {}
         for rule in rules[key]:
             if (rule.needs and rule.needs.isdisjoint(labels)) or (rule.reads_geometry and not has_geometry):
@@ -69,7 +64,8 @@ def evaluate(
     for keys in _groups([model for model in models if model["key"] in due]):
         fresh = _run(store, {key: due[key] for key in keys}, settings, progress, afresh)
         locate(store, fresh)
-        write_outcomes(store, fresh, versions)
+        if changed := {key: new for key, new in fresh.items() if not new.items() <= stored.get(key, {}).items()}:
+            write_outcomes(store, changed, versions)
         for key, by_rule in fresh.items():
             outcomes[key] |= by_rule
     return outcomes
@@ -88,7 +84,9 @@ def _groups(models: Sequence[Row]) -> Iterator[list[str]]:
         yield keys
 
 
-def _run(store: Store, due: Mapping[str, Sequence[Rule]], settings: Settings, progress: Progress, afresh: bool) -> Outcomes:
+def _run(
+    store: Store, due: Mapping[str, Sequence[Rule]], settings: Settings, progress: Progress, afresh: bool
+) -> Outcomes:
     jobs: dict[str, tuple[Rule, list[str]]] = {}
     for key, rules in due.items():
         for rule in rules:

@@ -38,9 +38,7 @@ def judge_example(rule: str, model: ModelResult) -> ExampleResult:
         return ExampleResult(model.name, False, f"unreadable: {model.findings[0].message}")
     if not path.name.startswith("fail-"):
         # A pass proves something only if the rule had something to examine.
-        return ExampleResult(
-            model.name, not findings and (examined > 0) == path.name.startswith("pass-"), detail
-        )
+        return ExampleResult(model.name, not findings and (examined > 0) == path.name.startswith("pass-"), detail)
     if stated := _EXPECTED.search(path.read_bytes()):
         expected = sorted(set(map(int, re.findall(rb"\d+", stated[1]))))
         if found != expected:

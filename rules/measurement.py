@@ -33,6 +33,19 @@ MATCH (model:Model {key: $key})
 RETURN null AS id, false AS claims, model.tolerance AS tolerance, null AS radians,
   COLLECT { MATCH (face:face {_model: $key}) WHERE NOT face:oriented_face RETURN face._id } AS faces
 """
+# Most faces have nothing to evaluate, and fetching them would take longer than evaluating the rest.
+_TRIAGE = """
+UNWIND $faces AS id
+MATCH (face:Instance {_model: $key, _id: id}) USING INDEX face:Instance(_model, _id)
+WITH id, face, [(face)-[:face_geometry]->(surface) | surface][0] AS surface,
+  [(face)-[:bounds]->()-[:bound]->(loop) | loop:vertex_loop] AS areVertexLoops
+RETURN collect([id, CASE
+  WHEN NOT false IN areVertexLoops THEN 'either'
+  WHEN size(areVertexLoops) = 1 OR surface:plane THEN 'connected'
+END, CASE WHEN surface:elementary_surface THEN [(face)-[:USES_EDGE]->(edge) WHERE any(geometry IN
+  [(edge)-[:edge_geometry]->(curve) | curve] + [(edge)-[:edge_start|edge_end]->()-[:vertex_geometry]->(point) | point]
+  WHERE NOT geometry:line|conic|cartesian_point) | edge._id] ELSE [id] END]) AS faces
+"""
 _FORGET = """
 MATCH (holder:representation {_model: $key})-[test:TESTED]->() WHERE $claimed DELETE test
 UNION ALL
@@ -55,9 +68,7 @@ def measure(store: Store, keys: Sequence[str], *, all_faces: bool, afresh: bool)
     """Each model is evaluated once for its 508 and 509 representations, and on request once for its other faces."""
     if afresh:
         store.write("UNWIND $keys AS key MATCH (model:Model {key: key}) SET model.tested = null", keys=list(keys))
-    query = (
-        "UNWIND $keys AS key MATCH (model:Model {key: key}) RETURN key, coalesce(model.tested, []) AS tested"
-    )
+    query = "UNWIND $keys AS key MATCH (model:Model {key: key}) RETURN key, coalesce(model.tested, []) AS tested"
     for row in store.read(query, keys=list(keys)):
         for claimed in (True, False)[: 1 + all_faces]:
             mark = f"{'claimed' if claimed else 'other'} {GEOMETRY_VERSION}"
@@ -78,30 +89,27 @@ def _tests(store: Store, key: str, claimed: bool) -> list[Row]:
         for holder in holders:
             holder.update(id=None, faces=[face for face in holder["faces"] if face not in taken])
             taken.update(holder["faces"])
-    instances = fetch_subgraph(
-        store, key, {face for h in holders for face in h["faces"]}, ["context_of_items"]
-    )
+    triage = store.read(_TRIAGE, key=key, faces=list({face for holder in holders for face in holder["faces"]}))
+    # For each face: its outer boundary if that is plain, and what of it (itself, or edges) needs evaluating.
+    boundaries: dict[int, str | None] = {face: boundary for face, boundary, _ in triage[0]["faces"]}
+    users: dict[int, list[int]] = {face: ids for face, _, ids in triage[0]["faces"]}
+    wanted = {face for face, boundary in boundaries.items() if claimed and not boundary}.union(*users.values())
+    instances = fetch_subgraph(store, key, wanted, ["context_of_items"])
     tests: list[Row] = []
     for holder in holders:
-        faces = [instances[face] for face in holder["faces"] if face in instances]
         tolerance, radians = holder["tolerance"] or _DEFAULT_TOLERANCE, holder["radians"] or 1.0
-        for outcome in examine(faces, tolerance, radians):
-            test = {
-                "result": outcome.result,
-                "point": outcome.point and list(outcome.point),
-                "reason": outcome.reason,
-            }
-            tests.append({"holder": holder["id"], "subject": outcome.instance, "test": test})
+        roots = [instances[id_] for face in holder["faces"] for id_ in users.get(face, ()) if id_ in instances]
+        found: dict[int, Row] = {
+            each.instance: {"result": each.result, "point": each.point and list(each.point), "reason": each.reason}
+            for each in examine(roots, tolerance, radians)
+        }
         builder = Builder(radians, tolerance)
-        for face in faces if claimed else ():
-            kind, reason = outer_boundary(face, builder)
-            tests.append(
-                {
-                    "holder": holder["id"],
-                    "subject": face.id,
-                    "test": {"outer_boundary": kind, "reason": reason},
-                }
-            )
+        for face in holder["faces"] if claimed else ():
+            kind, reason = boundaries.get(face), ""
+            if not kind and face in instances:
+                kind, reason = outer_boundary(instances[face], builder)
+            found[face] = found.get(face, {}) | {"outer_boundary": kind, "reason": reason}
+        tests += ({"holder": holder["id"], "subject": id_, "test": test} for id_, test in found.items())
     return tests
 
 

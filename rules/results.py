@@ -33,6 +33,11 @@ class Finding:
     fingerprint: str = ""
 
 
+def position(finding: Finding) -> tuple[int, int, str]:
+    """The order of one rule's findings."""
+    return finding.line or 0, finding.instance or 0, finding.message
+
+
 @dataclass(slots=True)
 class Verdict:
     """About one representation. None stands for "cannot be said"."""

@@ -12,7 +12,7 @@ from ..errors import QueryError, RuleError, TooLargeError
 from ..store.connection import Row, Store
 from ..store.read_only import require_read_only
 from .catalogue import SEVERITIES, Rule, Severity
-from .results import Finding, milder
+from .results import Finding, milder, position
 from .settings import Settings
 
 _MOST_RELATED = 1000
@@ -91,7 +91,7 @@ def _findings(rule: Rule, rows: list[Row]) -> list[Finding]:
     by_subject: dict[str, list[Finding]] = defaultdict(list)
     for row in rows:
         by_subject[row["subject"]].append(_finding(rule, row))
-    return sorted(map(_merged, by_subject.values()), key=lambda f: (f.line or 0, f.instance or 0, f.message))
+    return sorted(map(_merged, by_subject.values()), key=position)
 
 
 def _finding(rule: Rule, row: Row) -> Finding:
@@ -119,9 +119,7 @@ def _finding(rule: Rule, row: Row) -> Finding:
 
 def _merged(findings: list[Finding]) -> Finding:
     """One finding for a subject, however many rows name it."""
-    finding = min(
-        findings, key=lambda f: (f.undecided, -SEVERITIES.index(f.severity), f.point or [], f.message)
-    )
+    finding = min(findings, key=lambda f: (f.undecided, -SEVERITIES.index(f.severity), f.point or [], f.message))
     related = sorted({id_ for other in findings for id_ in other.related})
     listed = ", ".join(f"#{id_}" for id_ in related[:_RELATED_IN_MESSAGE])
     if len(related) > _RELATED_IN_MESSAGE:

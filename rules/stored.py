@@ -16,7 +16,7 @@ from typing import Any
 import msgspec
 
 from ..store.connection import Store, Transaction, in_halves
-from .results import Finding
+from .results import Finding, position
 from .runner import Outcome
 
 _CHUNK = 10_000
@@ -42,9 +42,7 @@ CREATE (finding)-[:ABOUT]->(subject)
 """
 
 
-def read_outcomes(
-    store: Store, keys: Sequence[str], versions: Mapping[str, str]
-) -> dict[str, dict[str, Outcome]]:
+def read_outcomes(store: Store, keys: Sequence[str], versions: Mapping[str, str]) -> dict[str, dict[str, Outcome]]:
     """For each model, the outcomes that are stored for these versions of the rules."""
     outcomes: dict[str, dict[str, Outcome]] = {}
     for row in store.read(_READ, keys=keys, rules=list(versions)):
@@ -52,16 +50,14 @@ def read_outcomes(
         for values in row["findings"]:
             findings[values[0]].append(Finding(*values))
         outcomes[row["key"]] = {
-            rule: Outcome(examined, findings[rule])
+            rule: Outcome(examined, sorted(findings[rule], key=position))
             for rule, (version, examined, count) in _decode(row["results"]).items()
             if versions.get(rule) == version and count == len(findings[rule])
         }
     return outcomes
 
 
-def write_outcomes(
-    store: Store, outcomes: Mapping[str, Mapping[str, Outcome]], versions: Mapping[str, str]
-) -> None:
+def write_outcomes(store: Store, outcomes: Mapping[str, Mapping[str, Outcome]], versions: Mapping[str, str]) -> None:
     def record(tx: Transaction, *, done: bool) -> None:
         # The first statement takes the locks, so that two checks do not overwrite each other's entries.
         rows = tx.run(
@@ -75,9 +71,7 @@ def write_outcomes(
             if done:
                 results |= {rule: (versions[rule], o.examined, len(o.findings)) for rule, o in fresh.items()}
             updates.append([row["key"], msgspec.json.encode(results).decode()])
-        tx.run(
-            "UNWIND $rows AS row MATCH (model:Model {key: row[0]}) SET model.results = row[1]", rows=updates
-        )
+        tx.run("UNWIND $rows AS row MATCH (model:Model {key: row[0]}) SET model.results = row[1]", rows=updates)
 
     store.transact(lambda tx: record(tx, done=False))
     store.write_in_batches(_DELETE, rows=[[key, list(by_rule)] for key, by_rule in outcomes.items()])

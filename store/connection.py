@@ -6,6 +6,7 @@ import contextlib
 import logging
 import os
 import re
+import threading
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -71,6 +72,8 @@ class Store:
 
     def __init__(self, address: Address) -> None:
         self.address = address
+        # More heavy writes at once than the server has cores only starve its compiler and each other.
+        self._turns = threading.Semaphore((os.cpu_count() or 2) if address.home else 8)
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()  # pyright: ignore[reportUnknownMemberType]
         try:
             self._driver = neo4j.GraphDatabase.driver(  # pyright: ignore[reportUnknownMemberType]
@@ -88,6 +91,10 @@ class Store:
 
     def close(self) -> None:
         self._driver.close()
+
+    def turn(self) -> contextlib.AbstractContextManager[object]:
+        """To be held during a heavy write."""
+        return self._turns
 
     def version(self) -> tuple[int, ...]:
         """Connects without retrying, so that a wrong address fails at once."""
@@ -165,9 +172,7 @@ class Store:
         if isinstance(error, exceptions.AuthError):
             remedy = "Check NEO4J_USERNAME and NEO4J_PASSWORD."
             if home:
-                remedy = (
-                    f"Delete {home / 'password'}: the next command makes a new one, and keeps the models."
-                )
+                remedy = f"Delete {home / 'password'}: the next command makes a new one, and keeps the models."
             return ServerError(f"{uri} refused the password. {remedy}")
         if not isinstance(error, exceptions.Neo4jError):
             if home:
@@ -178,11 +183,7 @@ class Store:
             return ServerError(f"cannot reach Neo4j at {uri}. Check NEO4J_URI, and that the server runs.")
         code, message = error.code or "", error.message or ""
         if _OUT_OF_MEMORY.search(code):
-            remedy = (
-                "Set STEPGRAPH_HEAP_MB higher and run `stepgraph server stop`."
-                if home
-                else "Give it more heap."
-            )
+            remedy = "Set STEPGRAPH_HEAP_MB higher and run `stepgraph server stop`." if home else "Give it more heap."
             return TooLargeError(f"Neo4j has too little memory for this work. {remedy}")
         if "TransactionTimedOut" in code:
             return QueryError("it ran past its time limit")

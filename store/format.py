@@ -33,6 +33,15 @@ _SCHEMA = (
 )
 
 
+# A node holds its labels in 36 bits of its own record only if their numbers are small, so these are made first.
+_COMMONEST_LABELS = """
+Instance representation_item geometric_representation_item topological_representation_item point cartesian_point
+direction edge oriented_edge edge_curve vertex vertex_point curve line vector placement axis2_placement_3d
+loop path edge_loop face_bound face_outer_bound face face_surface advanced_face surface elementary_surface plane
+cylindrical_surface conic circle
+"""
+
+
 def prepare(store: Store) -> None:
     """Sets up an empty store, and refuses one that this release cannot use."""
     if (server := store.version()) < _OLDEST_SERVER:
@@ -40,6 +49,8 @@ def prepare(store: Store) -> None:
         raise ServerError(f"{store.address.uri} runs Neo4j {found}; stepgraph needs 5.26 or later.")
     rows = store.read("MATCH (s:StepgraphStore) RETURN s.format AS format")
     if not rows:
+        if store.address.home:
+            _tune_private(store)
         store.transact(lambda tx: [tx.run(f"CREATE {item}") for item in _SCHEMA])
         store.write("CALL db.awaitIndexes(3600)")
         store.write("MERGE (s:StepgraphStore {name: 'stepgraph'}) SET s.format = $format", format=FORMAT_VERSION)
@@ -48,3 +59,11 @@ def prepare(store: Store) -> None:
             f"the repository has format {rows[0]['format']}, written by a newer stepgraph; "
             f"this release reads format {FORMAT_VERSION}. Upgrade stepgraph."
         )
+
+
+def _tune_private(store: Store) -> None:
+    """What speeds a load up, but is not ours to do to a shared server."""
+    store.write("UNWIND $labels AS label CALL db.createLabel(label)", labels=_COMMONEST_LABELS.split())
+    # Queries enter by nodes, and this index is written for every relationship.
+    for row in store.write("SHOW LOOKUP INDEXES YIELD name, entityType WHERE entityType = 'RELATIONSHIP'"):
+        store.write("DROP INDEX $name IF EXISTS", name=row["name"])

@@ -35,9 +35,7 @@ class Jar(NamedTuple):
 
 
 def cache_folder() -> Path:
-    return Path(
-        os.environ.get("STEPGRAPH_CACHE") or platformdirs.user_cache_dir("stepgraph", False)
-    ).resolve()
+    return Path(os.environ.get("STEPGRAPH_CACHE") or platformdirs.user_cache_dir("stepgraph", False)).resolve()
 
 
 def repository_url() -> str:
@@ -62,9 +60,7 @@ def fetch(pins: Path, progress: Progress, *, verify: bool = False) -> list[Path]
         folder.mkdir(parents=True, exist_ok=True)
         with FileLock(folder / "fetch.lock"):
             if verify or not verified.exists() or verified.read_text() != stamp(paths):
-                _download_all(
-                    [jar for jar in jars if not _is_sound(folder / jar.name, jar)], folder, progress
-                )
+                _download_all([jar for jar in jars if not _is_sound(folder / jar.name, jar)], folder, progress)
                 verified.write_text(stamp(paths))
     except OSError as error:
         raise ServerError(
@@ -90,9 +86,7 @@ def _download_all(jars: list[Jar], folder: Path, progress: Progress) -> None:
     if not jars:
         return
     total = sum(jar.size for jar in jars)
-    progress.note(
-        f"Downloading Neo4j Community (GPL-3.0): {len(jars)} jars, {total / 1e6:.0f} MB, to {folder}"
-    )
+    progress.note(f"Downloading Neo4j Community (GPL-3.0): {len(jars)} jars, {total / 1e6:.0f} MB, to {folder}")
     progress.start("Downloading Neo4j", total)
     url = repository_url()
     pool = ThreadPoolExecutor(8)

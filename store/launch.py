@@ -41,6 +41,7 @@ _SETTINGS = {
     # Planning costs more than most of our queries do. These keep one plan for each text, and make it once.
     "internal.cypher.use_parameter_size": "false",
     "internal.cypher.expression_engine": "interpreted",
+    "dbms.cypher.min_replan_interval": "10m",
 }
 # Unknown to Neo4j 5.26, which refuses to start with them.
 FLEET_SETTINGS = {"dbms.fleet_manager.enabled": "false", "server.fleet_discovery.enabled": "false"}
@@ -53,6 +54,12 @@ JAVA_OPTIONS = (
     "-XX:+UseParallelGC",
     "-XX:+ExitOnOutOfMemoryError",
     "-Dfile.encoding=UTF-8",
+    # By default the compiler spends a minute on Neo4j's code, as much as a first load takes. These halve that.
+    "-XX:MaxInlineLevel=8",
+    "-XX:FreqInlineSize=100",
+    "-XX:InlineSmallCode=800",
+    "-XX:LoopOptsCount=5",
+    "-XX:LoopUnrollLimit=0",
 )
 
 
@@ -71,9 +78,7 @@ def write_private(path: Path, text: str) -> None:
     """Replaces the file in one step, readable by its owner alone."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f"{path.name}.new")
-    with os.fdopen(
-        os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w", encoding="utf-8"
-    ) as out:
+    with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w", encoding="utf-8") as out:
         out.write(text)
     draft.replace(path)
 
@@ -107,9 +112,7 @@ def launch(
 ) -> psutil.Process:
     """Starts the server, which outlives this process. Its output goes to `server.log` in the folder."""
     command = [*java_command(java, jars, folder, options), main_class]
-    return detach(
-        [*command, f"--home-dir={folder}", f"--config-dir={folder / 'conf'}"], folder / "server.log"
-    )
+    return detach([*command, f"--home-dir={folder}", f"--config-dir={folder / 'conf'}"], folder / "server.log")
 
 
 def java_command(java: Path, jars: Sequence[Path], folder: Path, options: Sequence[str]) -> list[str]:
@@ -130,9 +133,7 @@ def wait_until_listening(process: psutil.Process, port: int) -> bool:
         if psutil.CONN_LISTEN in sockets(process, port):
             return True
         if time.monotonic() > deadline:
-            raise ServerError(
-                f"Neo4j (process {process.pid}) is still starting. Run the command again later."
-            )
+            raise ServerError(f"Neo4j (process {process.pid}) is still starting. Run the command again later.")
         time.sleep(0.05)
     return False
 
@@ -168,9 +169,7 @@ def detach(command: Sequence[str], log: Path) -> psutil.Process:
 def is_alive(process: psutil.Process) -> bool:
     try:
         # A Java process whose first thread has ended still holds its files until the last one has.
-        return process.is_running() and (
-            process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1
-        )
+        return process.is_running() and (process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1)
     except psutil.Error:
         return False
 

@@ -85,9 +85,7 @@ def publish(store: Store, key: str, properties: Mapping[str, Any]) -> None:
             properties=dict(properties),
         )
         if not published:
-            raise ServerError(
-                f"the load of {properties['path']} stalled and was cleared. Run the command again."
-            )
+            raise ServerError(f"the load of {properties['path']} stalled and was cleared. Run the command again.")
         return [row["key"] for row in old]
 
     for old_key in store.transact(swap):

@@ -21,7 +21,6 @@ from ..errors import ServerError, UsageError
 from ..progress import Progress
 from . import launch
 
-
 # A process id alone may have been given to another program since.
 ProcessMark = tuple[int, float]
 
@@ -139,9 +138,7 @@ class PrivateServer:
                 raise
             if launch.wait_until_listening(process, port):
                 return state
-        raise ServerError(
-            f"the private Neo4j did not start: {self._last_error()}. See {self.folder / 'server.log'}"
-        )
+        raise ServerError(f"the private Neo4j did not start: {self._last_error()}. See {self.folder / 'server.log'}")
 
     def _save_and_watch(self, state: _State) -> _State:
         if not find_process(state.watcher):
@@ -172,9 +169,7 @@ class PrivateServer:
     def _rediscover(self) -> _State:
         """Finds a server that runs on although its state file is lost or damaged."""
         with contextlib.suppress(OSError):
-            port = re.search(
-                r"bolt.listen_address=.*:(\d+)", (self.folder / "conf" / "neo4j.conf").read_text()
-            )
+            port = re.search(r"bolt.listen_address=.*:(\d+)", (self.folder / "conf" / "neo4j.conf").read_text())
             for process in psutil.process_iter():
                 if port and self._is_ours(process):
                     return _State(int(port[1]), mark(process))

@@ -15,9 +15,7 @@ _HARMLESS_PROCEDURE = re.compile(
     r"(db\.(labels|relationshipTypes|propertyKeys|schema\.\w+|index\.\w+\.query\w+)|dbms\.components)\("
 )
 # Plug-ins on a shared server have functions that run Cypher or call out.
-_PLUGIN_FUNCTION = re.compile(
-    r"\b(apoc\.(cypher|load|import|export|ml|bolt|xml)|genai|ai)\.[\w.]+\(", re.IGNORECASE
-)
+_PLUGIN_FUNCTION = re.compile(r"\b(apoc\.(cypher|load|import|export|ml|bolt|xml)|genai|ai)\.[\w.]+\(", re.IGNORECASE)
 
 
 def require_read_only(store: Store, query: str, parameters: Parameters) -> None:

@@ -22,9 +22,7 @@ RETURN labels(nodes[0]) AS labels, [node IN nodes | [
 _CHUNK = 20_000
 
 
-def fetch_subgraph(
-    store: Store, key: str, roots: Collection[int], skip: Collection[str] = ()
-) -> dict[int, Instance]:
+def fetch_subgraph(store: Store, key: str, roots: Collection[int], skip: Collection[str] = ()) -> dict[int, Instance]:
     """The roots and everything that they reach, by id. References named in `skip` are not followed."""
     instances: dict[int, Instance] = {}
     links: list[tuple[Instance, list[list[int | str]]]] = []

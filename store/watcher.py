@@ -44,9 +44,7 @@ def watch(server: PrivateServer, process_mark: ProcessMark) -> None:
 
 
 def _wants_practice() -> bool:
-    return (
-        os.environ.get("STEPGRAPH_AUTO_PREPARE") != "0" and psutil.virtual_memory().available > _SPARE_MEMORY
-    )
+    return os.environ.get("STEPGRAPH_AUTO_PREPARE") != "0" and psutil.virtual_memory().available > _SPARE_MEMORY
 
 
 def _start_practice(log: Path) -> psutil.Process:

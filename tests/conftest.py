@@ -7,10 +7,10 @@ import sys
 from pathlib import Path
 
 import pytest
+
 from stepgraph import Repository, Settings
 from stepgraph.store.lifecycle import remove_models
 from stepgraph.store.private import PrivateServer
-
 
 # What these tests need is not part of the project. CI sets every variable.
 NEEDS = {"corpus": "STEPGRAPH_CORPUS", "browser": "STEPGRAPH_TEST_BROWSER", "lts": "STEPGRAPH_TEST_LTS"}
@@ -37,6 +37,7 @@ def server(tmp_path_factory):
         kept_home = os.environ.get("STEPGRAPH_TEST_HOME")
         home = kept_home or str(tmp_path_factory.mktemp("home"))
         patch.setenv("STEPGRAPH_HOME", home)
+        patch.setenv("STEPGRAPH_AUTO_PREPARE", "0")
         if os.environ.get("STEPGRAPH_TEST_CONTAINER"):
             from container import neo4j_container
 

@@ -43,9 +43,7 @@ def deep_chain(depth):
     """A replica of a replica, and so on, which the curve check of ISO 10303-509 must follow to its end."""
     step = Step()
     curve = step.line((0, 0, 0), (1, 0, 0))
-    move = step.add(
-        "cartesian_transformation_operator_3d", "", "", None, None, None, step.point(0, 0, 0), None, None
-    )
+    move = step.add("cartesian_transformation_operator_3d", "", "", None, None, None, step.point(0, 0, 0), None, None)
     for _ in range(depth):
         curve = step.add("curve_replica", "", curve, move)
     return _on_an_edge(step, curve)
@@ -53,11 +51,7 @@ def deep_chain(depth):
 
 def _on_an_edge(step, curve):
     corners = [(0, 0, 0), (1, 0, 0), (1, 1, 0)]
-    step.edges[corners[0], corners[1]] = step.add(
-        "edge_curve", "", *map(step.vertex, corners[:2]), curve, True
-    )
+    step.edges[corners[0], corners[1]] = step.add("edge_curve", "", *map(step.vertex, corners[:2]), curve, True)
     shell = step.add("open_shell", "", [step.face(corners, "face_surface")])
-    step.representation(
-        [step.add("shell_based_surface_model", "", [shell])], "manifold_surface_shape_representation"
-    )
+    step.representation([step.add("shell_based_surface_model", "", [shell])], "manifold_surface_shape_representation")
     return step

@@ -11,9 +11,7 @@ from step_builder import cube
 def start(*arguments, env=None):
     command = [sys.executable, "-m", "stepgraph", *map(str, arguments)]
     environment = {name: value for name, value in {**os.environ, **(env or {})}.items() if value is not None}
-    return subprocess.Popen(
-        command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
-    )
+    return subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
 
 
 def finish(process):

@@ -47,8 +47,7 @@ def written(value):
 
 def box_sides(origin=(0, 0, 0), size=(1, 1, 1)):
     return [
-        [tuple(o + c * s for o, c, s in zip(origin, corner, size, strict=True)) for corner in side]
-        for side in CUBE
+        [tuple(o + c * s for o, c, s in zip(origin, corner, size, strict=True)) for corner in side] for side in CUBE
     ]
 
 
@@ -129,9 +128,7 @@ class Step:
             return self.edges[end, start]
         if (start, end) not in self.edges:
             curve = self.line(start, end)
-            self.edges[start, end] = self.add(
-                "edge_curve", "", self.vertex(start), self.vertex(end), curve, True
-            )
+            self.edges[start, end] = self.add("edge_curve", "", self.vertex(start), self.vertex(end), curve, True)
         return self.edges[start, end]
 
     def oriented(self, edge, forward=True):
@@ -139,9 +136,7 @@ class Step:
 
     def loop(self, corners):
         sides = zip(corners, [*corners[1:], corners[0]], strict=True)
-        return self.add(
-            "edge_loop", "", [self.oriented(self.edge(a, b), (a, b) in self.edges) for a, b in sides]
-        )
+        return self.add("edge_loop", "", [self.oriented(self.edge(a, b), (a, b) in self.edges) for a, b in sides])
 
     def face(self, corners, entity="advanced_face", surface=None, loop=None):
         bound = self.add("face_outer_bound", "", loop or self.loop(corners), True)
@@ -158,9 +153,7 @@ class Step:
         if not self._context:
             length = self.complex(length_unit=(), named_unit=[STAR], si_unit=[Raw(".MILLI."), Raw(".METRE.")])
             angle = self.complex(named_unit=[STAR], plane_angle_unit=(), si_unit=[None, Raw(".RADIAN.")])
-            tolerance = self.add(
-                "uncertainty_measure_with_unit", Raw("LENGTH_MEASURE(1.E-6)"), length, "", ""
-            )
+            tolerance = self.add("uncertainty_measure_with_unit", Raw("LENGTH_MEASURE(1.E-6)"), length, "", "")
             self._context = self.complex(
                 geometric_representation_context=[3],
                 global_uncertainty_assigned_context=[[tolerance]],

@@ -13,9 +13,7 @@ def is_covered(rule):
 
 
 def test_counts_and_findings_equal_the_expected_ones(corpus, corpus_result):
-    expected = {
-        row.pop("file"): row for row in map(json.loads, (corpus / "expected.jsonl").read_text().splitlines())
-    }
+    expected = {row.pop("file"): row for row in map(json.loads, (corpus / "expected.jsonl").read_text().splitlines())}
     found = {}
     for model in corpus_result.models:
         subjects = defaultdict(list)

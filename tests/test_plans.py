@@ -13,37 +13,22 @@ from stepgraph.store.read_only import operators
 def hits(repository, key):
     """The database hits of each distinct rule query on one model."""
     rules = {rule.cypher: rule for rule in reversed(repository.rules())}.values()
-    plans = {
-        r.id: repository._store.profile(query_of(r), parameters_of(r, [key], repository.settings))
-        for r in rules
-    }
-    return {
-        rule: sum(operator.get("dbHits", 0) for operator in operators(plan)) for rule, plan in plans.items()
-    }
+    plans = {r.id: repository._store.profile(query_of(r), parameters_of(r, [key], repository.settings)) for r in rules}
+    return {rule: sum(operator.get("dbHits", 0) for operator in operators(plan)) for rule, plan in plans.items()}
 
 
 def scans(store, query, parameters):
     plan = store.plan(f"CYPHER 5 replan=force {query}", parameters)[1]
-    found = (
-        f"{o['operatorType']} {o['args'].get('Details')}"
-        for o in operators(plan)
-        if "Scan" in o["operatorType"]
-    )
+    found = (f"{o['operatorType']} {o['args'].get('Details')}" for o in operators(plan) if "Scan" in o["operatorType"])
     # There are only ever a few pending models.
     return [scan for scan in found if "StepgraphPending" not in scan]
 
 
 def test_no_rule_or_derivation_scans(repository, store, tmp_path):
     repository.check(tee().save(tmp_path / "tee.step"), cube().save(tmp_path / "cube.step"))
-    queries = {
-        query_of(rule): parameters_of(rule, ["key"], repository.settings) for rule in repository.rules()
-    }
-    queries |= {derivation.cypher: {"key": "key"} for derivation in derivations()} | {
-        LOCATE: {"subjects": []}
-    }
-    assert {
-        query: found for query, parameters in queries.items() if (found := scans(store, query, parameters))
-    } == {}
+    queries = {query_of(rule): parameters_of(rule, ["key"], repository.settings) for rule in repository.rules()}
+    queries |= {derivation.cypher: {"key": "key"} for derivation in derivations()} | {LOCATE: {"subjects": []}}
+    assert {query: found for query, parameters in queries.items() if (found := scans(store, query, parameters))} == {}
     assert scans(store, "MATCH (face:advanced_face {_model: 'key'}) RETURN face", {})
 
 

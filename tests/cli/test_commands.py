@@ -91,9 +91,7 @@ def test_load_list_check_and_remove(cli, tmp_path):
     assert (loaded.returncode, loaded.stdout.splitlines()[-1]) == (1, "2 files: 1 added, 1 unreadable.")
     assert "HTML" in loaded.stdout
     assert cli("remove", "page.step").returncode == 0
-    assert [model["name"] for model in json.loads(cli("models", "--format", "json").stdout)["models"]] == [
-        "cube.step"
-    ]
+    assert [model["name"] for model in json.loads(cli("models", "--format", "json").stdout)["models"]] == ["cube.step"]
     checked = cli("check", "--output", "report.txt")
     assert (checked.returncode, checked.stdout) == (0, "")
     assert "1 model: 1 passed." in (tmp_path / "report.txt").read_text()
@@ -126,7 +124,5 @@ def test_text_from_a_file_cannot_drive_the_terminal(cli, tmp_path):
 
 def test_help_imports_nothing_heavy():
     program = "import sys, stepgraph.cli.main; print(*sys.modules)"
-    modules = subprocess.run(
-        [sys.executable, "-c", program], capture_output=True, text=True, check=True
-    ).stdout
+    modules = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout
     assert not {"neo4j", "numpy", "rich", "networkx", "requests"} & set(modules.split())

@@ -43,7 +43,7 @@ def attributes(definition):
 
 def test_a_schema_gives_attributes_in_order_with_their_redeclarations(own):
     dictionary = Dictionary([own])
-    drill = dictionary.define(["drill"], [5], is_complex=False)
+    drill = dictionary.define(("drill",), (5,), is_complex=False)
     found = attributes(drill)
     assert set(own.entities) == {"tool", "drill", "marked_point"}
     assert list(found) == ["name", "maker", "surface", "corners", "loads"]
@@ -54,11 +54,11 @@ def test_a_schema_gives_attributes_in_order_with_their_redeclarations(own):
     assert (loads.entities, loads.typed) == ({"tool"}, {"weight"})
     assert dictionary.domain(own, "finish").enumeration == {"raw", "painted", "polished"}
     assert drill.abstract == ()
-    assert dictionary.define(["tool"], [3], is_complex=False).abstract == ("tool",)
+    assert dictionary.define(("tool",), (3,), is_complex=False).abstract == ("tool",)
 
 
 def test_an_own_schema_may_build_on_the_standard_entities(own):
-    definition = Dictionary([own]).define(["marked_point"], [3], is_complex=False)
+    definition = Dictionary([own]).define(("marked_point",), (3,), is_complex=False)
     assert list(attributes(definition)) == ["name", "coordinates", "mark"]
     assert "point" in definition.supertypes
 
@@ -95,7 +95,7 @@ def test_file_schema_chooses_the_dictionary(identifier, expected):
 
 
 def test_an_entity_outside_the_named_schema_comes_from_another():
-    definition = Dictionary([built_in("ap203e1")]).define(["colour_rgb"], [4], is_complex=False)
+    definition = Dictionary([built_in("ap203e1")]).define(("colour_rgb",), (4,), is_complex=False)
     assert list(attributes(definition)) == ["name", "red", "green", "blue"]
 
 

@@ -4,6 +4,7 @@ import itertools
 import math
 
 import numpy as np
+
 from stepgraph.geometry.propositions import examine
 from stepgraph.store.instance import Instance
 
@@ -39,9 +40,7 @@ def vector(step):
 
 
 def placement(origin=(0, 0, 0), axis=None, ref_direction=None):
-    return make(
-        "placement", location=point(origin), axis=direction(axis), ref_direction=direction(ref_direction)
-    )
+    return make("placement", location=point(origin), axis=direction(axis), ref_direction=direction(ref_direction))
 
 
 def operator(origin=(0, 0, 0), scale=None, **axes):
@@ -80,9 +79,7 @@ def pcurve(surface, curve):
 
 
 def offset_curve(basis, distance, across=(0, 0, 1)):
-    return make(
-        "curve offset_curve_3d", basis_curve=basis, distance=distance, ref_direction=direction(across)
-    )
+    return make("curve offset_curve_3d", basis_curve=basis, distance=distance, ref_direction=direction(across))
 
 
 def elementary(kind, position=None, **sizes):
@@ -143,9 +140,7 @@ RING_WEIGHTS = np.array([1, math.sqrt(0.5)] * 4 + [1])
 def revolved(profile, knots=None, weights=None):
     """A B-spline surface of revolution about z, from the (radius, z) of a profile's control points."""
     net = [[(x * radius, y * radius, z) for radius, z in profile] for x, y in RING]
-    return patch(
-        net, RING_KNOTS, knots, np.outer(RING_WEIGHTS, np.ones(len(profile)) if weights is None else weights)
-    )
+    return patch(net, RING_KNOTS, knots, np.outer(RING_WEIGHTS, np.ones(len(profile)) if weights is None else weights))
 
 
 def alpha(a):
@@ -165,9 +160,7 @@ def vertex(coordinates):
 def edge(curve, start, end=None, same_sense=True):
     first = vertex(start)
     last = first if end is None else vertex(end)
-    return make(
-        "edge edge_curve", edge_start=first, edge_end=last, edge_geometry=curve, same_sense=same_sense
-    )
+    return make("edge edge_curve", edge_start=first, edge_end=last, edge_geometry=curve, same_sense=same_sense)
 
 
 def oriented(element, orientation=True):

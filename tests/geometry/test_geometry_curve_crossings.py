@@ -121,9 +121,7 @@ def test_repeated_control_points():
 @pytest.mark.parametrize(("start", "result"), [(0.26, "clear"), (0.24, "crosses")])
 def test_through_trimmed_and_composite_curves(start, result):
     curve, unused = spline(alpha(1)), spline(np.add(alpha(1), (14, 0, 0)))
-    joined = g.composite(
-        (g.trimmed(curve, start, 1.0), True), (g.polyline((6, 4, 0), (8, 4, 0)), True), (unused, True)
-    )
+    joined = g.composite((g.trimmed(curve, start, 1.0), True), (g.polyline((6, 4, 0), (8, 4, 0)), True), (unused, True))
     user = edge(joined, on_alpha(1, 4 * start - 2), (7, 4, 0))
     assert (outcome(curve, user).result, outcome(unused, user).result) == (result, "clear")
 
@@ -147,9 +145,7 @@ def test_swept_curve(start, result):
 def parabola_offset(distance, start=-1.0):
     """Inside y^2 = 4x, whose least radius of curvature is 2."""
     offset = g.offset_curve(g.conic("parabola", focal_dist=1.0), -distance)
-    ends = [
-        (t * t + distance / math.hypot(t, 1), 2 * t - distance * t / math.hypot(t, 1), 0) for t in (start, 2)
-    ]
+    ends = [(t * t + distance / math.hypot(t, 1), 2 * t - distance * t / math.hypot(t, 1), 0) for t in (start, 2)]
     return outcome(offset, edge(offset, *ends))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.interpolate import BSpline, NdBSpline
+
 from stepgraph.geometry.builder import Builder
 
 # Masked lanes divide by zero, which the public functions silence.

@@ -126,10 +126,7 @@ def test_torus_with_a_waist(waist, result):
 @pytest.mark.parametrize(("start", "result"), [(-0.9, "clear"), (-1.1, "crosses")])
 def test_band_between_two_circles(start, result):
     surface = g.revolved([(10 + x, y) for x, y, _ in alpha(1)])
-    rims = [
-        [edge(g.circle(10 + x, (0, 0, z)), (0, 10 + x, z))]
-        for x, z, _ in (on_alpha(1, start), on_alpha(1, 2))
-    ]
+    rims = [[edge(g.circle(10 + x, (0, 0, z)), (0, 10 + x, z))] for x, z, _ in (on_alpha(1, start), on_alpha(1, 2))]
     assert outcome(surface, face(surface, *rims)).result == result
 
 
@@ -152,9 +149,7 @@ def test_region_reaches_the_basis_of_a_trimmed_surface(start, result):
 def bowl(distance):
     """Inside z = x^2 + y^2 / 2, whose least radius of curvature is 0.5."""
     square = {-1: 1, 0: -1, 1: 1}
-    return g.offset_surface(
-        patch([[(x, y, square[x] + square[y] / 2) for y in square] for x in square]), distance
-    )
+    return g.offset_surface(patch([[(x, y, square[x] + square[y] / 2) for y in square] for x in square]), distance)
 
 
 def test_offset_folds():
@@ -193,9 +188,7 @@ def test_closed_offsets(basis, distance, result):
 def test_orientation_picks_the_side_of_a_torus(same_sense, result):
     surface = g.offset_surface(TORUS, 2.1)
     radius, height = 3 + 3.1 * math.cos(1), 3.1 * math.sin(1)
-    rims = [
-        [edge(g.circle(radius, (0, 0, s * height), (0, 0, -s)), (radius, 0, s * height))] for s in (1, -1)
-    ]
+    rims = [[edge(g.circle(radius, (0, 0, s * height), (0, 0, -s)), (radius, 0, s * height))] for s in (1, -1)]
     assert outcome(surface, face(surface, *rims, same_sense=same_sense)).result == result
 
 
@@ -216,9 +209,7 @@ def test_offset_of_an_unbounded_cylinder(distance, result):
 def test_offset_meets_itself_without_folding(distance, result):
     half = [(-4, 4.5), (0, -3.5), (4, 4.5), (8, 12.5), (16, 12.5), (24, 12.5)]
     section = [*half, (24, 0), *((x, -y) for x, y in half[::-1])]
-    basis = g.extrusion(
-        g.spline([(x, y, 0) for x, y in section], [0, 0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 6, 6])
-    )
+    basis = g.extrusion(g.spline([(x, y, 0) for x, y in section], [0, 0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 6, 6]))
     surface = g.offset_surface(basis, distance)
     found = outcome(surface, window(surface, (0, 6)))
     assert found.result == result

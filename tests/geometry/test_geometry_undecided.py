@@ -7,6 +7,7 @@ import geometry_samples as g
 import numpy as np
 import pytest
 from geometry_samples import TOLERANCE, alpha, edge, on_alpha, outcome, spline
+
 from stepgraph.geometry.propositions import examine
 from stepgraph.geometry.wireframe import curve_points, edge_points, point_of
 
@@ -122,9 +123,7 @@ def test_segments_that_double_at_each_level():
 
 def model():
     curve, flat = spline(alpha(1), weights=[1, 1, 2, 1]), spline(alpha(1)[:, :2])
-    moved = g.make(
-        "curve curve_replica", parent_curve=g.trimmed(curve, 0.1, 0.9), transformation=g.operator()
-    )
+    moved = g.make("curve curve_replica", parent_curve=g.trimmed(curve, 0.1, 0.9), transformation=g.operator())
     curves = [
         g.composite((moved, True)),
         g.offset_curve(g.circle(1.0), 2.0),

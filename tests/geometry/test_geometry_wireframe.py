@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from geometry_samples import alpha, edge, on_alpha
 from numpy.testing import assert_allclose
+
 from stepgraph.geometry.wireframe import curve_points, edge_points, point_of
 
 CYLINDER = g.elementary("cylindrical_surface", radius=1.0)

@@ -105,9 +105,7 @@ def test_references_and_repeated_ids_across_transactions(check, store):
     points = [step.point(i, 0, 0) for i in range(70_000)]
     polyline = step.add("polyline", "", [*points, Raw("#999999")])
     step.add("cartesian_point", "", [0.0, 0.0, 0.0], id=last)
-    result = check(
-        step.text().replace("ENDSEC;\nEND", f"#{early}=PLANE('',$);\nENDSEC;\nEND"), select=["file"]
-    )
+    result = check(step.text().replace("ENDSEC;\nEND", f"#{early}=PLANE('',$);\nENDSEC;\nEND"), select=["file"])
     assert (result.instances, result.references) == (70_003, 70_001)
     assert [(f.rule, f.instance, f.line) for f in result.findings if f.severity == "error"] == [
         ("file.missing-instance", polyline, step.line_of(polyline)),
@@ -160,9 +158,7 @@ def test_another_schema_or_encoding_loads_the_file_anew(check, store, tmp_path):
     assert {"file.guessed-encoding", "file.unknown-entity"} <= {f.rule for f in check(data).findings}
     result = check(data, schemas=[schema], encoding="iso8859-7")
     assert [finding.rule for finding in result.findings] == ["file.nothing-to-check"]
-    assert store.read("MATCH (d:drill {_model: $key}) RETURN d.maker AS maker", key=result.key) == [
-        {"maker": "\u0394"}
-    ]
+    assert store.read("MATCH (d:drill {_model: $key}) RETURN d.maker AS maker", key=result.key) == [{"maker": "\u0394"}]
 
 
 def test_a_wrong_name_removes_nothing(repository, tmp_path):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from unittest import mock
 
 import pytest
+
 from stepgraph.part21 import fast
 from stepgraph.part21.deviations import UnreadableError
 from stepgraph.part21.reader import Reader

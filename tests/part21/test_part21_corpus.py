@@ -24,9 +24,7 @@ def content_of(name):
 
 def test_instance_counts():
     expected = [json.loads(line) for line in (corpus() / "expected.jsonl").read_text().splitlines()]
-    counts = {
-        row["file"]: len(read((corpus() / "models" / row["file"]).read_bytes()).ids) for row in expected
-    }
+    counts = {row["file"]: len(read((corpus() / "models" / row["file"]).read_bytes()).ids) for row in expected}
     assert counts == {row["file"]: row["instances"] for row in expected}
 
 
@@ -48,10 +46,7 @@ def test_syntax_files():
 
 def test_strings():
     assert read(content_of("strings.p21")).instances[0][3] == ["it's", "a\\b", "é", "Ω", "🙂", "Ä", "Ä"]
-    assert (
-        read(content_of("el01_edition3_utf8.p21")).content
-        == read(content_of("el01_legacy_escaped.p21")).content
-    )
+    assert read(content_of("el01_edition3_utf8.p21")).content == read(content_of("el01_legacy_escaped.p21")).content
 
 
 def test_edition_3_sections():

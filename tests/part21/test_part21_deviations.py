@@ -4,6 +4,7 @@ import math
 
 import pytest
 from part21_samples import HEADER, exact, read, refusal, wrap
+
 from stepgraph.part21 import archives, limits
 
 CLEAN = wrap("#1=A('a');\n#2=B(2.);")
@@ -90,9 +91,7 @@ def test_a_broken_instance_costs_no_other(statement, block, monkeypatch):
     assert [place for place in reading.places if place[0] != "guessed-encoding"] == [("syntax", 9, 2)]
 
 
-@pytest.mark.parametrize(
-    "statement", ["B(1);", "2=B(1);", "'", "some words", "\0" * 99, "=======", "ENDSCOPE;"]
-)
+@pytest.mark.parametrize("statement", ["B(1);", "2=B(1);", "'", "some words", "\0" * 99, "=======", "ENDSCOPE;"])
 def test_a_statement_without_an_id(statement):
     reading = between(statement)
     assert (reading.ids, reading.places) == ([1, 3, 4], [("syntax", 9, None)])

@@ -6,6 +6,7 @@ import sys
 
 import pytest
 from part21_samples import wrap
+
 from stepgraph.part21 import limits
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on memory")

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from part21_samples import HEADER, careful_outcome, exact, outcome, read, refusal, wrap
+
 from stepgraph.part21 import archives
 from stepgraph.part21.reader import parse_value
 from stepgraph.part21.values import DERIVED, Enumeration, Literal, Reference, Typed

@@ -6,6 +6,7 @@ import zipfile
 
 import pytest
 from part21_samples import HEADER, exact, read, refusal, stream_of, wrap
+
 from stepgraph.errors import UsageError
 from stepgraph.part21 import archives, fast
 from stepgraph.part21.reader import Reader, read_lines

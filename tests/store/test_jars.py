@@ -41,9 +41,7 @@ def mirror(tmp_path, monkeypatch):
 @pytest.fixture
 def fetch(tmp_path):
     pins = tmp_path / "test.tsv"
-    rows = (
-        f"{name[1:]}\t{len(data)}\t{hashlib.sha256(data).hexdigest()}\n" for name, data in CONTENT.items()
-    )
+    rows = (f"{name[1:]}\t{len(data)}\t{hashlib.sha256(data).hexdigest()}\n" for name, data in CONTENT.items())
     pins.write_text("".join(rows))
     return lambda: jars.fetch(pins, Progress())
 

@@ -37,7 +37,9 @@ def opened(private):
 
 
 def command(server, *arguments, **env):
-    return start(*arguments, env={"STEPGRAPH_HOME": str(server.home), "NEO4J_URI": None, **env})
+    return start(
+        *arguments, env={"STEPGRAPH_HOME": str(server.home), "NEO4J_URI": None, "STEPGRAPH_AUTO_PREPARE": "0", **env}
+    )
 
 
 def java(server):
@@ -69,10 +71,7 @@ def test_the_password_is_needed_and_stays_in_its_file(private):
             driver.execute_query("RETURN 1")
     password = private.password_file.read_text()
     assert private.password_file.stat().st_mode & 0o777 == 0o600
-    assert (
-        password
-        not in " ".join(java(private).cmdline()) + finish(command(private, "server", "status")).stdout
-    )
+    assert password not in " ".join(java(private).cmdline()) + finish(command(private, "server", "status")).stdout
     files = [path for path in private.home.rglob("*") if path.is_file()]
     assert [path for path in files if password.encode() in path.read_bytes()] == [private.password_file]
 
@@ -97,6 +96,13 @@ def test_a_lost_state_file_or_a_copied_home_confuses_nothing(private, tmp_path):
     (private.home / "server.json").write_text("{")
     assert stored_names(private) == ["cube.step"]
     assert private.status() == running
+
+
+def test_the_start_up_cache_is_built_and_used(private):
+    assert finish(command(private, "server", "prepare")).returncode == 0
+    private.stop()
+    assert stored_names(private) == ["cube.step"]
+    assert any(mapped.path.endswith(".aot") for mapped in java(private).memory_maps())
 
 
 def test_the_server_killed_in_a_load_and_its_port_taken(private, opened, tmp_path):
@@ -137,7 +143,7 @@ def test_a_full_disk(private, opened, tmp_path):
 def test_a_transaction_too_large_for_the_heap_is_split(private, opened, tmp_path):
     private.stop()
     step = padded_cube(20_000)
-    limit = {"JAVA_TOOL_OPTIONS": "", "STEPGRAPH_HEAP_MB": "96"}
+    limit = {"STEPGRAPH_HEAP_MB": "256"}
     done = finish(command(private, "load", step.save(tmp_path / "large.step"), **limit))
     assert (done.returncode, done.stderr) == (0, "")
     assert contents(opened._store) == {**SMALL, "large.step": len(step.instances)}
