@@ -38,6 +38,7 @@ _SETTINGS = {
     "db.tx_log.rotation.size": "32m",
     "db.tx_log.preallocate": "false",
     "db.checkpoint": "volumetric",
+    "db.checkpoint.interval.volume": "128m",
     # Planning costs more than most of our queries do. These keep one plan for each text, and make it once.
     "internal.cypher.use_parameter_size": "false",
     "internal.cypher.expression_engine": "interpreted",
