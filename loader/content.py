@@ -66,7 +66,7 @@ def write_content(
     def resolved() -> Iterator[Links]:
         nonlocal references
         for done, links in enumerate(outer):
-            on_step(0.7 + 0.2 * done / len(outer))
+            on_step(0.7 + 0.15 * done / len(outer))
             found = identities.entities(links.targets)
             links.attribute.targets.update(entities.all[number] for number in set(found) if number >= 0)
             if -1 in found:
@@ -85,7 +85,7 @@ def write_content(
     labels = {label for entity in entities.all for label in entity.labels[1:]}
     instances = sum(entity.count for entity in entities.all)
     with store.turn():
-        derive(store, key, labels, instances)
+        derive(store, key, labels, instances, lambda share: on_step(0.85 + 0.15 * share))
     return {
         **header_properties(reader.envelope),
         "encoding": reader.encoding,

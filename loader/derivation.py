@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import re
-from collections.abc import Set
+from collections.abc import Callable, Set
 from functools import cache
 from pathlib import Path
 
@@ -22,12 +22,13 @@ def derivations() -> list[CypherFile]:
     return [read_cypher_file(path, ("derives", "needs"), [_FOLDER]) for path in sorted(_FOLDER.glob("*.cypher"))]
 
 
-def derive(store: Store, key: str, labels: Set[str], instances: int) -> None:
+def derive(store: Store, key: str, labels: Set[str], instances: int, on_step: Callable[[float], None]) -> None:
     queries = [each.cypher for each in derivations() if not labels.isdisjoint(each.value("needs").split())]
     if instances <= _ONE_TRANSACTION:
         # For most files the commits would cost more than the work.
         with contextlib.suppress(TooLargeError):
             store.transact(lambda tx: [tx.run(_IN_BATCHES.sub("", query), key=key) for query in queries])
             return
-    for query in queries:
+    for done, query in enumerate(queries):
+        on_step(done / len(queries))
         store.write_in_batches(query, key=key)

@@ -74,7 +74,7 @@ def stamp(stat: os.stat_result) -> str:
 
 def settled_stamp(stat: os.stat_result) -> str:
     """The stamp to store: while it stays the same, so does the file. Empty if that cannot be said yet."""
-    return stamp(stat) if time.time() - stat.st_ctime > _SETTLING_SECONDS else ""
+    return stamp(stat) if time.time() - max(stat.st_ctime, stat.st_mtime) > _SETTLING_SECONDS else ""
 
 
 def sha256(stream: BinaryIO) -> str:

@@ -1,6 +1,7 @@
 """Real stepgraph processes, for tests that interrupt them."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -11,7 +12,15 @@ from step_builder import cube
 def start(*arguments, env=None):
     command = [sys.executable, "-m", "stepgraph", *map(str, arguments)]
     environment = {name: value for name, value in {**os.environ, **(env or {})}.items() if value is not None}
-    return subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    return subprocess.Popen(
+        command,
+        env=environment,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        # A job that a shell started in the background ignores Ctrl-C, and so would its children.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
 
 
 def finish(process):
