@@ -44,7 +44,7 @@ RETURN collect([id, CASE
   WHEN size(areVertexLoops) = 1 OR surface:plane THEN 'connected'
 END, CASE WHEN surface:elementary_surface THEN [(face)-[:USES_EDGE]->(edge) WHERE any(geometry IN
   [(edge)-[:edge_geometry]->(curve) | curve] + [(edge)-[:edge_start|edge_end]->()-[:vertex_geometry]->(point) | point]
-  WHERE NOT geometry:line|conic|cartesian_point) | edge._id] ELSE [id] END]) AS faces
+  WHERE NOT geometry:line|conic|polyline|cartesian_point) | edge._id] ELSE [id] END]) AS faces
 """
 _FORGET = """
 MATCH (holder:representation {_model: $key})-[test:TESTED]->() WHERE $claimed DELETE test

@@ -46,6 +46,8 @@ _SETTINGS = {
 }
 # Unknown to Neo4j 5.26, which refuses to start with them.
 FLEET_SETTINGS = {"dbms.fleet_manager.enabled": "false", "server.fleet_discovery.enabled": "false"}
+# A write that failed half-way leaves the log ending in part of a transaction that was never committed.
+TORN_LOG_SETTINGS = {"internal.dbms.tx_log.fail_on_corrupted_log_files": "false"}
 
 JAVA_OPTIONS = (
     "--add-opens=java.base/java.nio=ALL-UNNAMED",
@@ -143,7 +145,8 @@ def stop(process: psutil.Process, seconds: float = 300) -> None:
     """Asks the server to end, and kills it if it has not after so many seconds."""
     deadline = time.monotonic() + seconds
     with contextlib.suppress(psutil.NoSuchProcess):
-        process.terminate()
+        if seconds:
+            process.terminate()
         while is_alive(process):
             if time.monotonic() > deadline:
                 process.kill()

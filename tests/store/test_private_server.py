@@ -134,6 +134,8 @@ def test_a_full_disk(private, opened, tmp_path):
     assert "disk is full" in failed.stderr
     if private.status().running:
         java(private).rlimit(resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY, resource.RLIM_INFINITY))
+    # An orderly stop is the harder case: the server appends the rest of its buffer to the torn log.
+    private.stop()
     assert finish(command(private, "load", tee().save(path))).returncode == 0
     opened.close()
     assert contents(opened._store) == before
