@@ -8,7 +8,7 @@ import stat
 import threading
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property
@@ -19,6 +19,7 @@ from ..errors import UsageError
 from ..progress import Progress
 from ..store.connection import Row, Store
 from ..store.lifecycle import pending_model, publish
+from ..store.waiting import as_completed
 from .sources import Source, settled_stamp, sha256, stamp
 
 if TYPE_CHECKING:

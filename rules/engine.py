@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, as_completed
+from concurrent.futures import Future, ThreadPoolExecutor
 
 from ..progress import Progress
 from ..store.connection import Row, Store
+from ..store.waiting import as_completed
 from .catalogue import Rule
 from .location import locate
 from .measurement import GEOMETRY_VERSION, measure

@@ -37,8 +37,7 @@ _SETTINGS = {
     "db.tx_log.rotation.retention_policy": "keep_none",
     "db.tx_log.rotation.size": "32m",
     "db.tx_log.preallocate": "false",
-    "db.checkpoint": "volumetric",
-    "db.checkpoint.interval.volume": "128m",
+    "db.checkpoint.interval.time": "10s",
     # Planning costs more than most of our queries do. These keep one plan for each text, and make it once.
     "internal.cypher.use_parameter_size": "false",
     "internal.cypher.expression_engine": "interpreted",

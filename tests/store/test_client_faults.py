@@ -14,7 +14,7 @@ from stepgraph.store.lifecycle import clear_leftovers
 
 @pytest.fixture(scope="module")
 def large():
-    return padded_cube(40_000)
+    return padded_cube(80_000)
 
 
 @pytest.mark.parametrize("replacing", [False, True])
