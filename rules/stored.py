@@ -74,7 +74,7 @@ def write_outcomes(store: Store, outcomes: Mapping[str, Mapping[str, Outcome]], 
         tx.run("UNWIND $rows AS row MATCH (model:Model {key: row[0]}) SET model.results = row[1]", rows=updates)
 
     store.transact(lambda tx: record(tx, done=False))
-    store.write_in_batches(_DELETE, rows=[[key, list(by_rule)] for key, by_rule in outcomes.items()])
+    store.write_in_batches(_DELETE, retries=6, rows=[[key, list(by_rule)] for key, by_rule in outcomes.items()])
     rows: list[Any] = [
         [key, {name: getattr(finding, name) for name in _FIELDS}]
         for key in sorted(outcomes)

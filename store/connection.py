@@ -7,6 +7,7 @@ import logging
 import os
 import re
 import threading
+import time
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -112,10 +113,18 @@ class Store:
         """Runs the work in one write transaction, and again if that fails for a passing reason."""
         return self._managed(work, write=True, seconds=None)
 
-    def write_in_batches(self, query: str, **parameters: Any) -> None:
-        """For `IN TRANSACTIONS`, which commits as it goes and so cannot be retried."""
-        with self._explained(), self._session(write=True) as session:
-            session.run(_text(_LANGUAGE + query), parameters).consume()
+    def write_in_batches(self, query: str, *, retries: int = 0, **parameters: Any) -> None:
+        """For `IN TRANSACTIONS`, which commits as it goes. Only what may be done twice, as deleting, can be retried."""
+        with self._explained():
+            for attempt in range(retries + 1):
+                try:
+                    with self._session(write=True) as session:
+                        session.run(_text(_LANGUAGE + query), parameters).consume()
+                    return
+                except (exceptions.TransientError, exceptions.SessionExpired) as error:
+                    if attempt == retries or _OUT_OF_MEMORY.search(str(error)):
+                        raise
+                    time.sleep(0.2 * 2**attempt)
 
     def plan(self, query: str, parameters: Parameters) -> tuple[str | None, Row]:
         """The query's type (`r`, `w`, `rw` or `s`) and its plan, without running it."""

@@ -141,7 +141,7 @@ def _delete(store: Store, key: str) -> None:
         for statement in _DELETE:
             while True:
                 try:
-                    store.write_in_batches(statement, key=key, rows=rows)
+                    store.write_in_batches(statement, retries=6, key=key, rows=rows)
                     break
                 except TooLargeError:
                     if (rows := rows // 4) == 0:
