@@ -12,6 +12,7 @@ from processes import contents, finish, is_half_loaded, padded_cube, start, wait
 from step_builder import cube, tee
 
 from stepgraph import Repository, Settings
+from stepgraph.errors import TooLargeError
 from stepgraph.store import launch
 from stepgraph.store.private import PrivateServer
 
@@ -142,12 +143,13 @@ def test_a_full_disk(private, opened, tmp_path):
     opened.remove("part.step")
 
 
-def test_a_transaction_too_large_for_the_heap_is_split(private, opened, tmp_path):
+def test_a_transaction_too_large_for_the_server_is_split(private, opened, tmp_path, monkeypatch):
     private.stop()
+    monkeypatch.setitem(launch.FLEET_SETTINGS, "db.memory.transaction.max", "8m")
+    with pytest.raises(TooLargeError):
+        opened._store.write("UNWIND range(1, 16000) AS n CREATE (:Instance:a:b:c {_id: n, name: '', x: [0.0, 0.0]})")
     step = padded_cube(20_000)
-    limit = {"STEPGRAPH_HEAP_MB": "256"}
-    done = finish(command(private, "load", step.save(tmp_path / "large.step"), **limit))
-    assert (done.returncode, done.stderr) == (0, "")
+    opened.load(step.save(tmp_path / "large.step"))
     assert contents(opened._store) == {**SMALL, "large.step": len(step.instances)}
     links = opened._store.read("MATCH (:vertex_point)-[link:vertex_geometry]->() RETURN count(link) AS n")
     assert links == [{"n": 20_016}]
