@@ -31,4 +31,5 @@ def derive(store: Store, key: str, labels: Set[str], instances: int, on_step: Ca
             return
     for done, query in enumerate(queries):
         on_step(done / len(queries))
-        store.write_in_batches(query, key=key)
+        # All is read before anything is written: a commit can rearrange the relationships that a read is walking.
+        store.write_in_batches(f"updateStrategy=eager {query}", key=key)

@@ -8,7 +8,7 @@ import pytest
 from step_builder import Raw, Step, cube, tee
 
 from stepgraph import Settings, UsageError
-from stepgraph.loader import entities, sources
+from stepgraph.loader import derivation, entities, sources
 
 
 def nodes(store):
@@ -169,3 +169,19 @@ def test_a_wrong_name_removes_nothing(repository, tmp_path):
         repository.remove("a/part.step", "prat.step")
     repository.remove("a/part.step")
     assert [model.path for model in repository.models()] == [str(tmp_path / "b/part.step")]
+
+
+def test_derivation_in_batches_is_not_upset_by_its_own_writes(check, store, monkeypatch):
+    """A batch ends inside a face, which its new relationships make Neo4j store in another way."""
+    monkeypatch.setattr(derivation, "_ONE_TRANSACTION", 0)
+    step = Step()
+    corners = [(i, i * i, 0) for i in range(37)]
+    loop, plane = step.loop(corners), step.plane(corners)
+    step.add("open_shell", "", [step.face(corners, loop=loop, surface=plane) for _ in range(1200)])
+    key = check(step, select=["file"]).key
+    rows = store.read(
+        """MATCH (face:face {_model: $key})
+        RETURN DISTINCT COUNT { (face)-[:USES_EDGE]->() } AS edges, COUNT { (face)-[:HAS_VERTEX]->() } AS vertices""",
+        key=key,
+    )
+    assert rows == [{"edges": 37, "vertices": 37}]
