@@ -82,7 +82,7 @@ class Dictionary:
     def __init__(self, preferred: Sequence[Schema]) -> None:
         self._preferred = preferred
         # A large select takes long to resolve, and each file would ask again.
-        self._choices_of: dict[tuple[int, str], tuple[set[str], set[str]]] = {}
+        self._domains: dict[tuple[int, str | Aggregate], Domain | None] = {}
         self.define = lru_cache(4096)(self._first_fitting)
 
     def declares(self, entity: str) -> bool:
@@ -104,6 +104,11 @@ class Dictionary:
 
     def domain(self, schema: Schema, declared: str | Aggregate) -> Domain | None:
         """None where a type is declared nowhere, so that nothing can be said of its values."""
+        if (key := (id(schema), declared)) not in self._domains:
+            self._domains[key] = self._domain(schema, declared)
+        return self._domains[key]
+
+    def _domain(self, schema: Schema, declared: str | Aggregate) -> Domain | None:
         aggregates: list[Aggregate] = []
         seen: set[str] = set()
         while True:
@@ -116,9 +121,7 @@ class Dictionary:
             else:
                 break
         home = self._home(schema, declared)
-        if (id(home), declared) not in self._choices_of:
-            self._choices_of[id(home), declared] = self._choices(home, declared)
-        entities, typed = self._choices_of[id(home), declared]
+        entities, typed = self._choices(home, declared)
         enumeration = frozenset(home.enumerations.get(declared, ()))
         simple = {declared} & {"string", "integer", "real", "number", "boolean", "logical", "binary"}
         if not (entities or typed or enumeration or simple):
@@ -196,9 +199,14 @@ class Dictionary:
         return Definition(tuple(lineage), parts, abstract if None not in parts else (), omitted, schema)
 
 
-_dictionaries: dict[tuple[int, ...], Dictionary] = {}
+class Dictionaries:
+    """One for each choice of schemas, so that the files of a load share what has been looked up."""
 
+    def __init__(self, own: Sequence[Schema]) -> None:
+        self.own = own
+        self._made: dict[tuple[int, ...], Dictionary] = {}
 
-def dictionary_of(*preferred: Schema) -> Dictionary:
-    """One for each choice of schemas, so that files share what has been looked up."""
-    return _dictionaries.setdefault(tuple(map(id, preferred)), Dictionary(preferred))
+    def preferring(self, named: Sequence[Schema]) -> Dictionary:
+        if (choice := tuple(map(id, named))) not in self._made:
+            self._made[choice] = Dictionary([*named, *self.own])
+        return self._made[choice]

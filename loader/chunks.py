@@ -6,10 +6,10 @@ Instances of one entity and form are handled together, a column at a time, which
 from __future__ import annotations
 
 from array import array
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import defaultdict, deque
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain, compress, repeat
+from itertools import chain, compress, count, repeat
 from typing import Any, cast
 
 from ..part21.values import Batch, Reference
@@ -17,11 +17,12 @@ from . import forms
 from .entities import AttributeUse, Entities, EntityUse
 from .forms import Column
 
+CHUNK_INSTANCES = 16_000
 # More relationships than this wait until all nodes are written, and then go in transactions of their own.
 MOST_LINKS = 60_000
 
-# An instance as (id, line, the values of all its parts).
-_Row = tuple[int, int, list[Any]]
+# Columns of equal length: ids, lines, and then values.
+_Table = list[Column]
 
 
 @dataclass(slots=True)
@@ -54,37 +55,47 @@ class Links:
 
 
 @dataclass(slots=True)
+class Nodes:
+    """Instances of one entity and form, with a column for each property."""
+
+    entity: EntityUse
+    form: str
+    ids: Sequence[int]
+    lines: Sequence[int]
+    properties: dict[str, Column]
+
+    def part(self, start: int, end: int) -> Nodes:
+        cut = slice(start, end)
+        properties = {name: column[cut] for name, column in self.properties.items()}
+        return Nodes(self.entity, self.form, self.ids[cut], self.lines[cut], properties)
+
+
+@dataclass(slots=True)
 class Chunk:
-    # Groups of nodes with the same labels.
-    nodes: list[tuple[EntityUse, list[dict[str, Any]]]] = field(default_factory=lambda: [])
+    key: str
+    nodes: list[Nodes] = field(default_factory=list[Nodes])
     # The references whose targets are among those nodes, and the others.
     inner: list[Links] = field(default_factory=list[Links])
     outer: list[Links] = field(default_factory=list[Links])
-    # The nodes' ids and entities, in their order.
+    # The nodes' ids, in their order.
     ids: list[int] = field(default_factory=list[int])
-    entities: list[EntityUse] = field(default_factory=list[EntityUse])
 
 
 def make_chunk(key: str, batch: Batch, entities: Entities) -> Chunk:
-    chunk = Chunk()
+    chunk = Chunk(key)
     all_links: list[Links] = []
-    for entity, rows in _by_entity_and_type(batch, entities):
-        for shared, (ids, lines, values) in _by_form(rows):
-            stored: dict[str, Any] = {"_id": ids, "_line": lines}
-            for attribute, form, column in zip(entity.attributes, shared, zip(*values, strict=True), strict=True):
+    entity_of: dict[int, EntityUse] = {}
+    for entity, table in _by_entity(batch, entities):
+        for shared, (ids, lines, *columns) in _by_form(table):
+            stored: dict[str, Column] = {}
+            for attribute, form, column in zip(entity.attributes, shared, columns, strict=True):
                 attribute.observe(form, column)
                 stored |= forms.properties(attribute.name, form, column)
                 all_links += _links(attribute, form, ids, column)
-            stored |= {
-                "_model": repeat(key),
-                "_entity": repeat(entity.name),
-                "_form": repeat(_form(entity, shared)),
-            }
-            chunk.nodes.append((entity, list(map(dict, map(zip, repeat(stored), zip(*stored.values(), strict=False))))))
+            chunk.nodes.append(Nodes(entity, _form(entity, shared), ids, lines, stored))
             chunk.ids += ids
-            chunk.entities += [entity] * len(ids)
+            entity_of.update(zip(ids, repeat(entity)))
             entity.count += len(ids)
-    entity_of = dict(zip(chunk.ids, chunk.entities, strict=True))
     room = MOST_LINKS
     for links in all_links:
         targets = list(map(entity_of.get, links.targets))
@@ -100,32 +111,39 @@ def make_chunk(key: str, batch: Batch, entities: Entities) -> Chunk:
     return chunk
 
 
-def _by_entity_and_type(batch: Batch, entities: Entities) -> Iterator[tuple[EntityUse, list[_Row]]]:
-    groups: dict[tuple[Any, ...], list[_Row]] = defaultdict(list)
-    for keyword, row in zip(batch.entities, zip(batch.ids, batch.lines, batch.parameters, strict=True), strict=True):
-        if type(keyword) is str:
-            groups[keyword, *map(type, row[2])].append(row)
+def _by_entity(batch: Batch, entities: Entities) -> Iterator[tuple[EntityUse, _Table]]:
+    for keyword, (ids, lines, written) in _split([batch.ids, batch.lines, batch.parameters], batch.entities):
+        if is_simple := type(keyword) is str:
+            sizes = map(len, written)
         else:
-            parts = cast(list[list[Any]], row[2])
-            values = list(chain.from_iterable(parts))
-            groups[keyword, tuple(map(len, parts)), *map(type, values)].append((row[0], row[1], values))
-    for group, rows in groups.items():
-        counts = (len(group) - 1,) if type(group[0]) is str else group[1]
-        yield entities.use(group[0], counts, rows[0][1]), rows
+            sizes = (tuple(map(len, parts)) for parts in written)
+            written = [list(chain.from_iterable(parts)) for parts in written]
+        for size, (own_ids, own_lines, values) in _split([ids, lines, written], sizes):
+            entity = entities.use(keyword, (size,) if is_simple else size, own_lines[0])
+            yield entity, [own_ids, own_lines, *zip(*values, strict=True)]
 
 
-def _by_form(rows: list[_Row]) -> Iterator[tuple[Sequence[str], tuple[Column, ...]]]:
-    ids, lines, values = zip(*rows, strict=True)
-    shared = [forms.common_form(column) for column in zip(*values, strict=True)]
-    if all(shared):
-        yield cast(list[str], shared), (ids, lines, values)
-        return
-    groups: dict[tuple[str, ...], list[_Row]] = defaultdict(list)
-    for row in rows:
-        own = (form or forms.common_form([value]) or "" for form, value in zip(shared, row[2], strict=True))
-        groups[tuple(own)].append(row)
-    for own, members in groups.items():
-        yield own, tuple(zip(*members, strict=True))
+def _by_form(table: _Table) -> Iterator[tuple[Sequence[str], _Table]]:
+    mixed = [column for column in table[2:] if len(set(map(type, column))) > 1]
+    types = zip(*(map(type, column) for column in mixed), strict=True)
+    for _, alike in _split(table, types) if mixed else [(None, table)]:
+        shared = [forms.common_form(column) for column in alike[2:]]
+        if all(shared):
+            yield cast(list[str], shared), alike
+            continue
+        own = (
+            repeat(form, len(column)) if form else [forms.common_form([value]) for value in column]
+            for form, column in zip(shared, alike[2:], strict=True)
+        )
+        yield from _split(alike, zip(*own, strict=True))
+
+
+def _split(table: _Table, keys: Iterable[Hashable]) -> Iterator[tuple[Any, _Table]]:
+    """The rows of each key. There is one key for each row."""
+    rows: dict[Hashable, list[int]] = defaultdict(list)
+    deque(map(list[int].append, map(rows.__getitem__, keys), count()), maxlen=0)
+    for key, own in rows.items():
+        yield key, table if len(rows) == 1 else [list(map(column.__getitem__, own)) for column in table]
 
 
 def _form(entity: EntityUse, shared: Sequence[str]) -> str:

@@ -1,100 +1,105 @@
-"""Reads one file into a pending model."""
+"""Reads one file into chunks, and keeps what its model needs once they are written."""
 
 from __future__ import annotations
 
-from collections import defaultdict, deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, BinaryIO
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any
 
-from ..express.dictionary import Dictionary, dictionary_of, schema_for
+from ..express.dictionary import Dictionaries, Dictionary, schema_for
 from ..express.schema import Schema
 from ..part21.reader import Reader
-from ..part21.values import Batch, Deviation, Envelope
-from ..store.connection import Store
-from .chunks import Links, make_chunk
-from .derivation import derive
+from ..part21.values import Batch, Deviation
+from .chunks import CHUNK_INSTANCES, Chunk, Links, make_chunk
 from .entities import Entities
-from .header import header_properties
+from .header import header_properties, schema_identifiers
 from .identities import Identities
-from .writer import Writer
 
-_CHUNK_INSTANCES = 16_000
 _CHUNK_BATCHES = 4
-_WRITES_IN_FLIGHT = 2
 _LOSES_DATA = {"syntax", "repeated-id", "missing-instance", "external-instance"}
 
 
-def write_content(
-    store: Store,
-    key: str,
-    stream: BinaryIO,
-    encoding: str | None,
-    own_schemas: Sequence[Schema],
-    on_step: Callable[[float], None],
-) -> dict[str, Any]:
-    """Returns the properties of the model. `on_step` is told the share of the work done, and may raise.
+class Content:
+    def __init__(self, key: str, reader: Reader, dictionaries: Dictionaries) -> None:
+        self.key, self._reader, self._dictionaries = key, reader, dictionaries
+        self.deviations: list[Deviation] = []
+        self.unresolved: dict[int, list[str]] = defaultdict(list)
+        self._identities = Identities()
+        self._outer: list[Links] = []
+        self._references = 0
 
-    Raises UnreadableError if nothing in the file can be trusted.
-    """
-    size = max(stream.seek(0, 2), 1)
-    stream.seek(0)
-    reader = Reader(stream, encoding=encoding)
-    writer, identities = Writer(store, key), Identities()
-    deviations: list[Deviation] = []
-    entities: Entities | None = None
-    outer: list[Links] = []
-    references = 0
-    with ThreadPoolExecutor(_WRITES_IN_FLIGHT) as pool:
-        writes = deque[Future[None]]()
-        for batch in _merged(reader.batches()):
-            entities = entities or Entities(_dictionary(reader.envelope, own_schemas, deviations))
-            chunk = make_chunk(key, identities.drop_repeats(batch, deviations), entities)
-            identities.add(chunk)
-            outer += (links.packed() for links in chunk.outer)
-            references += sum(len(links.targets) for links in chunk.inner)
-            if len(writes) == _WRITES_IN_FLIGHT:
-                writes.popleft().result()
-            writes.append(pool.submit(writer.chunk, chunk))
-            on_step(0.7 * stream.tell() / size)
-        for write in writes:
-            write.result()
-    entities = entities or Entities(_dictionary(reader.envelope, own_schemas, deviations))
+    @cached_property
+    def entities(self) -> Entities:
+        """Needs the header, which is there by the first batch."""
+        return Entities(self._dictionary())
 
-    unresolved: dict[int, list[str]] = defaultdict(list)
+    @property
+    def labels(self) -> set[str]:
+        return {label for entity in self.entities.all for label in entity.labels[1:]}
 
-    def resolved() -> Iterator[Links]:
-        nonlocal references
-        for done, links in enumerate(outer):
-            on_step(0.7 + 0.15 * done / len(outer))
-            found = identities.entities(links.targets)
-            links.attribute.targets.update(entities.all[number] for number in set(found) if number >= 0)
+    @property
+    def instances(self) -> int:
+        return sum(entity.count for entity in self.entities.all)
+
+    def chunks(self) -> Iterator[Chunk]:
+        """Raises UnreadableError, perhaps after some chunks, if nothing in the file can be trusted."""
+        for batch in _merged(self._reader.batches()):
+            chunk = make_chunk(self.key, self._identities.drop_repeats(batch, self.deviations), self.entities)
+            self._identities.add(chunk)
+            self._outer += (links.packed() for links in chunk.outer)
+            self._references += sum(len(links.targets) for links in chunk.inner)
+            yield chunk
+        self.deviations += self._reader.deviations
+
+    def outer_links(self, on_step: Callable[[float], None]) -> Iterator[Links]:
+        """The references that no chunk could hold. Those to no instance are recorded instead."""
+        for done, links in enumerate(self._outer):
+            on_step(done / len(self._outer))
+            found = self._identities.entities(links.targets)
+            links.attribute.targets.update(self.entities.all[number] for number in set(found) if number >= 0)
             if -1 in found:
-                _record_unresolved(
-                    links.where([n < 0 for n in found]), reader.envelope, identities, unresolved, deviations
-                )
+                self._record_unresolved(links.where([number < 0 for number in found]))
                 links = links.where([number >= 0 for number in found])
-            references += len(links.targets)
+            self._references += len(links.targets)
             yield links
 
-    writer.links(resolved())
-    writer.unresolved(unresolved)
-    writer.entities(entities.all)
-    deviations += reader.deviations
-    writer.deviations(deviations)
-    labels = {label for entity in entities.all for label in entity.labels[1:]}
-    instances = sum(entity.count for entity in entities.all)
-    with store.turn():
-        derive(store, key, labels, instances, lambda share: on_step(0.85 + 0.15 * share))
-    return {
-        **header_properties(reader.envelope),
-        "encoding": reader.encoding,
-        "instances": instances,
-        "references": references,
-        "faces": sum(e.count for e in entities.all if "face" in e.labels and "oriented_face" not in e.labels),
-        "labels": sorted(labels),
-        "complete": _LOSES_DATA.isdisjoint(deviation.kind for deviation in deviations),
-    }
+    def properties(self) -> dict[str, Any]:
+        """Of the model. They are right once `outer_links` has been through."""
+        return {
+            **header_properties(self._reader.envelope),
+            "encoding": self._reader.encoding,
+            "instances": self.instances,
+            "references": self._references,
+            "faces": sum(e.count for e in self.entities.all if "face" in e.labels and "oriented_face" not in e.labels),
+            "labels": sorted(self.labels),
+            "complete": _LOSES_DATA.isdisjoint(deviation.kind for deviation in self.deviations),
+        }
+
+    def _dictionary(self) -> Dictionary:
+        named: list[Schema] = []
+        identifiers = schema_identifiers(self._reader.envelope)
+        for identifier in identifiers:
+            if schema := schema_for(identifier, self._dictionaries.own):
+                named.append(schema)
+            else:
+                message = f"the schema {identifier[:100]!r} is not known, so entities are looked up in the known ones"
+                self.deviations.append(Deviation("unknown-schema", message))
+        if len(identifiers) > 1:
+            self.deviations.append(Deviation("several-schemas", f"the header names {len(identifiers)} schemas"))
+        return self._dictionaries.preferring(named)
+
+    def _record_unresolved(self, links: Links) -> None:
+        name, lines = links.attribute.name, self._identities.lines(links.sources)
+        for i, (source, target, line) in enumerate(zip(links.sources, links.targets, lines, strict=True)):
+            index = links.indexes[i] if links.indexes else None
+            self.unresolved[source].append(f"{name} {'-' if index is None else index} {target}")
+            if resource := self._reader.envelope.references.get(f"#{target}"):
+                message = f"{name} of #{source} refers to #{target}, which is in {resource[:200]} and was not checked"
+                self.deviations.append(Deviation("external-instance", message, line, source))
+            else:
+                message = f"{name} of #{source} refers to #{target}, which the file does not define"
+                self.deviations.append(Deviation("missing-instance", message, line, source))
 
 
 def _merged(batches: Iterator[Batch]) -> Iterator[Batch]:
@@ -105,43 +110,8 @@ def _merged(batches: Iterator[Batch]) -> Iterator[Batch]:
         merged.lines += batch.lines
         merged.entities += batch.entities
         merged.parameters += batch.parameters
-        if len(merged.ids) >= _CHUNK_INSTANCES or (count := count + 1) == _CHUNK_BATCHES:
+        if len(merged.ids) >= CHUNK_INSTANCES or (count := count + 1) == _CHUNK_BATCHES:
             yield merged
             merged, count = Batch([], [], [], []), 0
     if merged.ids:
         yield merged
-
-
-def _dictionary(envelope: Envelope, own: Sequence[Schema], deviations: list[Deviation]) -> Dictionary:
-    named: list[Schema] = []
-    identifiers: list[str] = header_properties(envelope)["schemas"]
-    for identifier in identifiers:
-        if schema := schema_for(identifier, own):
-            named.append(schema)
-        else:
-            message = f"the schema {identifier[:100]!r} is not known, so entities are looked up in the known ones"
-            deviations.append(Deviation("unknown-schema", message))
-    if len(identifiers) > 1:
-        deviations.append(Deviation("several-schemas", f"the header names {len(identifiers)} schemas"))
-    return dictionary_of(*named, *own)
-
-
-def _record_unresolved(
-    links: Links,
-    envelope: Envelope,
-    identities: Identities,
-    unresolved: dict[int, list[str]],
-    deviations: list[Deviation],
-) -> None:
-    name = links.attribute.name
-    for i, (source, target, line) in enumerate(
-        zip(links.sources, links.targets, identities.lines(links.sources), strict=True)
-    ):
-        index = links.indexes[i] if links.indexes else None
-        unresolved[source].append(f"{name} {'-' if index is None else index} {target}")
-        if resource := envelope.references.get(f"#{target}"):
-            message = f"{name} of #{source} refers to #{target}, which is in {resource[:200]} and was not checked"
-            deviations.append(Deviation("external-instance", message, line, source))
-        else:
-            message = f"{name} of #{source} refers to #{target}, which the file does not define"
-            deviations.append(Deviation("missing-instance", message, line, source))

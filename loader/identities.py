@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from itertools import compress
+from itertools import chain, compress
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -37,8 +37,9 @@ class Identities:
         )
 
     def add(self, chunk: Chunk) -> None:
-        lines = [node["_line"] for _, nodes in chunk.nodes for node in nodes]
-        run = np.array([chunk.ids, lines, [entity.number for entity in chunk.entities]], dtype=np.int64)
+        lines = list(chain.from_iterable(nodes.lines for nodes in chunk.nodes))
+        entities = list(chain.from_iterable([nodes.entity.number] * len(nodes.ids) for nodes in chunk.nodes))
+        run = np.array([chunk.ids, lines, entities], dtype=np.int64)
         # Merging runs of like size keeps them few, at a cost of n log n in all.
         while self._runs and self._runs[-1].shape[1] <= 2 * run.shape[1]:
             run = np.concatenate([self._runs.pop(), run], axis=1)

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import hashlib
 import os
-import stat
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -18,24 +17,29 @@ from typing import TYPE_CHECKING, Any, Literal
 from ..errors import UsageError
 from ..progress import Progress
 from ..store.connection import Row, Store
-from ..store.lifecycle import pending_model, publish
+from ..store.lifecycle import new_key, pending_models
 from ..store.waiting import as_completed
-from .sources import Source, settled_stamp, sha256, stamp
+from .sources import Source, has_changed, settled_stamp, sha256, stamp
 
 if TYPE_CHECKING:
-    from ..express.schema import Schema
+    from ..express.dictionary import Dictionaries
+    from .shipment import Shipment
 
 # Raise it when the same file would give another graph: stored models are then loaded anew.
 _LOADER_VERSION = 1
 _READ_ATTEMPTS = 3
 # Parsing holds the interpreter's lock and writing does not, so a few threads keep the server busy.
 _THREADS = 4
+# Small files are loaded in groups of about this size.
+_GROUP_BYTES = 1_000_000
+_GROUP_FILES = 100
+_READING_SHARE = 0.7
 
 _STORED = """
 UNWIND $paths AS path
 MATCH (model:StepgraphModel {path: path})
 RETURN path, model.key AS key, model.name AS name, model.stamp AS stamp, model.sha256 AS sha256,
-       model.read_with AS read_with, model.readable AS readable, model.error AS error
+       model.size AS size, model.read_with AS read_with, model.readable AS readable, model.error AS error
 """
 # The content last read stays. Its results go, since they no longer speak of the file.
 _SET_READABLE = """
@@ -81,10 +85,11 @@ class ReadOptions:
         return digest.hexdigest()[:12]
 
     @cached_property
-    def own_schemas(self) -> list[Schema]:
+    def dictionaries(self) -> Dictionaries:
+        from ..express.dictionary import Dictionaries
         from ..express.parser import parse_schema
 
-        return [parse_schema(path) for path in self.schemas]
+        return Dictionaries([parse_schema(path) for path in self.schemas])
 
 
 def load(store: Store, sources: Sequence[Source], options: ReadOptions, progress: Progress) -> list[Loaded]:
@@ -105,7 +110,7 @@ def load(store: Store, sources: Sequence[Source], options: ReadOptions, progress
         else:
             sizes[source] = status.st_size
     if sizes:
-        outcomes |= _Run(store, options, progress).load_all(sizes, stored)
+        outcomes |= _Run(store, options, progress, stored).load_all(sizes)
     renamed = [[o.key, o.name] for path, o in outcomes.items() if path in stored and o.name != stored[path]["name"]]
     if renamed:
         store.write("UNWIND $rows AS row MATCH (model:Model {key: row[0]}) SET model.name = row[1]", rows=renamed)
@@ -116,25 +121,35 @@ def _name(source: Source, old: Row | None) -> str:
     return old["name"] if old and not source.in_folder else source.name
 
 
+def _groups(sizes: dict[Source, int]) -> Iterator[dict[Source, int]]:
+    """Largest first, so that the end is not one thread's work."""
+    group: dict[Source, int] = {}
+    for source in sorted(sizes, key=lambda source: -sizes[source]):
+        group[source] = sizes[source]
+        if len(group) == _GROUP_FILES or sum(group.values()) >= _GROUP_BYTES:
+            yield group
+            group = {}
+    if group:
+        yield group
+
+
 class _FileChangedError(Exception):
     pass
 
 
 class _Run:
-    def __init__(self, store: Store, options: ReadOptions, progress: Progress) -> None:
-        self._store, self._options, self._progress = store, options, progress
-        self._schemas = options.own_schemas
+    def __init__(self, store: Store, options: ReadOptions, progress: Progress, stored: dict[str, Row]) -> None:
+        self._store, self._options, self._progress, self._stored = store, options, progress, stored
+        self._dictionaries = options.dictionaries
         self._stopping = threading.Event()
         self._new_stamps: list[list[str]] = []
 
-    def load_all(self, sizes: dict[Source, int], stored: dict[str, Row]) -> dict[str, Loaded]:
+    def load_all(self, sizes: dict[Source, int]) -> dict[str, Loaded]:
         self._progress.start(f"Loading {len(sizes):,} file{'s' * (len(sizes) > 1)}", sum(sizes.values()))
         pool = ThreadPoolExecutor(_THREADS)
         try:
-            # Largest first, so that the end is not one thread's work.
-            order = sorted(sizes, key=lambda source: -sizes[source])
-            futures = [pool.submit(self._load, source, stored.get(source.path), sizes[source]) for source in order]
-            outcomes = [future.result() for future in as_completed(futures)]
+            futures = [pool.submit(self._load, group) for group in _groups(sizes)]
+            outcomes = [outcome for future in as_completed(futures) for outcome in future.result()]
         finally:
             self._stopping.set()
             pool.shutdown(cancel_futures=True)
@@ -143,86 +158,118 @@ class _Run:
             self._store.write(query, rows=self._new_stamps)
         return {outcome.path: outcome for outcome in outcomes}
 
-    def _load(self, source: Source, old: Row | None, size: int) -> Loaded:
+    def _stage(self, weight: float) -> Callable[[float], None]:
+        """A function to tell the share that is done of so many bytes' work."""
         done = 0.0
 
         def on_step(share: float) -> None:
             nonlocal done
             if self._stopping.is_set():
                 raise CancelledError
-            self._progress.advance(max(share - done, 0) * size)
+            self._progress.advance(max(share - done, 0) * weight)
             done = max(share, done)
 
+        return on_step
+
+    def _load(self, group: dict[Source, int]) -> list[Loaded]:
+        outcomes: list[Loaded] = []
+        changed: dict[Source, int] = {}
+        for source, size in group.items():
+            if outcome := self._if_same_content(source):
+                outcomes.append(outcome)
+                self._stage(size)(1)
+            else:
+                changed[source] = size
+        return outcomes + self._read_all(changed) if changed else outcomes
+
+    def _if_same_content(self, source: Source) -> Loaded | None:
+        old = self._stored.get(source.path)
+        if not old or old["read_with"] != self._options.digest:
+            return None
+        try:
+            with source.open() as stream:
+                before = os.fstat(stream.fileno())
+                new_stamp = settled_stamp(before)
+                if before.st_size != old["size"] or sha256(stream) != old["sha256"] or has_changed(stream, before):
+                    return None
+        except OSError:
+            return None
+        if not old["readable"]:
+            self._store.write(_SET_READABLE, path=source.path, stamp="", deviation=None, error=None)
+        self._new_stamps.append([old["key"], new_stamp])
+        return Loaded(_name(source, old), source.path, "unchanged" if old["readable"] else "replaced", old["key"])
+
+    def _read_all(self, sizes: dict[Source, int]) -> list[Loaded]:
+        # The reader is imported only when there is something to read.
+        from .shipment import WRITES_IN_FLIGHT, Shipment
+
+        started = time.monotonic()
+        outcomes: list[Loaded] = []
+        models: dict[str, Row] = {}
+        with pending_models(self._store) as pending, ThreadPoolExecutor(WRITES_IN_FLIGHT) as pool:
+            shipment = Shipment(self._store, pending, pool, self._dictionaries)
+            for source, size in sizes.items():
+                on_step = self._stage(_READING_SHARE * size)
+                outcomes.append(self._read_steadily(source, shipment, models, on_step))
+                on_step(1)
+            on_step = self._stage((1 - _READING_SHARE) * sum(sizes.values()))
+            for key, content in shipment.finish(models, on_step).items():
+                models[key] |= content | {"load_seconds": round(time.monotonic() - started, 3)}
+            on_step(1)
+            if models:
+                pending.publish(models)
+        return outcomes
+
+    def _read_steadily(
+        self, source: Source, shipment: Shipment, models: dict[str, Row], on_step: Callable[[float], None]
+    ) -> Loaded:
         try:
             for _ in range(_READ_ATTEMPTS):
                 try:
-                    return self._read(source, old, on_step)
+                    return self._read(source, shipment, models, on_step)
                 except _FileChangedError:
                     time.sleep(0.2)
             cause = "the file kept changing while it was read; run the command again once it is written"
         except OSError as error:
             cause = f"the file cannot be read: {error.strerror}"
-        finally:
-            self._progress.advance((1 - done) * size)
-        return self._unreadable(source, old, {"kind": "read-error", "message": cause}, "")
+        return self._unreadable(source, {"kind": "read-error", "message": cause}, "")
 
-    def _read(self, source: Source, old: Row | None, on_step: Callable[[float], None]) -> Loaded:
-        started = time.monotonic()
-        # Opening a pipe would wait for ever.
-        if not stat.S_ISREG(source.file.stat().st_mode):
-            raise OSError(0, "it is not a regular file")
-        with source.file.open("rb") as stream:
+    def _read(
+        self, source: Source, shipment: Shipment, models: dict[str, Row], on_step: Callable[[float], None]
+    ) -> Loaded:
+        """Adds the file to the shipment, and its model's properties to `models`."""
+        from ..part21.deviations import UnreadableError
+
+        with source.open() as stream:
             before = os.fstat(stream.fileno())
             new_stamp, digest = settled_stamp(before), sha256(stream)
-
-            def require_same_file() -> None:
-                if stamp(os.fstat(stream.fileno())) != stamp(before):
-                    raise _FileChangedError
-
-            if old and (old["sha256"], old["read_with"]) == (digest, self._options.digest):
-                require_same_file()
-                if not old["readable"]:
-                    self._store.write(_SET_READABLE, path=source.path, stamp="", deviation=None, error=None)
-                self._new_stamps.append([old["key"], new_stamp])
-                return Loaded(
-                    _name(source, old),
-                    source.path,
-                    "unchanged" if old["readable"] else "replaced",
-                    old["key"],
-                )
-
-            # The reader is imported only when there is something to read.
-            from ..part21.deviations import UnreadableError
-            from .content import write_content
-
             try:
-                with pending_model(self._store) as key:
-                    content = write_content(self._store, key, stream, self._options.encoding, self._schemas, on_step)
-                    require_same_file()
-                    content |= {"sha256": digest, "size": before.st_size, "stamp": new_stamp}
-                    content["load_seconds"] = round(time.monotonic() - started, 3)
-                    publish(self._store, key, self._properties(source, old) | content)
+                key = shipment.read(stream, self._options.encoding, on_step)
             except UnreadableError as error:
-                require_same_file()
-                return self._unreadable(source, old, error.deviation._asdict(), new_stamp)
-        return Loaded(_name(source, old), source.path, "replaced" if old else "added", key)
+                if has_changed(stream, before):
+                    raise _FileChangedError from None
+                return self._unreadable(source, error.deviation._asdict(), new_stamp)
+            if has_changed(stream, before):
+                raise _FileChangedError
+        models[key] = self._properties(source) | {"sha256": digest, "size": before.st_size, "stamp": new_stamp}
+        return Loaded(models[key]["name"], source.path, "replaced" if source.path in self._stored else "added", key)
 
-    def _unreadable(self, source: Source, old: Row | None, deviation: Row, new_stamp: str) -> Loaded:
-        if old:
-            key = old["key"]
-        else:
-            with pending_model(self._store) as key:
-                publish(self._store, key, self._properties(source, old) | {"readable": False})
+    def _unreadable(self, source: Source, deviation: Row, new_stamp: str) -> Loaded:
+        old = self._stored.get(source.path)
+        key = old["key"] if old else new_key()
+        if not old:
+            with pending_models(self._store) as pending:
+                pending.publish({key: self._properties(source) | {"readable": False}})
         error = (f"line {deviation['line']}: " if deviation.get("line") else "") + deviation["message"]
         # A stamp vouches for the options in `read_with`, and those describe the content that stays.
         vouches = not old or old["read_with"] == self._options.digest
         self._store.write(_SET_READABLE, path=source.path, stamp=new_stamp * vouches, deviation=deviation, error=error)
         return Loaded(_name(source, old), source.path, "unreadable", key, error)
 
-    def _properties(self, source: Source, old: Row | None) -> dict[str, Any]:
+    def _properties(self, source: Source) -> dict[str, Any]:
         """Those of a model that holds nothing."""
         return {
-            "name": _name(source, old),
+            "name": _name(source, self._stored.get(source.path)),
             "path": source.path,
             "read_with": self._options.digest,
             "loaded_at": datetime.now(UTC).isoformat(timespec="seconds"),

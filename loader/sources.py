@@ -9,6 +9,7 @@ import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from stat import S_ISREG
 from typing import BinaryIO
 
 from ..errors import UsageError
@@ -30,6 +31,12 @@ class Source:
     def path(self) -> str:
         """What identifies its model."""
         return as_text(str(self.file))
+
+    def open(self) -> BinaryIO:
+        # Opening a pipe would wait for ever.
+        if not S_ISREG(self.file.stat().st_mode):
+            raise OSError(0, "it is not a regular file")
+        return self.file.open("rb")
 
 
 def as_text(name: str) -> str:
@@ -75,6 +82,10 @@ def stamp(stat: os.stat_result) -> str:
 def settled_stamp(stat: os.stat_result) -> str:
     """The stamp to store: while it stays the same, so does the file. Empty if that cannot be said yet."""
     return stamp(stat) if time.time() - max(stat.st_ctime, stat.st_mtime) > _SETTLING_SECONDS else ""
+
+
+def has_changed(stream: BinaryIO, before: os.stat_result) -> bool:
+    return stamp(os.fstat(stream.fileno())) != stamp(before)
 
 
 def sha256(stream: BinaryIO) -> str:

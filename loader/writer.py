@@ -1,27 +1,32 @@
-"""Writes a pending model in bounded transactions. One that the server cannot hold is split."""
+"""Writes pending models in bounded transactions. One that the server cannot hold is split."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from itertools import chain, count, groupby
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain, count, groupby, repeat
 from typing import Any
 
 from ..errors import TooLargeError
 from ..part21.values import Deviation
 from ..store.connection import Store, in_halves
-from .chunks import Chunk, Links
+from .chunks import Chunk, Links, Nodes
 from .entities import EntityUse
 
 _ROWS = 20_000
-_MODEL = "MATCH (model:StepgraphPending {key: $key})"
+# Nearly all values belong to these attributes, and travel as columns. A map for each node is left for the others.
+_COLUMNS = ("name", "coordinates", "direction_ratios", "orientation", "same_sense", "magnitude", "radius")
 
 # Labels and types are parameters, so that there is one plan, and no name from a file is ever Cypher.
-_CREATE_NODES = """
+_CREATE_NODES = f"""
 UNWIND $nodes AS group
-WITH group.labels AS labels, group.rows AS rows
-UNWIND rows AS row
-CREATE (node:$(labels))
-SET node += row
+WITH group.key AS key, group.labels AS labels, group.entity AS entity, group.form AS form, group.ids AS ids,
+  group.lines AS lines, group.others AS others, {", ".join(f"group.{name} AS {name}" for name in _COLUMNS)}
+UNWIND range(0, size(ids) - 1) AS i
+CREATE (node:$(labels) {{
+  _id: ids[i], _line: lines[i], _model: key, _entity: entity, _form: form,
+  {", ".join(f"{name}: {name}[i]" for name in _COLUMNS)}
+}})
+FOREACH (properties IN others[i..i + 1] | SET node += properties)
 """
 _FIND_NODES = """
 UNWIND $ids AS id
@@ -38,21 +43,41 @@ UNWIND range(0, size(sources) - 1) AS i
 WITH nodes[sources[i]] AS source, nodes[targets[i]] AS target, type, indexes[i] AS index, positions[i] AS position
 CREATE (source)-[:$(type) {index: index, position: position}]->(target)
 """
+_ROWS_OF_MODELS = "MATCH (model:StepgraphPending) UNWIND $rows[model.key] AS row"
+_CREATE_ENTITIES = f"""{_ROWS_OF_MODELS}
+CREATE (model)-[:HAS_ENTITY]->(entity:Entity) SET entity += row[0]
+FOREACH (use IN row[1] | CREATE (entity)-[:HAS_ATTRIBUTE]->(attribute:Attribute) SET attribute += use)
+"""
+_CREATE_DEVIATIONS = f"""{_ROWS_OF_MODELS}
+CREATE (model)-[:HAS_DEVIATION]->(deviation:Deviation {{fatal: false}}) SET deviation += row
+"""
+_SET_UNRESOLVED = f"""{_ROWS_OF_MODELS}
+MATCH (node:Instance {{_model: model.key, _id: row[0]}}) USING INDEX node:Instance(_model, _id)
+SET node._unresolved = row[1]
+"""
 
 
 class Writer:
-    def __init__(self, store: Store, key: str) -> None:
-        self._store, self._key = store, key
+    """Where a method takes a mapping, it is by the models' keys."""
 
-    def chunk(self, chunk: Chunk) -> None:
-        nodes = [{"labels": entity.labels, "rows": rows} for entity, rows in chunk.nodes]
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    def chunks(self, chunks: Sequence[Chunk]) -> None:
+        links: list[dict[str, Any]] = []
+        first = 0
+        for chunk in chunks:
+            links += _by_position(chunk.inner, chunk.ids, first)
+            first += len(chunk.ids)
+        nodes = [_columns(chunk.key, each) for chunk in chunks for each in chunk.nodes]
         try:
-            self._heavy(_CREATE_NODES + _CREATE_LINKS, nodes=nodes, links=_by_position(chunk.inner, chunk.ids))
+            self._heavy(_CREATE_NODES + _CREATE_LINKS, nodes=nodes, links=links)
         except TooLargeError:
-            in_halves([(entity, row) for entity, rows in chunk.nodes for row in rows], self._nodes)
-            self.links(chunk.inner)
+            for chunk in chunks:
+                self._nodes(chunk.key, chunk.nodes)
+                self.links(chunk.key, chunk.inner)
 
-    def links(self, all_links: Iterable[Links]) -> None:
+    def links(self, key: str, all_links: Iterable[Links]) -> None:
         """Between nodes that are already written."""
         group: list[Links] = []
         size = 0
@@ -61,61 +86,74 @@ class Writer:
                 group.append(links.part(start, start + _ROWS))
                 size += len(group[-1].targets)
                 if size >= _ROWS:
-                    self._links(group)
+                    self._links(key, group)
                     group, size = [], 0
         if group:
-            self._links(group)
+            self._links(key, group)
 
-    def unresolved(self, references: dict[int, list[str]]) -> None:
-        self._rows(
-            "UNWIND $rows AS row MATCH (node:Instance {_model: $key, _id: row[0]}) SET node._unresolved = row[1]",
-            [list(item) for item in references.items()],
-        )
+    def unresolved(self, references: Mapping[str, Mapping[int, list[str]]]) -> None:
+        self._rows(_SET_UNRESOLVED, [(key, list(item)) for key, some in references.items() for item in some.items()])
 
-    def entities(self, entities: Iterable[EntityUse]) -> None:
-        self._rows(
-            f"""{_MODEL} UNWIND $rows AS row
-            CREATE (model)-[:HAS_ENTITY]->(entity:Entity) SET entity += row[0]
-            FOREACH (use IN row[1] | CREATE (entity)-[:HAS_ATTRIBUTE]->(attribute:Attribute) SET attribute += use)""",
-            [[e.properties(), [p for a in e.attributes if (p := a.properties())]] for e in entities],
-        )
+    def entities(self, entities: Mapping[str, Iterable[EntityUse]]) -> None:
+        rows = [
+            (key, [entity.properties(), [p for attribute in entity.attributes if (p := attribute.properties())]])
+            for key, some in entities.items()
+            for entity in some
+        ]
+        self._rows(_CREATE_ENTITIES, rows)
 
-    def deviations(self, deviations: Iterable[Deviation]) -> None:
-        self._rows(
-            f"{_MODEL} UNWIND $rows AS row "
-            "CREATE (model)-[:HAS_DEVIATION]->(deviation:Deviation {fatal: false}) SET deviation += row",
-            [deviation._asdict() for deviation in deviations],
-        )
+    def deviations(self, deviations: Mapping[str, Iterable[Deviation]]) -> None:
+        self._rows(_CREATE_DEVIATIONS, [(key, each._asdict()) for key, some in deviations.items() for each in some])
 
     def _heavy(self, query: str, **parameters: Any) -> None:
         with self._store.turn():
             self._store.write(query, **parameters)
 
-    def _rows(self, query: str, rows: list[Any]) -> None:
+    def _rows(self, query: str, rows: Sequence[tuple[str, Any]]) -> None:
+        def write(some: Sequence[tuple[str, Any]]) -> None:
+            self._heavy(query, rows={key: [row for _, row in own] for key, own in groupby(some, lambda row: row[0])})
+
         for start in range(0, len(rows), _ROWS):
-            in_halves(rows[start : start + _ROWS], lambda part: self._store.write(query, key=self._key, rows=part))
+            in_halves(rows[start : start + _ROWS], write)
 
-    def _nodes(self, nodes: Sequence[tuple[EntityUse, dict[str, Any]]]) -> None:
-        groups = groupby(nodes, key=lambda node: node[0])
-        self._store.write(
-            _CREATE_NODES,
-            nodes=[{"labels": e.labels, "rows": [row for _, row in group]} for e, group in groups],
-        )
+    def _nodes(self, key: str, group: list[Nodes]) -> None:
+        try:
+            self._heavy(_CREATE_NODES, nodes=[_columns(key, nodes) for nodes in group])
+        except TooLargeError:
+            if len(group) == 1:
+                if (size := len(group[0].ids)) == 1:
+                    raise
+                group = [group[0].part(0, size // 2), group[0].part(size // 2, size)]
+            self._nodes(key, group[: len(group) // 2])
+            self._nodes(key, group[len(group) // 2 :])
 
-    def _links(self, group: list[Links]) -> None:
+    def _links(self, key: str, group: list[Links]) -> None:
         ids = sorted(set(map(int, chain.from_iterable(chain(links.sources, links.targets) for links in group))))
         try:
-            self._heavy(_FIND_NODES + _CREATE_LINKS, key=self._key, ids=ids, links=_by_position(group, ids))
+            self._heavy(_FIND_NODES + _CREATE_LINKS, key=key, ids=ids, links=_by_position(group, ids))
         except TooLargeError:
             if (size := max(len(links.targets) for links in group)) == 1:
                 raise
-            self._links([links.part(0, size // 2) for links in group])
-            self._links([links.part(size // 2, size) for links in group])
+            self._links(key, [links.part(0, size // 2) for links in group])
+            self._links(key, [links.part(size // 2, size) for links in group])
 
 
-def _by_position(all_links: list[Links], ids: list[int]) -> list[dict[str, Any]]:
+def _columns(key: str, nodes: Nodes) -> dict[str, Any]:
+    others = {name: column for name, column in nodes.properties.items() if name not in _COLUMNS}
+    return {name: column for name, column in nodes.properties.items() if name in _COLUMNS} | {
+        "key": key,
+        "labels": nodes.entity.labels,
+        "entity": nodes.entity.name,
+        "form": nodes.form,
+        "ids": nodes.ids,
+        "lines": nodes.lines,
+        "others": list(map(dict, map(zip, repeat(others), zip(*others.values(), strict=True)))) or None,
+    }
+
+
+def _by_position(all_links: list[Links], ids: list[int], first: int = 0) -> list[dict[str, Any]]:
     """Names each end by its place in the transaction's list of nodes, which spares the server a look-up."""
-    place = dict(zip(ids, count())).__getitem__
+    place = dict(zip(ids, count(first))).__getitem__
     return [
         {
             "type": links.attribute.name,

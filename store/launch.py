@@ -38,6 +38,11 @@ _SETTINGS = {
     "db.tx_log.rotation.size": "32m",
     "db.tx_log.preallocate": "false",
     "db.checkpoint.interval.time": "10s",
+    # Records that nothing reads.
+    "internal.dbms.dump_diagnostics": "false",
+    "internal.datacollector.max_recent_query_count": "0",
+    "internal.vm_pause_monitor.enabled": "false",
+    "db.filewatcher.enabled": "false",
     # Planning costs more than most of our queries do. These keep one plan for each text, and make it once.
     "internal.cypher.use_parameter_size": "false",
     "internal.cypher.expression_engine": "interpreted",
@@ -54,6 +59,8 @@ JAVA_OPTIONS = (
     "--add-opens=java.base/sun.nio.ch=ALL-UNNAMED",
     "--enable-native-access=ALL-UNNAMED",
     "-XX:+UseParallelGC",
+    "-XX:+UseCompactObjectHeaders",
+    *["-XX:+UseTransparentHugePages"] * (sys.platform == "linux"),
     "-XX:+ExitOnOutOfMemoryError",
     "-Dfile.encoding=UTF-8",
     # By default the compiler spends a minute on Neo4j's code, as much as a first load takes. These halve that.
@@ -120,7 +127,7 @@ def launch(
 def java_command(java: Path, jars: Sequence[Path], folder: Path, options: Sequence[str]) -> list[str]:
     """The arguments go in a file, since the class path is longer than a Windows command line may be."""
     heap = _megabytes("STEPGRAPH_HEAP_MB", 4, 512, 4096)
-    arguments = [*JAVA_OPTIONS, f"-Xmx{heap}m", f"-Xms{min(heap, 1024)}m", *options]
+    arguments = [*JAVA_OPTIONS, f"-Xmx{heap}m", f"-Xms{heap // 2}m", f"-Xmn{heap // 3}m", *options]
     arguments += ["-cp", os.pathsep.join(map(str, jars))]
     quoted = (argument.replace("\\", "\\\\").replace('"', '\\"') for argument in arguments)
     file = folder / "conf" / "java.args"

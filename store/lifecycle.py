@@ -11,7 +11,8 @@ import os
 import secrets
 import socket
 import threading
-from collections.abc import Generator, Iterable, Mapping
+from collections.abc import Collection, Generator, Iterable, Mapping, Sequence
+from itertools import product
 from typing import Any
 
 import psutil
@@ -24,14 +25,16 @@ _HEARTBEAT_SECONDS = 30
 # A process on another machine counts as dead after this long without a heartbeat.
 _SILENCE_SECONDS = 900
 _DELETE_ROWS = 5000
+_DELETE_MODELS = 100
 
 _TAKE_OVER = """
 REMOVE model:Model:StepgraphModel
 SET model:StepgraphPending, model += $owner, model.removing = true, model.heartbeat = timestamp()
 RETURN model.key AS key
 """
-_INSTANCES = "MATCH (node:Instance {_model: $key}) WHERE node._id IS NOT NULL"
-_PENDING = "MATCH (model:StepgraphPending {key: $key})"
+_INSTANCES = """UNWIND $keys AS key
+MATCH (node:Instance {_model: key}) USING INDEX node:Instance(_model, _id) WHERE node._id IS NOT NULL"""
+_PENDING = "MATCH (model:StepgraphPending WHERE model.key IN $keys)"
 _IN_BATCHES = "IN TRANSACTIONS OF $rows ROWS"
 _DELETE = (
     # DETACH DELETE would take all of a busy node's relationships in one transaction.
@@ -43,53 +46,79 @@ _DELETE = (
     f"CALL (node) {{ DETACH DELETE node }} {_IN_BATCHES}",
     f"{_PENDING} DETACH DELETE model",
 )
+_ANNOUNCE = """
+UNWIND $keys AS key
+CREATE (model:StepgraphPending {key: key, heartbeat: timestamp()}) SET model += $owner
+"""
+_PUBLISH = f"""{_PENDING} WHERE model.removing IS NULL
+REMOVE model:StepgraphPending, model.host, model.pid, model.started, model.heartbeat
+SET model:Model:StepgraphModel, model += $properties[model.key]
+RETURN model.key AS key
+"""
 
 # The keys on which this process is at work. A long-lived one may have left others behind.
 _in_hand: set[str] = set()
 
 
+def new_key() -> str:
+    return secrets.token_hex(6)
+
+
+class PendingModels:
+    """New models that are written and published together."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self.keys: set[str] = set()
+
+    def announce(self, keys: Iterable[str]) -> None:
+        """Must come before anything is written under a key, so that it is found if this process dies."""
+        if new := set(keys) - self.keys:
+            _in_hand.update(new)
+            self.keys |= new
+            self._store.write(_ANNOUNCE, keys=list(new), owner=_owner())
+
+    def publish(self, properties: Mapping[str, Mapping[str, Any]]) -> None:
+        """Makes the model of each key visible in place of the one that has its path, then deletes that one."""
+
+        def swap(tx: Transaction) -> list[str]:
+            _lock_models(tx)
+            old = tx.run(
+                f"UNWIND $paths AS path MATCH (model:StepgraphModel {{path: path}}) {_TAKE_OVER}",
+                paths=[each["path"] for each in properties.values()],
+                owner=_owner(),
+            )
+            published = tx.run(_PUBLISH, keys=list(properties), properties=properties)
+            for key in properties.keys() - {row["key"] for row in published}:
+                path = properties[key]["path"]
+                raise ServerError(f"the load of {path} stalled and was cleared. Run the command again.")
+            return [row["key"] for row in old]
+
+        self.announce(properties)
+        replaced = self._store.transact(swap)
+        self.keys.difference_update(properties)
+        _in_hand.difference_update(properties)
+        _delete(self._store, replaced)
+
+
 @contextlib.contextmanager
-def pending_model(store: Store) -> Generator[str]:
-    """Yields the key of a new model, to be written and then published. On failure it is deleted."""
-    key = secrets.token_hex(6)
-    with _working_on(store, key):
-        store.write(
-            "CREATE (model:StepgraphPending {key: $key, heartbeat: timestamp()}) SET model += $owner",
-            key=key,
-            owner=_owner(),
-        )
+def pending_models(store: Store) -> Generator[PendingModels]:
+    """Those that have not been published by the end are deleted."""
+    pending = PendingModels(store)
+    with _working_on(store, pending.keys):
         try:
-            yield key
+            yield pending
         except Exception:
             with contextlib.suppress(StepgraphError):
-                _delete(store, key)
+                _delete_unpublished(store, pending.keys)
             raise
+        _delete_unpublished(store, pending.keys)
 
 
-def publish(store: Store, key: str, properties: Mapping[str, Any]) -> None:
-    """Makes the model visible in place of the one that has its path, then deletes that one."""
-
-    def swap(tx: Transaction) -> list[str]:
-        _lock_models(tx)
-        old = tx.run(
-            f"MATCH (model:StepgraphModel {{path: $path}}) {_TAKE_OVER}",
-            path=properties["path"],
-            owner=_owner(),
-        )
-        published = tx.run(
-            f"""{_PENDING} WHERE model.removing IS NULL
-            REMOVE model:StepgraphPending, model.host, model.pid, model.started, model.heartbeat
-            SET model:Model:StepgraphModel, model += $properties
-            RETURN model.key""",
-            key=key,
-            properties=dict(properties),
-        )
-        if not published:
-            raise ServerError(f"the load of {properties['path']} stalled and was cleared. Run the command again.")
-        return [row["key"] for row in old]
-
-    for old_key in store.transact(swap):
-        _delete(store, old_key)
+def _delete_unpublished(store: Store, keys: Collection[str]) -> None:
+    # A commit may have gone through although its answer was lost.
+    if keys:
+        _delete(store, [row["key"] for row in store.write(f"{_PENDING} RETURN model.key AS key", keys=list(keys))])
 
 
 def remove_models(store: Store, keys: Iterable[str]) -> None:
@@ -99,8 +128,7 @@ def remove_models(store: Store, keys: Iterable[str]) -> None:
         return [row["key"] for row in tx.run(query, keys=wanted, owner=_owner())]
 
     wanted = list(keys)
-    for key in store.transact(hide):
-        _delete(store, key)
+    _delete(store, store.transact(hide))
 
 
 def clear_leftovers(store: Store) -> int:
@@ -112,14 +140,14 @@ def clear_leftovers(store: Store) -> int:
     )
     dead = [row for row in pending if _is_abandoned(row)]
 
-    def claim(tx: Transaction, row: Mapping[str, Any]) -> bool:
+    def claim(tx: Transaction) -> list[str]:
         _lock_models(tx)
-        query = f"{_PENDING} WHERE model.pid = $pid {_TAKE_OVER}"
-        return bool(tx.run(query, key=row["key"], pid=row["pid"], owner=_owner()))
+        query = f"{_PENDING} WHERE model.pid = $pids[model.key] {_TAKE_OVER}"
+        pids = {row["key"]: row["pid"] for row in dead}
+        return [row["key"] for row in tx.run(query, keys=list(pids), pids=pids, owner=_owner())]
 
-    for row in dead:
-        if store.transact(lambda tx, row=row: claim(tx, row)):
-            _delete(store, row["key"])
+    if dead:
+        _delete(store, store.transact(claim))
     return len(pending) - len(dead)
 
 
@@ -135,13 +163,15 @@ def _lock_models(tx: Transaction) -> None:
     tx.run("MATCH (store:StepgraphStore) SET store.changed_at = timestamp()")
 
 
-def _delete(store: Store, key: str) -> None:
-    with _working_on(store, key):
+def _delete(store: Store, keys: Sequence[str]) -> None:
+    if not keys:
+        return
+    with _working_on(store, set(keys)):
         rows = _DELETE_ROWS
-        for statement in _DELETE:
+        for start, statement in product(range(0, len(keys), _DELETE_MODELS), _DELETE):
             while True:
                 try:
-                    store.write_in_batches(statement, retries=6, key=key, rows=rows)
+                    store.write_in_batches(statement, retries=6, keys=keys[start : start + _DELETE_MODELS], rows=rows)
                     break
                 except TooLargeError:
                     if (rows := rows // 4) == 0:
@@ -149,20 +179,22 @@ def _delete(store: Store, key: str) -> None:
 
 
 @contextlib.contextmanager
-def _working_on(store: Store, key: str) -> Generator[None]:
+def _working_on(store: Store, keys: set[str]) -> Generator[None]:
+    """The set may change meanwhile."""
+
     def beat() -> None:
         while not done.wait(_HEARTBEAT_SECONDS):
             with contextlib.suppress(StepgraphError):
-                store.write(f"{_PENDING} SET model.heartbeat = timestamp()", key=key)
+                store.write(f"{_PENDING} SET model.heartbeat = timestamp()", keys=list(keys))
 
     done = threading.Event()
     threading.Thread(target=beat, daemon=True).start()
-    _in_hand.add(key)
+    _in_hand.update(keys)
     try:
         yield
     finally:
         done.set()
-        _in_hand.discard(key)
+        _in_hand.difference_update(keys)
 
 
 def _host() -> str:

@@ -1,7 +1,8 @@
 // derives: (face set)-[:HAS_FACE {forward}]->(face), past oriented faces, once for each direction
 // needs: connected_face_set
 
-MATCH (faceSet:connected_face_set {_model: $key})
+UNWIND $keys AS key
+MATCH (faceSet:connected_face_set {_model: key})
 USING INDEX faceSet:connected_face_set(_model)
 WHERE NOT faceSet:oriented_open_shell|oriented_closed_shell|connected_face_sub_set
 MATCH (faceSet)-[:cfs_faces]->(listed)

@@ -13,7 +13,10 @@ WITH ends, face, faceSets,
   // include: orientation
   AS forward
 WITH ends[0] AS start, ends[1] AS end, collect({face: face, faceSets: faceSets, forward: forward}) AS uses
-MATCH (model:StepgraphPending {key: $key})
+WITH start._model AS key, collect({start: start, end: end, uses: uses}) AS sides
+MATCH (model:StepgraphPending {key: key})
+UNWIND sides AS side
+WITH model, side.start AS start, side.end AS end, side.uses AS uses
 CALL (model, start, end, uses) {
   CREATE (model)-[:HAS_POLY_EDGE]->(edge:PolyEdge), (edge)-[:ENDS_AT]->(start), (edge)-[:ENDS_AT]->(end)
   WITH edge

@@ -1,7 +1,8 @@
 // derives: (face)-[:HAS_VERTEX {face_sets}]->(vertex), for the ends of its edges and for its vertex loops
 // needs: face
 
-MATCH (face:face {_model: $key})
+UNWIND $keys AS key
+MATCH (face:face {_model: key})
 USING INDEX face:face(_model)
 WITH face, [(face)<-[:HAS_FACE]-(faceSet) | faceSet._id] AS faceSets
 CALL (face) {

@@ -1,7 +1,8 @@
 // derives: (representation)-[:HAS_FACE_SET]->(face set), for the shells of its own solids and surface models
 // needs: connected_face_set
 
-MATCH (representation:representation {_model: $key})
+UNWIND $keys AS key
+MATCH (representation:representation {_model: key})
 USING INDEX representation:representation(_model)
 MATCH (representation)-[:items]->(item)
 MATCH (item)-[:outer|voids|sbsm_boundary|fbsm_faces|open_shell_element|closed_shell_element*0..]->(faceSet)

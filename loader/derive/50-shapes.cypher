@@ -2,7 +2,8 @@
 //   a placement; (product)-[:HAS_SOLID]->(solid) and (product)-[:HAS_SHELL]->(face set) for what they hold
 // needs: shape_definition_representation
 
-MATCH (product:product {_model: $key})
+UNWIND $keys AS key
+MATCH (product:product {_model: key})
 USING INDEX product:product(_model)
 MATCH (product)<-[:of_product]-()<-[:formation]-(definition)<-[:definition]-(shape:product_definition_shape)
 MATCH (shape)<-[:definition]-(:shape_definition_representation)-[:used_representation]->(main)

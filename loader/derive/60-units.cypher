@@ -1,7 +1,8 @@
 // derives: `_factor` of a length or angle unit: how many millimetres or radians it is
 // needs: named_unit
 
-MATCH (unit:named_unit {_model: $key})
+UNWIND $keys AS key
+MATCH (unit:named_unit {_model: key})
 USING INDEX unit:named_unit(_model)
 WHERE unit:length_unit|plane_angle_unit OR unit.name IN ['metre', 'radian']
 MATCH conversions = (unit)-[links:conversion_factor|unit_component*0..20]->(base:si_unit)

@@ -2,7 +2,8 @@
 //   on the model, the `length_unit`, `millimetres` and `tolerance` that most representations use
 // needs: global_unit_assigned_context global_uncertainty_assigned_context
 
-MATCH (context:representation_context {_model: $key})
+UNWIND $keys AS key
+MATCH (context:representation_context {_model: key})
 USING INDEX context:representation_context(_model)
 WHERE context:global_unit_assigned_context|global_uncertainty_assigned_context
 WITH context, [(context)-[:units]->(unit) | unit] AS units
@@ -20,10 +21,12 @@ CALL (context, length, angle, tolerance) {
   SET context._millimetres = length._factor, context._radians = angle._factor, context._tolerance = tolerance
 } IN TRANSACTIONS OF 20000 ROWS
 WITH context, length, tolerance WHERE length IS NOT NULL
-WITH coalesce(toStringOrNull(length.prefix), '') + toLower(toStringOrNull(length.name)) AS name,
+WITH context._model AS key,
+  coalesce(toStringOrNull(length.prefix), '') + toLower(toStringOrNull(length.name)) AS name,
   length._factor AS millimetres, tolerance, sum(COUNT { (context)<-[:context_of_items]-() }) AS uses
-ORDER BY uses DESC, name, tolerance LIMIT 1
-MATCH (model:StepgraphPending {key: $key})
-CALL (model, name, millimetres, tolerance) {
-  SET model.length_unit = name, model.millimetres = millimetres, model.tolerance = tolerance
+ORDER BY uses DESC, name, tolerance
+WITH key, collect({length_unit: name, millimetres: millimetres, tolerance: tolerance})[0] AS commonest
+MATCH (model:StepgraphPending {key: key})
+CALL (model, commonest) {
+  SET model += commonest
 } IN TRANSACTIONS

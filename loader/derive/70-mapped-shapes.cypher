@@ -1,7 +1,8 @@
 // derives: HAS_SHAPE, HAS_SOLID and HAS_SHELL for what a shape maps in, unless that is a product's shape already
 // needs: mapped_item
 
-MATCH (definition:product_definition {_model: $key})
+UNWIND $keys AS key
+MATCH (definition:product_definition {_model: key})
 USING INDEX definition:product_definition(_model)
 MATCH (definition)-[:formation]->()-[:of_product]->(product)
 MATCH (definition)-[:HAS_SHAPE]->(main)

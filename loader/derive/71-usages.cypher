@@ -1,7 +1,8 @@
 // derives: MADE_OF, HAS_COMPONENT, PLACED_AT and PLACED_FROM for each usage of a component in its next assembly
 // needs: assembly_component_usage
 
-MATCH (assembly:product_definition {_model: $key})
+UNWIND $keys AS key
+MATCH (assembly:product_definition {_model: key})
 USING INDEX assembly:product_definition(_model)
 WITH assembly, [(assembly)-[:HAS_SHAPE]->(shape) | shape] AS shapes
 MATCH (assembly)<-[:relating_product_definition]-(usage)-[:related_product_definition]->(named)

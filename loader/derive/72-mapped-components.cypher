@@ -1,7 +1,8 @@
 // derives: the same for a mapped item that places another product's shape, where no usage speaks of that product
 // needs: mapped_item
 
-MATCH (assembly:product_definition {_model: $key})
+UNWIND $keys AS key
+MATCH (assembly:product_definition {_model: key})
 USING INDEX assembly:product_definition(_model)
 MATCH (assembly)-[:HAS_SHAPE]->(holder)-[:items]->(item)-[:mapping_source]->()-[:mapped_representation]->(shape)
 WITH assembly, item, holder, shape,

@@ -2,7 +2,8 @@
 //   and (definition)-[:DEFINED_IN]->(document). loader/external.py does the seeking.
 // needs: document_file product_definition_with_associated_documents
 
-MATCH (document:Instance {_model: $key})
+UNWIND $keys AS key
+MATCH (document:Instance {_model: key})
 USING INDEX document:Instance(_model, _id)
 WHERE document._id IS NOT NULL AND document:document
 WITH document, COLLECT {
@@ -30,7 +31,7 @@ WITH document, definitions, hollow, [name IN COLLECT {
 WITH document, definitions, hollow, names,
   [name IN names WHERE name =~ '(?i).*[.](stp|step|p21|stpz)([.]gz)?'] AS stepNames
 WHERE stepNames <> [] OR (hollow AND document:document_file AND names <> [])
-MATCH (model:StepgraphPending {key: $key})
+MATCH (model:StepgraphPending {key: document._model})
 CALL (model, document, definitions, hollow, names, stepNames) {
   SET document._names = CASE stepNames WHEN [] THEN names ELSE stepNames END, document._hollow = hollow
   CREATE (model)-[:HAS_EXTERNAL_REFERENCE]->(document)

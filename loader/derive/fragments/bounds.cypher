@@ -1,5 +1,6 @@
 // Each `face` with a `bound`, its `loop`, and the ids of the `faceSets` that list it.
-MATCH (face:face {_model: $key})
+UNWIND $keys AS key
+MATCH (face:face {_model: key})
 USING INDEX face:face(_model)
 WHERE NOT face:oriented_face
 WITH face, [(face)<-[:HAS_FACE]-(faceSet) | faceSet._id] AS faceSets
