@@ -6,17 +6,18 @@ at instances only where the two disagree.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain
 from typing import Any
 
 from ..express.dictionary import Dictionary, Domain
 from ..express.schema import Attribute
 from ..part21.deviations import UnreadableError
-from ..part21.values import Deviation, Enumeration, Reference, Typed
+from ..part21.values import Deviation, Enumeration, Reference
 from ..part21.writer import format_value
-from .forms import Column, members
+from .forms import Column, Kind, kinds, members, spell
 
 # Neo4j never frees a label, a relationship type or a property key, and a file chooses these names.
 MOST_UNKNOWN_ENTITIES = 2000
@@ -33,6 +34,12 @@ _FORMS_OF_TYPE = {
     "logical": "be",
     "binary": "l",
 }
+_TYPES_OF_LEAF = {
+    "string": ["string"],
+    "integer": ["integer", "real", "number"],
+    "real": ["real", "number"],
+    "binary": ["binary"],
+}
 _VALUES_OF_TYPE = {"boolean": "tf", "logical": "tfu"}
 
 
@@ -43,10 +50,12 @@ class AttributeUse:
     position: int
     declared: Attribute | None = None
     domain: Domain | None = None
+    # Looks up what a typed value of a name may hold.
+    domain_of: Callable[[str], Domain | None] = lambda _: None
     forms: set[str] = field(default_factory=set[str])
-    # What it held: enumeration values, names of typed values, and the entities referred to.
+    # What it held: enumeration values, the members of typed values and mixed lists, and the entities referred to.
     values: set[str] = field(default_factory=set[str])
-    types: set[str] = field(default_factory=set[str])
+    kinds: set[Kind] = field(default_factory=set[Kind])
     targets: set[EntityUse] = field(default_factory=set["EntityUse"])
     sizes: set[int] = field(default_factory=set[int])
     row_sizes: set[int] = field(default_factory=set[int])
@@ -54,10 +63,10 @@ class AttributeUse:
 
     def observe(self, form: str, column: Column) -> None:
         self.forms.add(form)
+        if form in ("t", "M"):
+            self.kinds.update(chain.from_iterable(map(kinds, column)))
         if form in ("b", "e"):
             self.values.update(column)
-        elif form == "t":
-            self.types.update(value.name for value in column)
         elif form == "0" or form.isupper():
             self._observe_aggregates(form, column)
 
@@ -67,8 +76,6 @@ class AttributeUse:
             self.row_sizes.update(map(len, chain.from_iterable(column)))
         if form[0] in "BE":
             self.values.update(str(member) for value in column for _, member in members(value))
-        elif form == "M":
-            self.types.update(member.name for value in column for member in value if type(member) is Typed)
         if self.domain and self.domain.aggregates and self.domain.aggregates[0].unique and not self.repeats:
             self.repeats = any(map(_has_repeat, column))
 
@@ -78,32 +85,49 @@ class AttributeUse:
         if not declared or not domain or (self.forms == {"s"} and _accepted_forms(declared, domain)[0] == "s"):
             return None
         outer, inner = (*domain.aggregates, None, None)[:2]
-        values = domain.enumeration.union(*(_VALUES_OF_TYPE.get(name, "") for name in domain.simple_types))
+        held = (self.domain_of(name) for kind in self.kinds for name in kind[:-1] if name in domain.typed)
+        entities = domain.entities.union(*(each.entities for each in held if each))
         return {
             "name": self.name,
             "part": self.part,
             "position": self.position,
             "written_forms": sorted(self.forms),
             "written_values": sorted(map(str, self.values)) or None,
-            "written_types": sorted(self.types) or None,
+            "written_kinds": sorted(map(spell, self.kinds)) or None,
             "written_targets": sorted({" ".join(target.labels[1:]) for target in self.targets}) or None,
             "written_sizes": sorted(self.sizes) or None,
             "written_row_sizes": sorted(self.row_sizes) or None,
             "written_repeats": self.repeats or None,
             "type": _describe(declared),
             "forms": _accepted_forms(declared, domain),
-            "values": sorted(values) if self.values else None,
+            "values": sorted(_values(domain)) if self.values else None,
             "typed": bool(domain.typed) or None,
-            "types": sorted(domain.typed) if self.types else None,
+            "kinds": sorted(spell(kind) for kind in self.kinds if self._admits(domain, kind)) if self.kinds else None,
             # A select may name hundreds of entities; only those that the file refers to here can matter.
-            "targets": sorted(domain.entities & {label for t in self.targets for label in t.labels})
-            if self.targets
-            else None,
+            "targets": sorted(entities & {label for t in self.targets for label in t.labels}) if self.targets else None,
             "fewest": outer and outer.fewest,
             "most": outer and outer.most,
             "row_fewest": inner and inner.fewest,
             "row_most": inner and inner.most,
         }
+
+    def _admits(self, domain: Domain, kind: Kind) -> bool:
+        depth = next((n for n, name in enumerate(kind) if name), len(kind))
+        if depth == len(kind):
+            # An empty list.
+            return depth <= len(domain.aggregates) + 1
+        if kind[depth:] == ("$",):
+            return 0 < depth <= len(domain.aggregates) and domain.aggregates[depth - 1].sparse
+        name, rest = kind[depth], kind[depth + 1 :]
+        if depth != len(domain.aggregates):
+            return False
+        if rest:
+            return name in domain.typed and (not (inner := self.domain_of(name)) or self._admits(inner, rest))
+        if name.startswith("."):
+            return name.strip(".").lower() in _values(domain)
+        if name == "reference":
+            return bool(domain.entities)
+        return not domain.simple_types.isdisjoint(_TYPES_OF_LEAF.get(name, ()))
 
 
 @dataclass(slots=True, eq=False)
@@ -178,6 +202,7 @@ class Entities:
         keeper: dict[str, str] = {}
         for owner, declared in sorted(declarations, key=lambda pair: definition.supertypes.index(pair[0])):
             keeper.setdefault(declared.name, owner)
+        domain_of = partial(self._dictionary.domain, definition.schema)
         attributes: list[AttributeUse] = []
         for index, (part, count) in enumerate(zip(definition.parts, counts, strict=True)):
             for position in range(count):
@@ -187,7 +212,7 @@ class Entities:
                     owner, use.declared = part[position]
                     name = use.declared.name
                     use.name = name if keeper[name] == owner else f"{owner}__{name}"
-                    use.domain = self._dictionary.domain(definition.schema, use.declared.type)
+                    use.domain, use.domain_of = domain_of(use.declared.type), domain_of
                 attributes.append(use)
         entity = EntityUse(
             number=len(self.all),
@@ -220,6 +245,10 @@ def _has_repeat(values: Sequence[Any]) -> bool:
     if type(values[0] if values else None) in (Reference, str, Enumeration) and len(set(map(type, values))) == 1:
         return len(set(values)) < len(values)
     return len(set(map(format_value, values))) < len(values)
+
+
+def _values(domain: Domain) -> frozenset[str]:
+    return domain.enumeration.union(*(_VALUES_OF_TYPE.get(name, "") for name in domain.simple_types))
 
 
 def _accepted_forms(declared: Attribute, domain: Domain) -> list[str]:

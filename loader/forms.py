@@ -6,6 +6,7 @@ A form is the character kept in `_form`, doubled for a list of lists.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import chain
 from typing import Any
 
@@ -13,6 +14,8 @@ from ..part21.values import Derived, Enumeration, Literal, Reference, Typed, Val
 from ..part21.writer import format_value
 
 Column = Sequence[Any]
+# What is around a member, outermost first, with "" for a list and the name for a typed value; then what it is.
+Kind = tuple[str, ...]
 
 _LOGICALS: dict[str, bool | str] = {"t": True, "f": False, "u": "unknown"}
 _PLAIN: dict[type, str] = {
@@ -23,6 +26,15 @@ _PLAIN: dict[type, str] = {
     float: "f",
     Literal: "l",
     Typed: "t",
+}
+_LEAVES: dict[type, str] = {
+    type(None): "$",
+    Derived: "*",
+    Reference: "reference",
+    str: "string",
+    int: "integer",
+    float: "real",
+    Literal: "constant",
 }
 
 
@@ -75,6 +87,7 @@ def properties(name: str, form: str, column: Column) -> dict[str, Column]:
         stored[f"_{name}_rows"] = [list(map(len, rows)) for rows in column]
     elif form in "tM":
         stored[f"_{name}_text"] = list(map(format_value, column))
+        stored[f"_{name}_kinds"] = [sorted(map(spell, set(kinds(value)))) for value in column]
         if form == "t":
             stored[f"_{name}_type"] = [value.name for value in column]
         else:
@@ -91,6 +104,26 @@ def members(value: Value, position: tuple[int, ...] = ()) -> Iterator[tuple[tupl
             yield from members(member, (*position, index))
     else:
         yield position, value
+
+
+def kinds(value: Value, around: Kind = ()) -> Iterator[Kind]:
+    if type(value) is Typed:
+        yield from kinds(value.value, (*around, value.name))
+    elif type(value) is list:
+        for member in value:
+            yield from kinds(member, (*around, ""))
+        if not value:
+            yield (*around, "", "")
+    elif type(value) is Enumeration:
+        yield (*around, f".{value.upper()}.")
+    else:
+        yield (*around, "binary" if type(value) is Literal and value.startswith('"') else _LEAVES[type(value)])
+
+
+@lru_cache(maxsize=1024)
+def spell(kind: Kind) -> str:
+    """As in a file: `(PARAMETER_VALUE(real))`."""
+    return "".join(f"{name.upper()}(" for name in kind[:-1]) + kind[-1] + ")" * (len(kind) - 1)
 
 
 def _queryable(value: Value) -> Any:

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from .shipment import Shipment
 
 # Raise it when the same file would give another graph: stored models are then loaded anew.
-_LOADER_VERSION = 1
+_LOADER_VERSION = 2
 _READ_ATTEMPTS = 3
 # Parsing holds the interpreter's lock and writing does not, so a few threads keep the server busy.
 _THREADS = 4

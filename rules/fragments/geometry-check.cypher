@@ -38,7 +38,9 @@ CALL (subject, role, parts) {
     RETURN collect(part) AS below
   }
   WITH node, coalesce(fault, CASE WHEN node IN below THEN 'is built on itself' END) AS fault
-  RETURN collect(CASE WHEN fault IS NOT NULL THEN {node: node, fault: fault} END)[0] AS first
+  WHERE fault IS NOT NULL
+  WITH node, fault ORDER BY node <> subject, fault, node._entity, node._id
+  RETURN collect({node: node, fault: fault})[0] AS first
 }
 UNWIND representations AS representation
 RETURN subject, CASE WHEN first IS NOT NULL THEN {

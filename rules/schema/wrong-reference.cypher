@@ -26,14 +26,19 @@ WITH subject, attribute, place,
   } AS circular,
   // include: shape-severity
   AS severity
-WITH subject, attribute, place, severity, wrong, circular, [target IN wrong WHERE NOT EXISTS {
-  (model)-[:HAS_ENTITY]->(other) WHERE other.name = target._entity AND other.unknown IS NOT NULL
-}] AS known
+WITH collect([subject, attribute.type, place, severity, wrong, circular]) AS rows
+WITH rows, [(model)-[:HAS_ENTITY]->(other) WHERE other.unknown IS NOT NULL | other.name] AS unknown
+UNWIND rows AS row
+WITH row[0] AS subject, row[1] AS type, row[2] AS place, row[3] AS severity, row[4] AS wrong, row[5] AS circular,
+  [target IN row[4] WHERE NOT target._entity IN unknown] AS known
+WITH subject, type, place, severity, circular, known, CASE known WHEN [] THEN wrong ELSE known END AS wrong
 RETURN subject, CASE
   WHEN size(known) > 0 OR (size(wrong) > 0 AND severity IS NULL) THEN {
-    message: place + ' must be ' + attribute.type + ', but refers to {related} (' +
-      (known + wrong)[0]._entity + ')',
-    related: CASE known WHEN [] THEN wrong ELSE known END,
+    // The least name, since the store keeps references in no order.
+    message: place + ' must be ' + type + ', but refers to {related} (' +
+      reduce(least = wrong[0]._entity, each IN wrong | CASE WHEN each._entity < least THEN each._entity ELSE least END)
+      + ')',
+    related: wrong,
     undecided: known = [],
     severity: severity
   }

@@ -19,7 +19,7 @@ CALL (model, free) {
   UNWIND free AS edge
   // include: edge-place
   WITH coalesce(place, elementId(edge)) AS place, collect(edge) AS coinciding
-  RETURN collect(CASE WHEN size(coinciding) % 2 = 1 THEN coinciding[0] END) AS unpaired
+  RETURN collect(CASE WHEN size(coinciding) % 2 = 1 THEN coinciding END) AS unpaired
 }
 WITH faceSet, free, size(unpaired) AS atGap, CASE unpaired WHEN [] THEN free ELSE unpaired END AS edges
 RETURN faceSet AS subject, CASE WHEN size(free) > 0 THEN {
@@ -29,7 +29,8 @@ RETURN faceSet AS subject, CASE WHEN size(free) > 0 THEN {
     WHEN size(free) THEN ', so it has a gap'
     ELSE ', ' + (size(free) - atGap) + ' of them unstitched pairs and ' + atGap + ' at a gap'
   END + ': {related}',
-  related: [edge IN free | coalesce([(edge)<-[:USES_EDGE]-(face) WHERE edge:PolyEdge | face][0], edge)],
+  related: [edge IN free | coalesce(
+    [(edge)<-[use:USES_EDGE]-(face) WHERE edge:PolyEdge AND faceSet._id IN use.face_sets | face][0], edge)],
   point:
     // include: edges-point
 } END AS finding

@@ -6,9 +6,14 @@
 // remedy: Add the missing edge, correct the orientation of an edge, or merge the two vertices.
 // needs: edge_loop
 
-// include: path-edges
-WITH path, edges[0] AS first, edges[-1] AS last
-WHERE first.index = 0 AND last.index = COUNT { (path)-[:edge_list]->() } - 1 AND path._unresolved IS NULL
+MATCH (path:path {_model: model.key})
+USING INDEX path:path(_model)
+WITH path, COUNT { (path)-[:edge_list]->() } - 1 AS lastIndex WHERE path._unresolved IS NULL
+CALL (path, lastIndex) {
+  MATCH (path)-[member:edge_list]->(listed) WHERE member.index IN [0, lastIndex]
+  // include: edge-ends
+}
+WITH path, edges[0] AS first, edges[-1] AS last WHERE first.index = 0 AND last.index = lastIndex
 // An edge loop that is an oriented_path has the edges of its element.
 UNWIND [loop IN [path] + [(path)<-[:path_element]-(wrapper) | wrapper] WHERE loop:edge_loop] AS subject
 RETURN subject, CASE WHEN last.to <> first.from THEN {

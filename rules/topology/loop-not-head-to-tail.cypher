@@ -7,7 +7,13 @@
 // remedy: Put the edges in order, correct their orientation, or merge the two vertices.
 // needs: path
 
-// include: path-edges
+MATCH (path:path {_model: model.key})
+USING INDEX path:path(_model)
+CALL (path) {
+  MATCH (path)-[member:edge_list]->(listed)
+  // include: edge-ends
+}
+WITH path, edges WHERE size(edges) > 0
 WITH path, edges, [i IN range(0, size(edges) - 2)
   WHERE edges[i].to <> edges[i + 1].from AND edges[i].index + 1 = edges[i + 1].index][0] AS i
 RETURN path AS subject, CASE WHEN i IS NOT NULL THEN {

@@ -83,11 +83,15 @@ def test_a_complex_instance_in_any_order_with_nested_lists(load, order):
         (str(2**63), "l", {"": str(2**63)}),
         ("(.A.,.B.)", "E", {"": ["a", "b"]}),
         ("(.T.,.F.)", "B", {"": [True, False]}),
-        ("LENGTH_MEASURE(0.5)", "t", {"": 0.5, "type": "length_measure", "text": "LENGTH_MEASURE(0.5)"}),
-        ("(1,2.5)", "M", {"": [1.0, 2.5], "size": 2, "text": "(1,2.5)"}),
-        ("(1,$,3)", "M", {"": [1, 3], "size": 3, "text": "(1,$,3)"}),
-        ("('a',1)", "M", {"": ["a", "1"], "size": 2, "text": "('a',1)"}),
-        ("(((1)),())", "M", {"": [1], "size": 2, "text": "(((1)),())"}),
+        (
+            "LENGTH_MEASURE(0.5)",
+            "t",
+            {"": 0.5, "type": "length_measure", "text": "LENGTH_MEASURE(0.5)", "kinds": ["LENGTH_MEASURE(real)"]},
+        ),
+        ("(1,2.5)", "M", {"": [1.0, 2.5], "size": 2, "text": "(1,2.5)", "kinds": ["(integer)", "(real)"]}),
+        ("(1,$,3)", "M", {"": [1, 3], "size": 3, "text": "(1,$,3)", "kinds": ["($)", "(integer)"]}),
+        ("('a',1)", "M", {"": ["a", "1"], "size": 2, "text": "('a',1)", "kinds": ["(integer)", "(string)"]}),
+        ("(((1)),())", "M", {"": [1], "size": 2, "text": "(((1)),())", "kinds": ["(((integer)))", "(())"]}),
     ],
 )
 def test_each_form_of_value(load, written, form, stored):

@@ -122,8 +122,8 @@ WRONG = ["#99999", "#{0}", "(#{0},#{0})", "((1.,'a'),())", "(.T.,3)", ".NONSENSE
 ODD = ["$", "*", "'a'", "0", "-1", "0.", "1.E308", "-1.#IND", "9" * 30, ".U.", "()", "('a','b','c')", "(1,2)"]
 ODD += ["(.T.,.F.)", "((1.,2.),(3.,4.))", '"0F"', "@1", "#{1}", "#{2}", "(#{1},#{1},#{2})", "(1.E999,0.,0.)"]
 HAVE_OPTIONAL_VALUES = ("AXIS2_PLACEMENT_3D", "(")
-# A value that the schema derives, and what a typed value holds.
-NOT_JUDGED = ("NAMED_UNIT(", "_MEASURE(")
+# A value that the schema derives.
+NOT_JUDGED = "NAMED_UNIT("
 
 
 def damaged(seed):
@@ -151,6 +151,9 @@ SEEDS = range(48)
 @pytest.fixture(scope="module")
 def damaged_results(shared_repository, tmp_path_factory):
     files = {str(seed): damaged(seed)[0] for seed in SEEDS} | {"undamaged": model_of_everything()}
+    for seed in SEEDS[:12]:
+        step = files[f"{seed}-backwards"] = damaged(seed)[0]
+        step.instances = dict(reversed(step.instances.items()))
     with checked(shared_repository, tmp_path_factory.mktemp("damaged"), files, all_faces=True) as found:
         yield found
 
@@ -168,3 +171,12 @@ def test_damage_is_reported(seed, damaged_results):
     (step, reported), model = damaged(seed), damaged_results[str(seed)]
     assert model.instances == len(step.instances)
     assert [step.instances[id] for id in reported if id not in about_the_text(model)] == []
+
+
+@pytest.mark.parametrize("seed", SEEDS[:12])
+def test_the_order_of_the_instances_changes_no_finding(seed, damaged_results):
+    def told(name):
+        findings = [f for f in damaged_results[name].findings if not f.rule.startswith("file.")]
+        return {(f.rule, f.instance, f.message, f.severity) for f in findings}, {f.fingerprint for f in findings}
+
+    assert told(f"{seed}-backwards") == told(str(seed))

@@ -156,8 +156,49 @@ def wrong_values(s):
 
 @cases.add
 def coordinates_that_are_no_numbers(s):
-    members = None, STAR, "1", True, [1.0], Raw("LENGTH_MEASURE(1.)"), Raw("@1")
-    return Expected({VALUE: [s.add("cartesian_point", "", [0.0, member, 0.0]) for member in members]})
+    members = None, STAR, "1", True, [1.0], Raw("LENGTH_MEASURE(1.)"), [], Raw('"0F"'), Raw("@1")
+    *wrong, outside = (s.add("cartesian_point", "", [0.0, member, 0.0]) for member in members)
+    s.add("cartesian_point", "", [0, 0.5, 10**30])
+    return Expected({VALUE: wrong, f"{VALUE} undecided": [outside]}, says="but holds (LENGTH_MEASURE(real))")
+
+
+def measure(s, value):
+    unit = s.complex(length_unit=(), named_unit=[STAR], si_unit=[None, Raw(".METRE.")])
+    return s.add("measure_with_unit", Raw(value), unit)
+
+
+@cases.add
+def typed_values_that_hold_the_wrong_kind(s):
+    held = ".X.", "'1'", "$", "*", "(1.)", "()", f"#{s.point(*A)}", "LENGTH_MEASURE(1.)"
+    measures = [measure(s, f"LENGTH_MEASURE({each})") for each in held] + [measure(s, "DESCRIPTIVE_MEASURE(1.)")]
+    styles = [s.add("presentation_style_assignment", [Raw(each)]) for each in ("NULL_STYLE(.FULL.)", "NULL_STYLE(1)")]
+    trims = [g.restate(s, g.trimmed(s), "PARAMETER_VALUE(0.)", each) for each in ("PARAMETER_VALUE('0')", "$")]
+    return Expected(
+        {VALUE: trims, f"{VALUE} warning": measures + styles, f"{REFERENCE} warning": [measures[6]]},
+        says="must be measure_value, but holds LENGTH_MEASURE(.X.)",
+    )
+
+
+@cases.add
+def typed_values_that_are_sound(s):
+    for value in ("LENGTH_MEASURE(1)", "COUNT_MEASURE(2.)", "DESCRIPTIVE_MEASURE('M6')", "LENGTH_MEASURE(@1)"):
+        measure(s, value)
+    s.add("presentation_style_assignment", [Raw("NULL_STYLE(.NULL.)")])
+    s.add("compound_representation_item", "", Raw(f"SET_REPRESENTATION_ITEM((#{s.point(*A)},#{s.point(*B)}))"))
+    return Expected(passes=[VALUE, REFERENCE])
+
+
+@cases.add
+def wrong_reference_inside_a_typed_list(s):
+    members = f"(#{s.point(*A)},#{s.add('approval_status', '')})"
+    item = s.add("compound_representation_item", "", Raw(f"LIST_REPRESENTATION_ITEM({members})"))
+    return Expected({f"{REFERENCE} warning": [item]}, says="(approval_status)")
+
+
+@cases.each(False, True)
+def wrong_references_are_named_whatever_their_order(s, reverse):
+    strangers = [s.add("approval_status", ""), s.add("application_context", "")]
+    return Expected({REFERENCE: [s.add("polyline", "", strangers[:: 1 - 2 * reverse])]}, says="(application_context)")
 
 
 @cases.add
