@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import io
 import os
@@ -49,6 +50,10 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     # A load makes millions of objects and no cycles; looking for them often would take a third of its time.
     gc.set_threshold(1_000_000, 20, 100)
+    # Nor are they looked for on the way out.
+    atexit.register(gc.freeze)
+    # The matrices are tiny, and idle threads would spin on the cores that the server needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Accepted anywhere on the line.
     debug = progress.logs_tasks = "--debug" in sys.argv
     try:

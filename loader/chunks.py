@@ -17,7 +17,8 @@ from . import forms
 from .entities import AttributeUse, Entities, EntityUse
 from .forms import Column
 
-CHUNK_INSTANCES = 16_000
+# Larger transactions cost the server more in garbage collection than they save in look-ups.
+CHUNK_INSTANCES = 8_000
 # More relationships than this wait until all nodes are written, and then go in transactions of their own.
 MOST_LINKS = 60_000
 

@@ -16,7 +16,7 @@ from .entities import Entities
 from .header import header_properties, schema_identifiers
 from .identities import Identities
 
-_CHUNK_BATCHES = 4
+_CHUNK_BATCHES = 16
 _LOSES_DATA = {"syntax", "repeated-id", "missing-instance", "external-instance"}
 
 

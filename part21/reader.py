@@ -13,7 +13,7 @@ from .values import Batch, Envelope
 
 __all__ = ["Reader", "parse_value", "read_lines"]
 
-_BATCH_TEXT = 2**20
+_BATCH_TEXT = 2**18
 _SHORTEST_STRETCH = 2**9
 _LONGEST_STRETCH = 2**16
 

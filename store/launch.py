@@ -38,9 +38,13 @@ _SETTINGS = {
     "db.tx_log.rotation.size": "32m",
     "db.tx_log.preallocate": "false",
     "db.checkpoint.interval.time": "10s",
+    # By default a stop takes ten seconds longer.
+    "internal.dbms.bolt.netty_server_shutdown_quiet_period_duration": "0s",
     # Records that nothing reads.
     "internal.dbms.dump_diagnostics": "false",
     "internal.datacollector.max_recent_query_count": "0",
+    "db.logs.query.enabled": "OFF",
+    "internal.dbms.expose_fully_obfuscated_query_view": "false",
     "internal.vm_pause_monitor.enabled": "false",
     "db.filewatcher.enabled": "false",
     # Planning costs more than most of our queries do. These keep one plan for each text, and make it once.
@@ -59,7 +63,7 @@ JAVA_OPTIONS = (
     "--add-opens=java.base/sun.nio.ch=ALL-UNNAMED",
     "--enable-native-access=ALL-UNNAMED",
     "-XX:+UseParallelGC",
-    "-XX:+UseCompactObjectHeaders",
+    "-XX:MetaspaceSize=256m",
     *["-XX:+UseTransparentHugePages"] * (sys.platform == "linux"),
     "-XX:+ExitOnOutOfMemoryError",
     "-Dfile.encoding=UTF-8",

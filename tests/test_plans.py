@@ -1,10 +1,12 @@
 """Speed is guarded by what the queries do, not by the clock."""
 
+from itertools import product
+
 import large_shapes
 import pytest
 from step_builder import cube, tee
 
-from stepgraph.loader.derivation import derivations
+from stepgraph.loader import derivation
 from stepgraph.rules.location import LOCATE
 from stepgraph.rules.runner import parameters_of, query_of
 from stepgraph.store.read_only import operators
@@ -27,7 +29,9 @@ def scans(store, query, parameters):
 def test_no_rule_or_derivation_scans(repository, store, tmp_path):
     repository.check(tee().save(tmp_path / "tee.step"), cube().save(tmp_path / "cube.step"))
     queries = {query_of(rule): parameters_of(rule, ["key"], repository.settings) for rule in repository.rules()}
-    queries |= {derivation.cypher: {"key": "key"} for derivation in derivations()} | {LOCATE: {"subjects": []}}
+    for each, in_batches in product(derivation.derivations(), (False, True)):
+        queries[derivation.query_of(each, in_batches=in_batches)] = {"keys": ["key"]}
+    queries[LOCATE] = {"subjects": []}
     assert {query: found for query, parameters in queries.items() if (found := scans(store, query, parameters))} == {}
     assert scans(store, "MATCH (face:advanced_face {_model: 'key'}) RETURN face", {})
 

@@ -1,5 +1,6 @@
 """stepgraph as a guest on someone else's server: Neo4j 5.26 LTS, reached through NEO4J_URI."""
 
+import itertools
 import json
 import os
 import secrets
@@ -14,7 +15,7 @@ import pytest
 from step_builder import Step, cube, tee
 
 from stepgraph import Progress, QueryError, Repository, Settings
-from stepgraph.loader.derivation import derivations
+from stepgraph.loader import derivation
 from stepgraph.queries.catalogue import shipped_queries
 from stepgraph.rules.catalogue import load_rules
 from stepgraph.rules.runner import parameters_of, query_of
@@ -104,7 +105,8 @@ def test_every_rule_derivation_and_shipped_query_plans(guest):
     with Repository(settings=Settings()) as repository:
         repository.connect()
     texts = {rule.id: (query_of(rule), parameters_of(rule, [], Settings())) for rule in load_rules()}
-    texts |= {derivation.path.name: (derivation.cypher, {"key": ""}) for derivation in derivations()}
+    for each, in_batches in itertools.product(derivation.derivations(), (False, True)):
+        texts[each.path.name, in_batches] = derivation.query_of(each, in_batches=in_batches), {"keys": [""]}
     for query in shipped_queries():
         parameters = query.bind({each.name: 1 for each in query.parameters if each.required})
         texts[query.name] = query.cypher, parameters | {"models": []}
@@ -128,6 +130,14 @@ def test_the_main_job(guest):
     assert done.returncode == 1, done.stderr
     models = json.loads(done.stdout)["models"]
     assert {m["name"]: {finding["rule"] for finding in m["findings"]} for m in models} == expected
+
+
+def test_derivation_in_batches(guest, monkeypatch, tmp_path):
+    monkeypatch.setattr(derivation, "_ONE_TRANSACTION", 0)
+    with Repository(settings=Settings()) as repository:
+        (model,) = repository.check(tee().save(tmp_path / "tee.step")).models
+        repository.remove(model.key)
+    assert [(finding.rule, finding.product) for finding in model.findings] == [(SHARED_EDGE, "tee")]
 
 
 @pytest.mark.parametrize("scheme", ["bolt", "neo4j"])

@@ -16,7 +16,7 @@ from stepgraph.cli.shell import CypherCompleter
 from stepgraph.queries import running
 from stepgraph.queries.spelling import Names, ends_statement, written_names
 from stepgraph.reports.rows import write_rows
-from stepgraph.store.lifecycle import pending_model
+from stepgraph.store.lifecycle import pending_models
 
 
 class Notes(Progress):
@@ -110,10 +110,10 @@ def test_a_load_under_way_is_awaited_and_then_announced(noting, store, monkeypat
     pending = "MATCH (m:StepgraphPending) RETURN count(m) AS n"
 
     def load():
-        with pending_model(store) as key:
+        with pending_models(store) as models:
+            models.announce(["one"])
             started.set()
             progress.noted.wait(60)
-            store.write("MATCH (m:StepgraphPending {key: $key}) DELETE m", key=key)
 
     started = threading.Event()
     (thread := threading.Thread(target=load)).start()
@@ -122,7 +122,8 @@ def test_a_load_under_way_is_awaited_and_then_announced(noting, store, monkeypat
     thread.join()
     assert [note[:7] for note in progress.notes] == ["Waiting"]
     monkeypatch.setattr(running, "PATIENCE_SECONDS", 0)
-    with pending_model(store):
+    with pending_models(store) as models:
+        models.announce(["two"])
         assert repository.query(pending) == [{"n": 1}]
     assert "may include part of a model" in progress.notes[-1]
     assert repository.query(pending) == [{"n": 0}]

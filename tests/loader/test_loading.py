@@ -1,13 +1,16 @@
 """Which files are loaded, and what becomes of a model when its file changes."""
 
 import gzip
+import json
 import os
 import zipfile
 
 import pytest
+from processes import contents, padded_cube
 from step_builder import Raw, Step, cube, tee
 
 from stepgraph import Settings, UsageError
+from stepgraph.api.practice import EXAMPLES
 from stepgraph.loader import derivation, entities, sources
 
 
@@ -83,6 +86,48 @@ def test_bad_files_do_not_stop_the_others(repository, store, tmp_path):
     }
     repository.remove(*found)
     assert nodes(store) == empty
+
+
+GRAPH = """
+MATCH (model:Model {key: $key})
+RETURN model {.*, key: null, name: null, path: null, stamp: null, loaded_at: null, load_seconds: null} AS model,
+  [(model)-[link]->(node) | [type(link), node.name, node.count, node.message, COUNT { (node)--() }]] AS summaries,
+  COLLECT {
+    MATCH (node:Instance {_model: $key}) WHERE node._id IS NOT NULL
+    OPTIONAL MATCH (node)-[link]->(target)
+    RETURN [node {.*, _model: null}, type(link), properties(link), target._id, target._model = $key]
+  } AS instances
+"""
+
+
+def test_files_loaded_together_give_the_graphs_that_they_give_alone(repository, store, tmp_path):
+    def graph(loaded):
+        (row,) = store.read(GRAPH, key=loaded.key)
+        lines = (json.dumps(each, sort_keys=True) for each in row["summaries"] + row["instances"])
+        return row["model"], sorted(lines)
+
+    metres, faceted = cube(), Step()
+    metres.add("vertex_point", "", Raw("#999"))
+    loop = faceted.add("poly_loop", "", [faceted.point(n, n * n, 0) for n in range(3)])
+    faceted.add("open_shell", "", [faceted.add("face", "", [faceted.add("face_bound", "", loop, True)])])
+    table = (EXAMPLES / "table_assembly.step").read_text()
+    texts = [tee().text(), metres.text().replace(".MILLI.", "$"), table, table, *[faceted.text()] * 2, Step().text()]
+    for folder in ("together", "alone"):
+        (tmp_path / folder).mkdir()
+        for number, text in enumerate(texts):
+            (tmp_path / folder / f"{number}.step").write_text(text)
+    together = list(map(graph, repository.load(tmp_path / "together")))
+    assert together == [graph(*repository.load(path)) for path in sorted((tmp_path / "alone").iterdir())]
+    assert [model["length_unit"] for model, _ in together[:2]] == ["millimetre", "metre"]
+
+
+def test_a_file_that_proves_unreadable_leaves_nothing_among_those_loaded_with_it(repository, store, tmp_path):
+    """The archive is small enough to share their transactions, and breaks off after some of them."""
+    (tmp_path / "cut.stpz").write_bytes(gzip.compress(padded_cube(30_000).text()[:-100].encode()))
+    (tmp_path / "short.step").write_text(cube().text()[:-100])
+    cube().save(tmp_path / "cube.step")
+    assert [each.action for each in repository.load(tmp_path)] == ["added", "unreadable", "unreadable"]
+    assert contents(store) == {"cube.step": len(cube().instances)}
 
 
 def test_archives_and_odd_paths_give_the_clean_result(repository, tmp_path):
