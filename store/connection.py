@@ -60,12 +60,20 @@ class Address:
         )
 
 
+class _Rows(list[Any]):
+    """The driver formats every parameter for its log, even while that is off, at more cost than sending it."""
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} rows>"
+
+
 class Transaction:
     def __init__(self, transaction: neo4j.ManagedTransaction) -> None:
         self._transaction = transaction
 
     def run(self, query: str, **parameters: Any) -> list[Row]:
-        return _rows(self._transaction.run(_text(_LANGUAGE + query), parameters))
+        lists = {name: _Rows(cast(list[Any], value)) for name, value in parameters.items() if type(value) is list}
+        return _rows(self._transaction.run(_text(_LANGUAGE + query), parameters | lists))
 
 
 class Store:

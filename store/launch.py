@@ -37,7 +37,7 @@ _SETTINGS = {
     "db.tx_log.rotation.retention_policy": "keep_none",
     "db.tx_log.rotation.size": "32m",
     "db.tx_log.preallocate": "false",
-    "db.checkpoint.interval.time": "10s",
+    "db.checkpoint.interval.time": "4s",
     # By default a stop takes ten seconds longer.
     "internal.dbms.bolt.netty_server_shutdown_quiet_period_duration": "0s",
     # Records that nothing reads.
