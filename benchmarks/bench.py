@@ -27,11 +27,12 @@ class Run:
     log: str
 
 
-def measure(*command: str | Path, home: Path | None = None) -> Run:
+def measure(*command: str | Path, home: Path | None = None, terminal: int | None = None) -> Run:
+    """With `terminal`, standard error goes there, and the run has no log."""
     environment = {**os.environ, "STEPGRAPH_HOME": str(home)}
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as log:
         started = time.perf_counter()
-        process = subprocess.Popen(command, stdout=out, stderr=log, env=environment)
+        process = subprocess.Popen(command, stdout=out, stderr=terminal or log, env=environment)
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - started
         process.returncode = os.waitstatus_to_exitcode(status)
@@ -54,8 +55,8 @@ class Bench:
         self.files = [source.file for source in find_sources([folder])]
         self.server = PrivateServer(scratch / "home")
 
-    def run(self, *arguments: str | Path) -> Run:
-        return measure(sys.executable, "-P", "-m", "stepgraph", *arguments, home=self.server.home)
+    def run(self, *arguments: str | Path, terminal: int | None = None) -> Run:
+        return measure(sys.executable, "-P", "-m", "stepgraph", *arguments, home=self.server.home, terminal=terminal)
 
     def median(self, *arguments: str | Path, times: int = 3) -> Run:
         return sorted((self.run(*arguments) for _ in range(times)), key=lambda run: run.seconds)[times // 2]

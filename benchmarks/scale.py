@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
+import re
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from pathlib import Path
 
 from ..api.practice import EXAMPLES, repeated
@@ -54,7 +58,7 @@ def replacing(bench: Bench) -> None:
     row(
         "Store after replacing every model five times",
         f"{sizes[-1]:.0f} MB",
-        f"{sizes[-1] / sizes[0]:.2f} of its first size",
+        f"{sizes[-1] / sizes[0]:.2f} of its first size, and at most {max(sizes) / sizes[0]:.2f}",
         notes,
     )
 
@@ -89,9 +93,31 @@ def large_file(bench: Bench) -> None:
         for piece in repeated(seed.read_text("latin-1"), 500_000_000):
             stream.write(piece)
     os.environ["STEPGRAPH_HEAP_MB"] = "4096"
-    run = bench.run("check", file, "--debug")
-    notes = f"{bench.instances() / 1e6:.1f} M instances; {phases(run)}; client {run.peak_megabytes:.0f} MB; heap 4 GB"
+    os.environ["TERM"] = "xterm"
+    screen, terminal = os.openpty()
+    with ThreadPoolExecutor(1) as pool:
+        watching = pool.submit(_bar_moves, screen)
+        try:
+            run = bench.run("check", file, terminal=terminal)
+        finally:
+            os.close(terminal)
+    moves = watching.result()
+    notes = f"{bench.instances() / 1e6:.1f} M instances; client {run.peak_megabytes:.0f} MB; heap 4 GB"
     row(f"`check` of one {file.stat().st_size / 1e6:.0f} MB file", f"{run.seconds:.0f} s", "", notes)
+    pause, shown = max((later[0] - earlier[0], earlier[1]) for earlier, later in pairwise(moves))
+    row("Its progress bar", f"{len(moves)} steps", "", f"the longest took {pause:.0f} s, at {shown}")
+
+
+def _bar_moves(screen: int) -> list[tuple[float, str]]:
+    """When the task or its percentage changed on a terminal, and to what."""
+    moves: list[tuple[float, str]] = []
+    # Linux reports the end of a terminal as an error.
+    with contextlib.suppress(OSError), open(screen, "rb", buffering=0) as stream:
+        while data := stream.read(1 << 16):
+            for task, share in re.findall(r"(Loading|Checking)[^\r]*?(\d+%)", data.decode(errors="replace")):
+                if not moves or moves[-1][1] != f"{task} {share}":
+                    moves.append((time.perf_counter(), f"{task} {share}"))
+    return moves
 
 
 def extremes(bench: Bench) -> None:
