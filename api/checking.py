@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from ..errors import UsageError
-from ..loader.external import load_with_references
+from ..loader.external import load_with_references, review_cycles
 from ..loader.load import Loaded, ReadOptions, load
 from ..loader.sources import Source, find_sources
 from ..rules.catalogue import Rule, find_rule, load_rules, matching
@@ -44,6 +44,7 @@ class Checking(Connected):
         models = self.models()
         found = {model.key: model for model in (find_model(models, name) for name in names)}
         remove_models(self._store, found)
+        review_cycles(self._store)
         return list(found.values())
 
     def rules(self, *patterns: str) -> list[Rule]:

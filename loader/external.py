@@ -39,6 +39,7 @@ WITH store
 MATCH (model:StepgraphModel) WHERE {_INVOLVED}
 {_REFERENCES}"""
 _PATHS = "MATCH (model:StepgraphModel) RETURN model.path AS path, model.key AS key"
+_ANY_CYCLE = "MATCH (:StepgraphModel)-[:HAS_EXTERNAL_REFERENCE]->(document) WHERE document._cycle RETURN 1 LIMIT 1"
 _MARK = """
 UNWIND $keys AS key
 MATCH (model:Model {key: key}) USING INDEX model:Model(key)
@@ -118,6 +119,12 @@ def load_with_references(
     if not all(_is_current(models[key], places, keys) for key in keys.values() if key in models):
         store.transact(lambda tx: _link(tx, places, tree))
     return outcomes
+
+
+def review_cycles(store: Store) -> None:
+    """After a removal, which may have broken a cycle of files."""
+    if store.read(_ANY_CYCLE):
+        store.transact(lambda tx: _link(tx, {}, FolderTree([])))
 
 
 def _find(tree: FolderTree, referrer: Path, reference: Row) -> Place:

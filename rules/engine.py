@@ -36,7 +36,7 @@ def evaluate(
     afresh: bool,
 ) -> Outcomes:
     """`rules` holds the rules for each model's key. One that is removed meanwhile may lack outcomes."""
-    distinct = {rule.id: rule for some in {id(some): some for some in rules.values()}.values() for rule in some}
+    distinct = {rule.id: rule for some in rules.values() for rule in some}
     versions = {
         rule.id: f"{_ENGINE_VERSION}{rule.version}" + rule.reads_geometry * f"{GEOMETRY_VERSION}{settings.all_faces:d}"
         for rule in distinct.values()

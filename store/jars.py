@@ -12,7 +12,6 @@ from typing import NamedTuple
 from urllib.parse import urlsplit
 
 import platformdirs
-import requests
 from filelock import FileLock
 
 from ..errors import ServerError
@@ -98,6 +97,9 @@ def _download_all(jars: list[Jar], folder: Path, progress: Progress) -> None:
 
 
 def _download(url: str, jar: Jar, folder: Path, progress: Progress) -> None:
+    # Importing it would delay every start.
+    import requests
+
     partial = folder / f"{jar.name}.part"
     cause = ""
     for attempt in range(_ATTEMPTS):
@@ -120,6 +122,8 @@ def _download(url: str, jar: Jar, folder: Path, progress: Progress) -> None:
 
 
 def _resume(url: str, partial: Path, size: int, progress: Progress) -> None:
+    import requests
+
     have = partial.stat().st_size if partial.exists() else 0
     if have >= size:
         return

@@ -175,6 +175,8 @@ def test_a_cycle_of_files_is_found_and_forgotten(repository, tmp_path):
     assert findings(repository.check()) == []
     repository.load(spread("c", {"a": (1, "a.stp")}).save(tmp_path / "c.stp"))
     assert len(findings(repository.check())) == 6
+    repository.remove("b.stp")
+    assert [rule for _, rule in findings(repository.check()) if rule == "assembly-cycle"] == []
 
 
 def test_unchanged_links_cost_one_query(repository, store, files, tmp_path, monkeypatch):
