@@ -15,14 +15,14 @@ from ..queries.structure import Definition, read_structure
 from ..store.connection import Store
 
 _INSTANCES = """CYPHER 5
-MATCH (node:Instance {_model: $key}) USING INDEX node:Instance(_model, _id)
+MATCH (node:Instance {_model: $key}) USING INDEX SEEK node:Instance(_model, _id)
 WHERE node._id IS NOT NULL AND ($ids IS NULL OR node._id IN $ids)
 RETURN properties(node), [label IN labels(node) WHERE label <> 'Instance'],
   [(node)-[link]->(target) WHERE type(link) = toLower(type(link))
     | [target._id, type(link), properties(link)]]
 """
 _FACES = """
-MATCH (face:face {_model: $key}) USING INDEX face:face(_model) WHERE NOT face:oriented_face
+MATCH (face:face {_model: $key}) USING INDEX SEEK face:face(_model) WHERE NOT face:oriented_face
 RETURN face._id AS id, [(face)-[:face_geometry]->(surface) | surface._entity][0] AS surface,
   [(face)<-[:HAS_FACE]-(shell) | shell._id] AS shells
 ORDER BY id

@@ -16,22 +16,22 @@ from ..store.connection import Store
 from ..store.models import Model
 
 _ENVELOPE = """
-MATCH (model:Model {key: $key}) USING INDEX model:Model(key)
+MATCH (model:Model {key: $key}) USING INDEX SEEK model:Model(key)
 RETURN model.envelope AS text, model.section_lines AS lines
 """
 _ALL = """CYPHER 5
-MATCH (node:Instance {_model: $key}) USING INDEX node:Instance(_model, _id) WHERE node._id IS NOT NULL
+MATCH (node:Instance {_model: $key}) USING INDEX SEEK node:Instance(_model, _id) WHERE node._id IS NOT NULL
 """
 _SOME = """CYPHER 5
 UNWIND $ids AS id
-MATCH (node:Instance {_model: $key, _id: id}) USING INDEX node:Instance(_model, _id)
+MATCH (node:Instance {_model: $key, _id: id}) USING INDEX SEEK node:Instance(_model, _id)
 """
 # The index gives the order of ids. Only several DATA sections need that of lines, which the server must sort.
 _BY_ID = "WITH node ORDER BY node._model, node._id"
 _BY_LINE = "WITH node ORDER BY node._line, node._id"
 _NEEDED = """
 UNWIND $roots AS id
-MATCH (root:Instance {_model: $key, _id: id}) USING INDEX root:Instance(_model, _id)
+MATCH (root:Instance {_model: $key, _id: id}) USING INDEX SEEK root:Instance(_model, _id)
 MATCH (root)-[links*0..]->(node) WHERE all(link IN links WHERE type(link) = toLower(type(link)))
 WITH DISTINCT node
 RETURN collect(node._id) AS ids

@@ -35,12 +35,13 @@ _MOVE = """
 UNWIND $rows AS row
 WITH row WHERE NOT EXISTS { (:StepgraphFile {folder: $folder, name: row.name}) }
 CALL (row) {
-  MATCH (model:StepgraphModel {path: $prefix + row.old_path})
+  MATCH (model:StepgraphModel {path: $prefix + row.old_path}) USING INDEX SEEK model:StepgraphModel(path)
   WHERE NOT EXISTS { (:StepgraphModel {path: $prefix + row.path}) }
   SET model.path = $prefix + row.path, model.name = row.name
 }
 CALL (row) {
   MATCH (finding:StepgraphSweptFinding {folder: $folder, model: row.old})
+  USING INDEX SEEK finding:StepgraphSweptFinding(folder, model)
   SET finding.model = row.name
 }
 MERGE (file:StepgraphFile {folder: $folder, name: row.old})
@@ -52,7 +53,11 @@ UNWIND $rows AS row
 MERGE (file:StepgraphFile {folder: $folder, name: row[0]})
 SET file.size = row[1], file.sha256 = row[2], file.stamp = row[3], file.moved_from = null
 """
-_FORGET = "UNWIND $names AS name MATCH (file:StepgraphFile {folder: $folder, name: name}) DELETE file"
+_FORGET = """
+UNWIND $names AS name
+MATCH (file:StepgraphFile {folder: $folder, name: name}) USING INDEX SEEK file:StepgraphFile(folder, name)
+DELETE file
+"""
 _SET_SUBFOLDERS = "MATCH (folder:StepgraphFolder {path: $folder}) SET folder.subfolders = $subfolders"
 
 

@@ -47,6 +47,7 @@ CREATE (sweep)-[:OPENED]->(finding:SweptFinding:StepgraphSweptFinding {{folder: 
 _EACH_FINDING = f"""{_SWEEP}
 UNWIND keys($rows) AS model
 MATCH (finding:StepgraphSweptFinding {{folder: $folder, model: model}})
+USING INDEX SEEK finding:StepgraphSweptFinding(folder, model)
 WITH sweep, finding, $rows[model][finding.fingerprint] AS value WHERE value IS NOT NULL AND {_IS_OPEN}
 """
 _CLOSE = f"{_EACH_FINDING} CREATE (sweep)-[:CLOSED {{reason: value}}]->(finding)"

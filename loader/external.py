@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path, PureWindowsPath
 
 from ..store.connection import Row, Store, Transaction
+from ..store.models import MODELS_BY_KEY
 from .folder_tree import FolderTree, Place
 from .load import Loaded
 from .sources import STEP_NAME, Source, find_sources
@@ -27,7 +28,7 @@ RETURN model.key AS key, model.path AS path, model.linked AS linked,
 """
 _BELOW = f"""
 UNWIND $keys AS key
-MATCH (top:Model {{key: key}}) USING INDEX top:Model(key)
+MATCH (top:Model {{key: key}}) USING INDEX SEEK top:Model(key)
 MATCH (top)-[:REFERS_TO*0..]->(model)
 WITH DISTINCT model
 WITH model WHERE model:Model AND {_INVOLVED}
@@ -40,14 +41,10 @@ MATCH (model:StepgraphModel) WHERE {_INVOLVED}
 {_REFERENCES}"""
 _PATHS = "MATCH (model:StepgraphModel) RETURN model.path AS path, model.key AS key"
 _ANY_CYCLE = "MATCH (:StepgraphModel)-[:HAS_EXTERNAL_REFERENCE]->(document) WHERE document._cycle RETURN 1 LIMIT 1"
-_MARK = """
-UNWIND $keys AS key
-MATCH (model:Model {key: key}) USING INDEX model:Model(key)
-SET model.linked = true
-"""
+_MARK = f"{MODELS_BY_KEY} SET model.linked = true"
 _RELINK = """
 UNWIND $rows AS row
-MATCH (model:Model {key: row.key}) USING INDEX model:Model(key)
+MATCH (model:Model {key: row.key}) USING INDEX SEEK model:Model(key)
 SET model.results = null
 WITH model, row.references AS references
 CALL (model) {
@@ -61,10 +58,10 @@ CALL (model) {
   DELETE link
 }
 UNWIND references AS reference
-MATCH (document:Instance {_model: model.key, _id: reference.id}) USING INDEX document:Instance(_model, _id)
+MATCH (document:Instance {_model: model.key, _id: reference.id}) USING INDEX SEEK document:Instance(_model, _id)
 SET document._state = reference.state, document._path = reference.path, document._cycle = reference.cycle
 WITH model, document, reference.target AS targetKey
-MATCH (target:Model {key: targetKey}) USING INDEX target:Model(key)
+MATCH (target:Model {key: targetKey}) USING INDEX SEEK target:Model(key)
 CREATE (document)-[:RESOLVES_TO]->(target)
 MERGE (model)-[:REFERS_TO]->(target)
 WITH document, targetKey
@@ -72,7 +69,7 @@ WITH document, targetKey
 MATCH (document)<-[:DEFINED_IN]-(stub)-[:formation]->()-[:of_product]->(product)
 WHERE NOT (stub)-[:MADE_OF]->()
 WITH stub, product, COLLECT {
-  MATCH (top:product_definition {_model: targetKey}) USING INDEX top:product_definition(_model)
+  MATCH (top:product_definition {_model: targetKey}) USING INDEX SEEK top:product_definition(_model)
   MATCH (top)-[:formation]->(formation)-[:of_product]->(other)
   WHERE top <> stub AND NOT (formation)<-[:related_product]-(:document_product_association)
   WITH top, other, EXISTS { (top)<-[:MADE_OF]-() } AS used,

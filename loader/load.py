@@ -18,6 +18,7 @@ from ..errors import UsageError
 from ..progress import Progress
 from ..store.connection import Row, Store
 from ..store.lifecycle import new_key, pending_models
+from ..store.models import UPDATE_MODELS
 from ..store.waiting import as_completed
 from .sources import Source, has_changed, settled_stamp, sha256, stamp
 
@@ -37,13 +38,13 @@ _READING_SHARE = 0.7
 
 _STORED = """
 UNWIND $paths AS path
-MATCH (model:StepgraphModel {path: path})
+MATCH (model:StepgraphModel {path: path}) USING INDEX SEEK model:StepgraphModel(path)
 RETURN path, model.key AS key, model.name AS name, model.stamp AS stamp, model.sha256 AS sha256,
        model.size AS size, model.read_with AS read_with, model.readable AS readable, model.error AS error
 """
 # The content last read stays. Its results go, since they no longer speak of the file.
 _SET_READABLE = """
-MATCH (model:StepgraphModel {path: $path})
+MATCH (model:StepgraphModel {path: $path}) USING INDEX SEEK model:StepgraphModel(path)
 SET model.stamp = $stamp, model.readable = $deviation IS NULL, model.error = $error, model.results = null
 WITH model
 CALL (model) {
@@ -111,9 +112,9 @@ def load(store: Store, sources: Sequence[Source], options: ReadOptions, progress
             sizes[source] = status.st_size
     if sizes:
         outcomes |= _Run(store, options, progress, stored).load_all(sizes)
-    renamed = [[o.key, o.name] for path, o in outcomes.items() if path in stored and o.name != stored[path]["name"]]
+    renamed = [o for path, o in outcomes.items() if path in stored and o.name != stored[path]["name"]]
     if renamed:
-        store.write("UNWIND $rows AS row MATCH (model:Model {key: row[0]}) SET model.name = row[1]", rows=renamed)
+        store.write(UPDATE_MODELS, rows=[[each.key, {"name": each.name}] for each in renamed])
     return [outcomes[source.path] for source in sources]
 
 
@@ -142,7 +143,7 @@ class _Run:
         self._store, self._options, self._progress, self._stored = store, options, progress, stored
         self._dictionaries = options.dictionaries
         self._stopping = threading.Event()
-        self._new_stamps: list[list[str]] = []
+        self._new_stamps: list[list[Any]] = []
 
     def load_all(self, sizes: dict[Source, int]) -> dict[str, Loaded]:
         self._progress.start(f"Loading {len(sizes):,} file{'s' * (len(sizes) > 1)}", sum(sizes.values()))
@@ -154,8 +155,7 @@ class _Run:
             self._stopping.set()
             pool.shutdown(cancel_futures=True)
         if self._new_stamps:
-            query = "UNWIND $rows AS row MATCH (model:Model {key: row[0]}) SET model.stamp = row[1]"
-            self._store.write(query, rows=self._new_stamps)
+            self._store.write(UPDATE_MODELS, rows=self._new_stamps)
         return {outcome.path: outcome for outcome in outcomes}
 
     def _stage(self, weight: float) -> Callable[[float], None]:
@@ -196,7 +196,7 @@ class _Run:
             return None
         if not old["readable"]:
             self._store.write(_SET_READABLE, path=source.path, stamp="", deviation=None, error=None)
-        self._new_stamps.append([old["key"], new_stamp])
+        self._new_stamps.append([old["key"], {"stamp": new_stamp}])
         return Loaded(_name(source, old), source.path, "unchanged" if old["readable"] else "replaced", old["key"])
 
     def _read_all(self, sizes: dict[Source, int]) -> list[Loaded]:

@@ -31,7 +31,7 @@ FOREACH (properties IN others[i..i + 1] | SET node += properties)
 _FIND_NODES = """
 UNWIND $ids AS id
 MATCH (node:Instance {_model: $key, _id: id})
-USING INDEX node:Instance(_model, _id)
+USING INDEX SEEK node:Instance(_model, _id)
 WITH node ORDER BY id
 """
 _CREATE_LINKS = """
@@ -52,7 +52,7 @@ _CREATE_DEVIATIONS = f"""{_ROWS_OF_MODELS}
 CREATE (model)-[:HAS_DEVIATION]->(deviation:Deviation {{fatal: false}}) SET deviation += row
 """
 _SET_UNRESOLVED = f"""{_ROWS_OF_MODELS}
-MATCH (node:Instance {{_model: model.key, _id: row[0]}}) USING INDEX node:Instance(_model, _id)
+MATCH (node:Instance {{_model: model.key, _id: row[0]}}) USING INDEX SEEK node:Instance(_model, _id)
 SET node._unresolved = row[1]
 """
 

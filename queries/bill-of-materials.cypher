@@ -5,7 +5,7 @@
 
 // include: models
 WITH model, COLLECT {
-  MATCH (own:product_definition {_model: key}) USING INDEX own:product_definition(_model)
+  MATCH (own:product_definition {_model: key}) USING INDEX SEEK own:product_definition(_model)
   CALL (own) {
     RETURN own AS definition, CASE WHEN (own)<-[:MADE_OF]-() THEN 0.0 ELSE 1.0 END AS weight
     UNION ALL
@@ -29,7 +29,7 @@ WITH model, product, CASE count(quantity) WHEN count(*) THEN sum(quantity) END A
   WHEN (definition)-[:DEFINED_IN]->({_hollow: true}) THEN 'external'
   ELSE 'part'
 END) AS kind
-MATCH (file:Model {key: product._model}) USING INDEX file:Model(key)
+MATCH (file:Model {key: product._model}) USING INDEX SEEK file:Model(key)
 RETURN model.name AS model, product.id AS id, product.name AS name, kind,
   // include: whole
   AS quantity, file.name AS file, product._id AS instance

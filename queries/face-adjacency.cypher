@@ -4,7 +4,7 @@
 // param: face (instance, optional) only this face's neighbours
 
 // include: models
-MATCH (face:face {_model: key}) USING INDEX face:face(_model)
+MATCH (face:face {_model: key}) USING INDEX SEEK face:face(_model)
 WHERE $face IS NULL OR face._id = $face
 MATCH (face)-[:USES_EDGE]->(edge)<-[:USES_EDGE]-(neighbour)
 WHERE CASE WHEN $face IS NULL THEN face._id < neighbour._id ELSE face <> neighbour END

@@ -11,7 +11,7 @@ from ..store.models import Model
 from .values import PROPERTIES_AND_REFERENCES, Rebuilder
 
 _INSTANCE = f"""
-MATCH (node:Instance {{_model: $key, _id: $id}}) USING INDEX node:Instance(_model, _id)
+MATCH (node:Instance {{_model: $key, _id: $id}}) USING INDEX SEEK node:Instance(_model, _id)
 RETURN [label IN labels(node) WHERE label <> 'Instance'] AS labels,
   COLLECT {{
     MATCH (node)-[link]->(other) WHERE type(link) = toLower(type(link))

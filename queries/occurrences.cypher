@@ -3,7 +3,7 @@
 //   rows, that turns the component's axes into the assembly's.
 
 // include: models
-MATCH (assembly:product {_model: key}) USING INDEX assembly:product(_model)
+MATCH (assembly:product {_model: key}) USING INDEX SEEK assembly:product(_model)
 MATCH (assembly)-[link:HAS_COMPONENT]->(component)
 RETURN model.name AS model, assembly.id AS assembly, component.id AS component, link.name AS name,
   link.occurrence AS instance, link.quantity AS quantity,

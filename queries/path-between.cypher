@@ -5,8 +5,8 @@
 // param: to (instance) where it ends
 
 // include: models
-MATCH (from:Instance {_model: key, _id: $from}) USING INDEX from:Instance(_model, _id)
-MATCH (to:Instance {_model: key, _id: $to}) USING INDEX to:Instance(_model, _id)
+MATCH (from:Instance {_model: key, _id: $from}) USING INDEX SEEK from:Instance(_model, _id)
+MATCH (to:Instance {_model: key, _id: $to}) USING INDEX SEEK to:Instance(_model, _id)
 MATCH path = shortestPath((from)-[links*0..]-(to))
 WHERE all(link IN links WHERE type(link) = toLower(type(link)))
 UNWIND range(0, length(path)) AS step

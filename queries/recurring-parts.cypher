@@ -3,7 +3,7 @@
 //   count. Differing `faces` show that the models do not hold the same shape.
 
 // include: models
-MATCH (product:product {_model: key}) USING INDEX product:product(_model)
+MATCH (product:product {_model: key}) USING INDEX SEEK product:product(_model)
 WHERE NOT (product)<-[:of_product]-()<-[:formation]-()-[:DEFINED_IN]->({_hollow: true})
 WITH model, CASE WHEN trim(toStringOrNull(product.id)) <> '' THEN product.id ELSE product.name END AS part,
   max(COUNT { (product)-[:HAS_SHELL]->()-[:HAS_FACE]->() }) AS faces

@@ -3,7 +3,7 @@
 // param: instance (instance) such as '#57'
 
 // include: models
-MATCH (target:Instance {_model: key, _id: $instance}) USING INDEX target:Instance(_model, _id)
+MATCH (target:Instance {_model: key, _id: $instance}) USING INDEX SEEK target:Instance(_model, _id)
 MATCH (target)<-[link]-(source) WHERE type(link) = toLower(type(link))
 RETURN model.name AS model, source._id AS instance, source._entity AS entity, source._line AS line,
   type(link) AS attribute, link.index AS index

@@ -23,7 +23,7 @@ _PLAN_REQUEST = re.compile(r"\s*(explain|profile)\b", re.IGNORECASE)
 # A model that is being deleted keeps its node, and so its links, until its last instance has gone.
 _LINKED = """
 UNWIND $keys AS key
-MATCH (model:Model {key: key}) USING INDEX model:Model(key)
+MATCH (model:Model {key: key}) USING INDEX SEEK model:Model(key)
 MATCH (model)-[:REFERS_TO*0..]-(linked)
 WITH DISTINCT linked
 RETURN linked.key AS key, linked:Model AS whole

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from ..store.connection import Store
 
 _FILES = """
-MATCH (top:Model {key: $key}) USING INDEX top:Model(key)
+MATCH (top:Model {key: $key}) USING INDEX SEEK top:Model(key)
 MATCH (top)-[:REFERS_TO*0..]->(model)
 WITH DISTINCT model
 RETURN model.key AS key, model.name AS name, model.path AS path, model.results IS NOT NULL AS checked
@@ -17,7 +17,7 @@ RETURN model.key AS key, model.name AS name, model.path AS path, model.results I
 # Lists, since the driver is slow to make an object of each of many rows.
 _DEFINITIONS = """
 UNWIND $keys AS key
-MATCH (definition:product_definition {_model: key}) USING INDEX definition:product_definition(_model)
+MATCH (definition:product_definition {_model: key}) USING INDEX SEEK definition:product_definition(_model)
 OPTIONAL MATCH (definition)-[:formation]->(formation)-[:of_product]->(product)
 WITH key, definition, formation, product
 // Documents and raw materials are products too, and no part of an assembly.

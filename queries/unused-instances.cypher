@@ -4,7 +4,7 @@
 // param: entity (text, optional) only this entity and its subtypes
 
 // include: models
-MATCH (node:Instance {_model: key}) USING INDEX node:Instance(_model, _id)
+MATCH (node:Instance {_model: key}) USING INDEX SEEK node:Instance(_model, _id)
 WHERE node._id IS NOT NULL AND ($entity IS NULL OR toLower($entity) IN labels(node))
   AND NOT EXISTS { (node)<-[link]-() WHERE type(link) = toLower(type(link)) }
 RETURN model.name AS model, node._id AS instance, node._entity AS entity, node._line AS line

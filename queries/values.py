@@ -18,7 +18,7 @@ PROPERTIES_AND_REFERENCES = """properties(node) AS properties,
     | [type(link), link.index, target._id]] AS references
 """
 _ENTITIES = """
-MATCH (model:Model {key: $key})-[:HAS_ENTITY]->(entity) USING INDEX model:Model(key)
+MATCH (model:Model {key: $key})-[:HAS_ENTITY]->(entity) USING INDEX SEEK model:Model(key)
 RETURN entity.name AS name, entity.written_counts AS counts, entity.complex AS complex,
   entity.attributes AS attributes
 ORDER BY complex

@@ -8,7 +8,7 @@ MATCH (model)-[:REFERS_TO*0..]->(file)
 WITH collect(DISTINCT file.key) AS keys
 WITH keys, COLLECT {
   UNWIND keys AS key
-  MATCH (product:product {_model: key}) USING INDEX product:product(_model)
+  MATCH (product:product {_model: key}) USING INDEX SEEK product:product(_model)
   WHERE toLower($part) IN [toLower(toStringOrNull(product.id)), toLower(toStringOrNull(product.name))]
   MATCH (product)<-[:of_product]-()<-[:formation]-()-[:RESOLVES_TO*0..]->(part)
   WHERE NOT (part)-[:RESOLVES_TO]->()
@@ -32,7 +32,7 @@ WITH keys, definition, sum(direct) AS direct, sum(quantity) AS quantity
 WHERE quantity <> 0 AND definition._model IN keys AND (definition)-[:MADE_OF]->()
 WITH definition, direct, CASE WHEN NOT isNaN(quantity) THEN quantity END AS quantity
 MATCH (definition)-[:formation]->()-[:of_product]->(product)
-MATCH (model:Model {key: product._model}) USING INDEX model:Model(key)
+MATCH (model:Model {key: product._model}) USING INDEX SEEK model:Model(key)
 RETURN model.name AS model, product.id AS id, product.name AS name, direct,
   // include: whole
   AS quantity, NOT EXISTS { (definition)<-[:MADE_OF|RESOLVES_TO]-() } AS top, product._id AS instance

@@ -21,7 +21,7 @@ _SPARE_PARTS = 3
 # Mapped items and placements are not crossed, since what lies beyond them has other coordinates.
 HOLDERS = """
 UNWIND $ids AS id
-MATCH (subject:Instance {_model: $key, _id: id}) USING INDEX subject:Instance(_model, _id)
+MATCH (subject:Instance {_model: $key, _id: id}) USING INDEX SEEK subject:Instance(_model, _id)
 CALL (subject) {
   MATCH (subject)<-[links*0..100]-(holder)
   WHERE all(link IN links WHERE type(link) = toLower(type(link))
@@ -35,7 +35,7 @@ RETURN id, holder._id AS holder, [(holder)-[:context_of_items]->(context) | cont
 # A stroke is an edge, a side of a poly loop, a free curve or a point. Geometry is shown by what uses it.
 STROKES = """
 UNWIND $roots AS row
-MATCH (root:Instance {_model: $key, _id: row.id}) USING INDEX root:Instance(_model, _id)
+MATCH (root:Instance {_model: $key, _id: row.id}) USING INDEX SEEK root:Instance(_model, _id)
 WITH row, root, COLLECT {
   MATCH (root)<-[:face_geometry|edge_geometry|curve_3d*1..2]-(user) WHERE user:face|edge RETURN user
   UNION

@@ -9,6 +9,7 @@ from pathlib import Path
 from ..errors import ServerError
 from ..progress import Progress
 from ..store.connection import Row, Store
+from ..store.models import MODELS_BY_KEY
 from .catalogue import SEVERITIES, Rule, Severity, load_rules, matching
 from .engine import evaluate
 from .results import CheckResult, Finding, ModelResult, milder
@@ -19,7 +20,7 @@ from .verdicts import REPRESENTATIONS, is_manifold, is_whole, judge_representati
 _ATTEMPTS = 5
 _MODELS = f"""
 UNWIND $paths AS path
-MATCH (model:StepgraphModel {{path: path}})
+MATCH (model:StepgraphModel {{path: path}}) USING INDEX SEEK model:StepgraphModel(path)
 WITH path, model, model.key AS key
 RETURN path, key, model.name AS name, model.readable AS readable, model.complete AS complete,
   model.instances AS instances, model.references AS references, model.faces AS faces, model.labels AS labels,
@@ -27,7 +28,7 @@ RETURN path, key, model.name AS name, model.readable AS readable, model.complete
     | 'file.' + deviation.kind] AS causes,
   {REPRESENTATIONS} AS representations
 """
-_STILL_THERE = "MATCH (model:Model) WHERE model.key IN $keys RETURN model.key AS key, model.readable AS readable"
+_STILL_THERE = f"{MODELS_BY_KEY} RETURN key, model.readable AS readable"
 
 
 class Checker:

@@ -16,7 +16,7 @@ _CHUNK = 10_000
 # The depths are far beyond real files. They keep a long chain with a finding on every link linear.
 LOCATE = """
 UNWIND $subjects AS row
-MATCH (subject:Instance {_model: row[0], _id: row[1]}) USING INDEX subject:Instance(_model, _id)
+MATCH (subject:Instance {_model: row[0], _id: row[1]}) USING INDEX SEEK subject:Instance(_model, _id)
 CALL (subject) {
   MATCH (subject)<-[links*0..100]-(holder)
   WHERE all(link IN links WHERE type(link) = toLower(type(link))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..store.connection import Row, Store, Transaction
+from ..store.models import MODELS_BY_KEY
 from ..store.subgraph import fetch_subgraph
 
 # Raise it when the same geometry would give another result.
@@ -20,8 +21,8 @@ _FACES_OF = """COLLECT {
   RETURN face._id
 }"""
 _HOLDERS = f"""
-MATCH (model:Model {{key: $key}})
-MATCH (holder:representation {{_model: $key}}) USING INDEX holder:representation(_model)
+MATCH (model:Model {{key: $key}}) USING INDEX SEEK model:Model(key)
+MATCH (holder:representation {{_model: $key}}) USING INDEX SEEK holder:representation(_model)
 WITH model, holder, holder:manifold_surface_shape_representation|non_manifold_surface_shape_representation AS claims
 WHERE claims OR ($all_faces AND (holder)-[:HAS_FACE_SET]->())
 OPTIONAL MATCH (holder)-[:context_of_items]->(context)
@@ -29,14 +30,16 @@ RETURN holder._id AS id, claims, coalesce(context._tolerance, model.tolerance) A
   context._radians AS radians, {_FACES_OF} AS faces
 """
 _ALL_FACES = """
-MATCH (model:Model {key: $key})
+MATCH (model:Model {key: $key}) USING INDEX SEEK model:Model(key)
 RETURN null AS id, false AS claims, model.tolerance AS tolerance, null AS radians,
-  COLLECT { MATCH (face:face {_model: $key}) WHERE NOT face:oriented_face RETURN face._id } AS faces
+  COLLECT {
+    MATCH (face:face {_model: $key}) USING INDEX SEEK face:face(_model) WHERE NOT face:oriented_face RETURN face._id
+  } AS faces
 """
 # Most faces have nothing to evaluate, and fetching them would take longer than evaluating the rest.
 _TRIAGE = """
 UNWIND $faces AS id
-MATCH (face:Instance {_model: $key, _id: id}) USING INDEX face:Instance(_model, _id)
+MATCH (face:Instance {_model: $key, _id: id}) USING INDEX SEEK face:Instance(_model, _id)
 WITH id, face, [(face)-[:face_geometry]->(surface) | surface][0] AS surface,
   [(face)-[:bounds]->()-[:bound]->(loop) | loop:vertex_loop] AS areVertexLoops
 RETURN collect([id, CASE
@@ -47,18 +50,20 @@ END, CASE WHEN surface:elementary_surface THEN [(face)-[:USES_EDGE]->(edge) WHER
   WHERE NOT geometry:line|conic|polyline|cartesian_point) | edge._id] ELSE [id] END]) AS faces
 """
 _FORGET = """
-MATCH (holder:representation {_model: $key})-[test:TESTED]->() WHERE $claimed DELETE test
+MATCH (holder:representation {_model: $key})-[test:TESTED]->() USING INDEX SEEK holder:representation(_model)
+WHERE $claimed DELETE test
 UNION ALL
-MATCH (:Model {key: $key})-[test:TESTED]->() WHERE NOT $claimed DELETE test
+MATCH (model:Model {key: $key})-[test:TESTED]->() USING INDEX SEEK model:Model(key)
+WHERE NOT $claimed DELETE test
 """
 _RECORD = """
-MATCH (model:Model {key: $key})
+MATCH (model:Model {key: $key}) USING INDEX SEEK model:Model(key)
 SET model.tested = coalesce(model.tested, []) + $mark
 WITH model
 UNWIND $tests AS row
-MATCH (subject:Instance {_model: $key, _id: row.subject}) USING INDEX subject:Instance(_model, _id)
+MATCH (subject:Instance {_model: $key, _id: row.subject}) USING INDEX SEEK subject:Instance(_model, _id)
 OPTIONAL MATCH (representation:Instance {_model: $key, _id: row.holder})
-USING INDEX representation:Instance(_model, _id)
+USING INDEX SEEK representation:Instance(_model, _id)
 WITH row, subject, coalesce(representation, model) AS holder
 CREATE (holder)-[test:TESTED]->(subject) SET test += row.test
 """
@@ -67,9 +72,8 @@ CREATE (holder)-[test:TESTED]->(subject) SET test += row.test
 def measure(store: Store, keys: Sequence[str], *, all_faces: bool, afresh: bool) -> None:
     """Each model is evaluated once for its 508 and 509 representations, and on request once for its other faces."""
     if afresh:
-        store.write("UNWIND $keys AS key MATCH (model:Model {key: key}) SET model.tested = null", keys=list(keys))
-    query = "UNWIND $keys AS key MATCH (model:Model {key: key}) RETURN key, coalesce(model.tested, []) AS tested"
-    for row in store.read(query, keys=list(keys)):
+        store.write(f"{MODELS_BY_KEY} SET model.tested = null", keys=list(keys))
+    for row in store.read(f"{MODELS_BY_KEY} RETURN key, coalesce(model.tested, []) AS tested", keys=list(keys)):
         for claimed in (True, False)[: 1 + all_faces]:
             mark = f"{'claimed' if claimed else 'other'} {GEOMETRY_VERSION}"
             if mark not in row["tested"]:
@@ -116,8 +120,8 @@ def _tests(store: Store, key: str, claimed: bool) -> list[Row]:
 def _record(store: Store, key: str, claimed: bool, mark: str, tests: list[Row]) -> None:
     def work(tx: Transaction) -> None:
         # Under the model's lock: results that another check has stored meanwhile may be in use, and must stay.
-        lock = "MATCH (model:Model {key: $key}) SET model.locked_at = timestamp() RETURN model.tested AS tested"
-        if any(mark not in (row["tested"] or ()) for row in tx.run(lock, key=key)):
+        lock = f"{MODELS_BY_KEY} SET model.locked_at = timestamp() RETURN model.tested AS tested"
+        if any(mark not in (row["tested"] or ()) for row in tx.run(lock, keys=[key])):
             tx.run(_FORGET, key=key, claimed=claimed)
             tx.run(_RECORD, key=key, mark=mark, tests=tests)
 

@@ -20,7 +20,7 @@ _RELATED_IN_MESSAGE = 6
 
 # The rule's own text runs once for each model, so instances of two models never meet in it.
 _BEFORE = """UNWIND $models AS modelKey
-MATCH (model:Model {key: modelKey}) USING INDEX model:Model(key)
+MATCH (model:Model {key: modelKey}) USING INDEX SEEK model:Model(key)
 CALL (model) { CALL (model) {
 """
 # A user's rule may lack the test for its model.

@@ -16,28 +16,29 @@ from typing import Any
 import msgspec
 
 from ..store.connection import Store, Transaction, in_halves
+from ..store.models import MODELS_BY_KEY, UPDATE_MODELS
 from .results import Finding, position
 from .runner import Outcome
 
 _CHUNK = 10_000
 _FIELDS = [field.name for field in fields(Finding)]
-_MODELS = "UNWIND $keys AS key MATCH (model:Model {key: key}) USING INDEX model:Model(key)"
 
-_READ = f"""{_MODELS}
+_READ = f"""{MODELS_BY_KEY}
 RETURN key, model.results AS results, [(model)-[:HAS_FINDING]->(f) WHERE f.rule IN $rules
   | [{", ".join(f"f.{name}" for name in _FIELDS)}]] AS findings
 """
 _DELETE = """
 UNWIND $rows AS row
-MATCH (model:Model {key: row[0]})-[:HAS_FINDING]->(finding) WHERE finding.rule IN row[1]
+MATCH (model:Model {key: row[0]})-[:HAS_FINDING]->(finding) USING INDEX SEEK model:Model(key)
+WHERE finding.rule IN row[1]
 CALL (finding) { DETACH DELETE finding } IN TRANSACTIONS OF 10000 ROWS
 """
 _CREATE = """
 UNWIND $rows AS row
-MATCH (model:Model {key: row[0]}) USING INDEX model:Model(key)
+MATCH (model:Model {key: row[0]}) USING INDEX SEEK model:Model(key)
 CREATE (model)-[:HAS_FINDING]->(finding:Finding) SET finding += row[1]
 WITH row, finding
-MATCH (subject:Instance {_model: row[0], _id: row[1].instance}) USING INDEX subject:Instance(_model, _id)
+MATCH (subject:Instance {_model: row[0], _id: row[1].instance}) USING INDEX SEEK subject:Instance(_model, _id)
 CREATE (finding)-[:ABOUT]->(subject)
 """
 
@@ -61,17 +62,17 @@ def write_outcomes(store: Store, outcomes: Mapping[str, Mapping[str, Outcome]], 
     def record(tx: Transaction, *, done: bool) -> None:
         # The first statement takes the locks, so that two checks do not overwrite each other's entries.
         rows = tx.run(
-            f"{_MODELS} SET model.locked_at = timestamp() RETURN key, model.results AS results",
+            f"{MODELS_BY_KEY} SET model.locked_at = timestamp() RETURN key, model.results AS results",
             keys=sorted(outcomes),
         )
-        updates: list[list[str]] = []
+        updates: list[Any] = []
         for row in rows:
             fresh = outcomes[row["key"]]
             results = {rule: entry for rule, entry in _decode(row["results"]).items() if rule not in fresh}
             if done:
                 results |= {rule: (versions[rule], o.examined, len(o.findings)) for rule, o in fresh.items()}
-            updates.append([row["key"], msgspec.json.encode(results).decode()])
-        tx.run("UNWIND $rows AS row MATCH (model:Model {key: row[0]}) SET model.results = row[1]", rows=updates)
+            updates.append([row["key"], {"results": msgspec.json.encode(results).decode()}])
+        tx.run(UPDATE_MODELS, rows=updates)
 
     store.transact(lambda tx: record(tx, done=False))
     store.write_in_batches(_DELETE, retries=6, rows=[[key, list(by_rule)] for key, by_rule in outcomes.items()])

@@ -20,7 +20,7 @@ _BLINDING = (
 
 # For each model's key, the representations that claim a standard or hold faces.
 REPRESENTATIONS = """COLLECT {
-  MATCH (representation:representation {_model: key}) USING INDEX representation:representation(_model)
+  MATCH (representation:representation {_model: key}) USING INDEX SEEK representation:representation(_model)
   WITH representation, CASE
     WHEN representation:manifold_surface_shape_representation THEN '509'
     WHEN representation:non_manifold_surface_shape_representation THEN '508'

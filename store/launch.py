@@ -38,6 +38,8 @@ _SETTINGS = {
     "db.tx_log.rotation.size": "32m",
     "db.tx_log.preallocate": "false",
     "db.checkpoint.interval.time": "4s",
+    # Each sampling reads a whole index, and by default a twentieth more entries start one.
+    "db.index_sampling.update_percentage": "50",
     # By default a stop takes ten seconds longer.
     "internal.dbms.bolt.netty_server_shutdown_quiet_period_duration": "0s",
     # Records that nothing reads.

@@ -33,7 +33,7 @@ SET model:StepgraphPending, model += $owner, model.removing = true, model.heartb
 RETURN model.key AS key
 """
 _INSTANCES = """UNWIND $keys AS key
-MATCH (node:Instance {_model: key}) USING INDEX node:Instance(_model, _id) WHERE node._id IS NOT NULL"""
+MATCH (node:Instance {_model: key}) USING INDEX SEEK node:Instance(_model, _id) WHERE node._id IS NOT NULL"""
 _PENDING = "MATCH (model:StepgraphPending WHERE model.key IN $keys)"
 _IN_BATCHES = "IN TRANSACTIONS OF $rows ROWS"
 _DELETE = (
@@ -84,7 +84,8 @@ class PendingModels:
         def swap(tx: Transaction) -> list[str]:
             _lock_models(tx)
             old = tx.run(
-                f"UNWIND $paths AS path MATCH (model:StepgraphModel {{path: path}}) {_TAKE_OVER}",
+                f"UNWIND $paths AS path MATCH (model:StepgraphModel {{path: path}}) "
+                f"USING INDEX SEEK model:StepgraphModel(path) {_TAKE_OVER}",
                 paths=[each["path"] for each in properties.values()],
                 owner=_owner(),
             )

@@ -10,6 +10,14 @@ from pathlib import Path
 from ..errors import UsageError
 from .connection import Store
 
+# Without SEEK, a plan made while the store was small may scan the index, and it is kept as the store grows.
+MODELS_BY_KEY = "UNWIND $keys AS key MATCH (model:Model {key: key}) USING INDEX SEEK model:Model(key)"
+UPDATE_MODELS = """
+UNWIND $rows AS row
+MATCH (model:Model {key: row[0]}) USING INDEX SEEK model:Model(key)
+SET model += row[1]
+"""
+
 
 @dataclass(frozen=True, slots=True)
 class Model:

@@ -11,7 +11,7 @@ from .instance import Instance
 _REFERRED = """
 UNWIND $ids AS id
 MATCH (node:Instance {_model: $key, _id: id})
-USING INDEX node:Instance(_model, _id)
+USING INDEX SEEK node:Instance(_model, _id)
 WITH node._entity AS entity, collect(node) AS nodes
 RETURN labels(nodes[0]) AS labels, [node IN nodes | [
   properties(node),

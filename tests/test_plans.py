@@ -1,14 +1,19 @@
 """Speed is guarded by what the queries do, not by the clock."""
 
+import re
 from itertools import product
 
 import large_shapes
 import pytest
 from step_builder import cube, tee
 
+from stepgraph import Repository, Settings
+from stepgraph.api.practice import EXAMPLES
 from stepgraph.loader import derivation
+from stepgraph.queries.catalogue import shipped_queries
 from stepgraph.rules.location import LOCATE
 from stepgraph.rules.runner import parameters_of, query_of
+from stepgraph.store.connection import Transaction
 from stepgraph.store.read_only import operators
 
 
@@ -34,6 +39,37 @@ def test_no_rule_or_derivation_scans(repository, store, tmp_path):
     queries[LOCATE] = {"subjects": []}
     assert {query: found for query, parameters in queries.items() if (found := scans(store, query, parameters))} == {}
     assert scans(store, "MATCH (face:advanced_face {_model: 'key'}) RETURN face", {})
+
+
+def test_no_query_of_a_first_check_scans(tmp_path, monkeypatch):
+    """To the planner a scan of a new store is cheap, and its plans are kept while the store grows."""
+    found, run = {}, Transaction.run
+
+    def planning(transaction, query, **parameters):
+        if query not in found:
+            found[query] = scans(store, query, parameters)
+        return run(transaction, query, **parameters)
+
+    with Repository(tmp_path / "home", settings=Settings(all_faces=True)) as new:
+        try:
+            store = new._store
+            monkeypatch.setattr(Transaction, "run", planning)
+            new.check(EXAMPLES / "face_in_two_sets.step")
+            new.check(EXAMPLES)
+        finally:
+            new.server.stop()
+    assert len(found) > 60
+    # Linking external references looks at each model's node once.
+    assert {scan for some in found.values() for scan in some} <= {
+        "NodeByLabelScan@neo4j store:StepgraphStore",
+        "NodeByLabelScan@neo4j model:StepgraphModel",
+    }
+
+
+def test_every_index_hint_asks_for_a_seek(repository):
+    texts = [query_of(rule) for rule in repository.rules()] + [each.cypher for each in derivation.derivations()]
+    texts += [query.cypher for query in shipped_queries()]
+    assert {word for text in texts for word in re.findall(r"USING INDEX (\w+)", text)} == {"SEEK"}
 
 
 def test_a_rule_on_one_model_does_not_read_the_others(repository, tmp_path):

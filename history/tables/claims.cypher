@@ -4,7 +4,7 @@
 UNWIND $models AS model
 UNWIND model.representations AS verdict
 MATCH (representation:Instance {_model: model.key, _id: verdict.instance})
-USING INDEX representation:Instance(_model, _id)
+USING INDEX SEEK representation:Instance(_model, _id)
 WITH model, verdict, CASE
   WHEN verdict.manifold IS NULL THEN 'unknown'
   WHEN NOT verdict.manifold THEN 'non-manifold'

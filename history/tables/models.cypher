@@ -3,9 +3,9 @@
 
 // `manifold` is the check's verdict, which knows what was lost from the file and which rules were left out.
 UNWIND $models AS row
-MATCH (model:Model {key: row.key}) USING INDEX model:Model(key)
+MATCH (model:Model {key: row.key}) USING INDEX SEEK model:Model(key)
 WITH row, model, COLLECT {
-  MATCH (faceSet:connected_face_set {_model: row.key}) USING INDEX faceSet:connected_face_set(_model)
+  MATCH (faceSet:connected_face_set {_model: row.key}) USING INDEX SEEK faceSet:connected_face_set(_model)
   WHERE model.readable AND EXISTS {
     MATCH (faceSet)-[:HAS_FACE]->()-[:USES_EDGE]->(edge)
     WITH edge, count(*) AS uses WHERE uses = 1

@@ -9,7 +9,7 @@ UNWIND model.representations AS verdict
 WITH model.key AS key, model.name AS name, model.path AS path, verdict
 WHERE verdict.broken_rules <> [] OR verdict.manifold IS NOT NULL
 MATCH (representation:Instance {_model: key, _id: verdict.instance})
-USING INDEX representation:Instance(_model, _id)
+USING INDEX SEEK representation:Instance(_model, _id)
 // include: fingerprint
 WITH fingerprint, name, path, verdict ORDER BY name, path
 WITH fingerprint,

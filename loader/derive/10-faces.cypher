@@ -3,7 +3,7 @@
 
 UNWIND $keys AS key
 MATCH (faceSet:connected_face_set {_model: key})
-USING INDEX faceSet:connected_face_set(_model)
+USING INDEX SEEK faceSet:connected_face_set(_model)
 WHERE NOT faceSet:oriented_open_shell|oriented_closed_shell|connected_face_sub_set
 MATCH (faceSet)-[:cfs_faces]->(listed)
 MATCH wrappers = (listed)-[links:face_element*0..]->(face)

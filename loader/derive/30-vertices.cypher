@@ -3,7 +3,7 @@
 
 UNWIND $keys AS key
 MATCH (face:face {_model: key})
-USING INDEX face:face(_model)
+USING INDEX SEEK face:face(_model)
 WITH face, [(face)<-[:HAS_FACE]-(faceSet) | faceSet._id] AS faceSets
 CALL (face) {
   MATCH (face)-[:USES_EDGE]->()-[:edge_start|edge_end|ENDS_AT]->(vertex) RETURN vertex

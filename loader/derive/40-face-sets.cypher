@@ -3,7 +3,7 @@
 
 UNWIND $keys AS key
 MATCH (representation:representation {_model: key})
-USING INDEX representation:representation(_model)
+USING INDEX SEEK representation:representation(_model)
 MATCH (representation)-[:items]->(item)
 MATCH (item)-[:outer|voids|sbsm_boundary|fbsm_faces|open_shell_element|closed_shell_element*0..]->(faceSet)
 WHERE faceSet:connected_face_set&!(oriented_open_shell|oriented_closed_shell|connected_face_sub_set)

@@ -4,7 +4,7 @@
 
 UNWIND $keys AS key
 MATCH (product:product {_model: key})
-USING INDEX product:product(_model)
+USING INDEX SEEK product:product(_model)
 MATCH (product)<-[:of_product]-()<-[:formation]-(definition)<-[:definition]-(shape:product_definition_shape)
 MATCH (shape)<-[:definition]-(:shape_definition_representation)-[:used_representation]->(main)
 WITH product, definition, [main] + COLLECT {

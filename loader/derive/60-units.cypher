@@ -3,7 +3,7 @@
 
 UNWIND $keys AS key
 MATCH (unit:named_unit {_model: key})
-USING INDEX unit:named_unit(_model)
+USING INDEX SEEK unit:named_unit(_model)
 WHERE unit:length_unit|plane_angle_unit OR unit.name IN ['metre', 'radian']
 MATCH conversions = (unit)-[links:conversion_factor|unit_component*0..20]->(base:si_unit)
 WHERE all(link IN links WHERE link.index IS NULL)

@@ -4,7 +4,7 @@
 
 UNWIND $keys AS key
 MATCH (context:representation_context {_model: key})
-USING INDEX context:representation_context(_model)
+USING INDEX SEEK context:representation_context(_model)
 WHERE context:global_unit_assigned_context|global_uncertainty_assigned_context
 WITH context, [(context)-[:units]->(unit) | unit] AS units
 WITH context,

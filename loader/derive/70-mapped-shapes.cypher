@@ -3,7 +3,7 @@
 
 UNWIND $keys AS key
 MATCH (definition:product_definition {_model: key})
-USING INDEX definition:product_definition(_model)
+USING INDEX SEEK definition:product_definition(_model)
 MATCH (definition)-[:formation]->()-[:of_product]->(product)
 MATCH (definition)-[:HAS_SHAPE]->(main)
 MATCH ANY (main)

@@ -3,7 +3,7 @@
 
 UNWIND $keys AS key
 MATCH (assembly:product_definition {_model: key})
-USING INDEX assembly:product_definition(_model)
+USING INDEX SEEK assembly:product_definition(_model)
 WITH assembly, [(assembly)-[:HAS_SHAPE]->(shape) | shape] AS shapes
 MATCH (assembly)<-[:relating_product_definition]-(usage)-[:related_product_definition]->(named)
 WHERE usage:assembly_component_usage

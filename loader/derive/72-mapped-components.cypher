@@ -3,7 +3,7 @@
 
 UNWIND $keys AS key
 MATCH (assembly:product_definition {_model: key})
-USING INDEX assembly:product_definition(_model)
+USING INDEX SEEK assembly:product_definition(_model)
 MATCH (assembly)-[:HAS_SHAPE]->(holder)-[:items]->(item)-[:mapping_source]->()-[:mapped_representation]->(shape)
 WITH assembly, item, holder, shape,
   COLLECT { MATCH (shape)<-[:HAS_SHAPE]-(owner) RETURN owner ORDER BY owner._id } AS owners,

@@ -4,7 +4,7 @@
 
 UNWIND $keys AS key
 MATCH (document:Instance {_model: key})
-USING INDEX document:Instance(_model, _id)
+USING INDEX SEEK document:Instance(_model, _id)
 WHERE document._id IS NOT NULL AND document:document
 WITH document, COLLECT {
   MATCH (document)<-[:assigned_document]-()-[:items]->(definition) WHERE document:document_file

@@ -1,6 +1,6 @@
 // Each `model`, each of its face sets as `shell`, and the name of the `part` that has it.
 // include: models
-MATCH (shell:connected_face_set {_model: key}) USING INDEX shell:connected_face_set(_model)
+MATCH (shell:connected_face_set {_model: key}) USING INDEX SEEK shell:connected_face_set(_model)
 WHERE (shell)-[:HAS_FACE]->()
 WITH model, shell, COLLECT {
   MATCH (shell)<-[:HAS_SHELL]-(product)

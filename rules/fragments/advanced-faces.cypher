@@ -1,3 +1,3 @@
 MATCH (face:face {_model: model.key})
-USING INDEX face:face(_model)
+USING INDEX SEEK face:face(_model)
 WITH face WHERE face:advanced_face

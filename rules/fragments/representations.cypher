@@ -5,6 +5,6 @@ WITH {
   `514`: ['advanced_brep_shape_representation', 'manifold_solid_brep']
 }[left($rule, 3)] AS part
 MATCH (representation:representation {_model: model.key})
-USING INDEX representation:representation(_model)
+USING INDEX SEEK representation:representation(_model)
 WITH representation, part[0] AS kind, part[1] AS shapeItem
 WHERE kind IN labels(representation)

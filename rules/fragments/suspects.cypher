@@ -8,7 +8,7 @@ CALL (model, entities, suspects) {
   UNION ALL
   WITH [suspect IN suspects | suspect.name] AS names WHERE size(names) > 0
   MATCH (subject:Instance {_model: model.key})
-  USING INDEX subject:Instance(_model, _id)
+  USING INDEX SEEK subject:Instance(_model, _id)
   WHERE subject._id IS NOT NULL AND subject._entity IN names
   UNWIND [suspect IN suspects WHERE suspect.name = subject._entity
     AND suspect.entity.written_counts = [part IN split(subject._form, '+') | size(part)]] AS suspect

@@ -8,7 +8,7 @@
 // needs: assembly_component_usage mapped_item document_file product_definition_with_associated_documents
 
 MATCH (assembly:product_definition {_model: model.key})
-USING INDEX assembly:product_definition(_model)
+USING INDEX SEEK assembly:product_definition(_model)
 WHERE (assembly)-[:MADE_OF|RESOLVES_TO]->()
 WITH assembly, CASE WHEN (assembly)<-[:MADE_OF|RESOLVES_TO]-() THEN COLLECT {
   MATCH (assembly)-[:MADE_OF|RESOLVES_TO]->(component) WHERE (component)-[:MADE_OF|RESOLVES_TO]->()

@@ -7,7 +7,7 @@
 // needs: face
 
 MATCH (subject:face {_model: model.key})
-USING INDEX subject:face(_model)
+USING INDEX SEEK subject:face(_model)
 MATCH (subject)-[:bounds]->(bound)
 WITH subject, collect(DISTINCT CASE WHEN bound:face_outer_bound THEN bound END) AS outerBounds
 RETURN subject, CASE WHEN size(outerBounds) > 1 THEN {

@@ -7,7 +7,7 @@
 // needs: edge_loop
 
 MATCH (path:path {_model: model.key})
-USING INDEX path:path(_model)
+USING INDEX SEEK path:path(_model)
 WITH path, COUNT { (path)-[:edge_list]->() } - 1 AS lastIndex WHERE path._unresolved IS NULL
 CALL (path, lastIndex) {
   MATCH (path)-[member:edge_list]->(listed) WHERE member.index IN [0, lastIndex]

@@ -8,7 +8,7 @@
 // needs: path
 
 MATCH (path:path {_model: model.key})
-USING INDEX path:path(_model)
+USING INDEX SEEK path:path(_model)
 CALL (path) {
   MATCH (path)-[member:edge_list]->(listed)
   // include: edge-ends

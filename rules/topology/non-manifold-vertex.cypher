@@ -16,7 +16,7 @@ CALL (faceSet) {
   RETURN id, collect(face) AS faces, collect(edges) AS corners
 }
 MATCH (subject:Instance {_model: model.key, _id: id})
-USING INDEX subject:Instance(_model, _id)
+USING INDEX SEEK subject:Instance(_model, _id)
 // Merging lists is quickest for a few faces. A search of the graph stays linear for thousands.
 CALL (faceSet, id, faces) {
   WITH faces[0] AS first, faceSet._id AS faceSetId WHERE size(faces) > 16
