@@ -46,7 +46,6 @@ _SETTINGS = {
     "internal.dbms.dump_diagnostics": "false",
     "internal.datacollector.max_recent_query_count": "0",
     "db.logs.query.enabled": "OFF",
-    "internal.dbms.expose_fully_obfuscated_query_view": "false",
     "internal.vm_pause_monitor.enabled": "false",
     "db.filewatcher.enabled": "false",
     # Planning costs more than most of our queries do. These keep one plan for each text, and make it once.
@@ -65,6 +64,7 @@ JAVA_OPTIONS = (
     "--add-opens=java.base/sun.nio.ch=ALL-UNNAMED",
     "--enable-native-access=ALL-UNNAMED",
     "-XX:+UseParallelGC",
+    # These spare full collections while classes load, and page faults while the heap is first used.
     "-XX:MetaspaceSize=256m",
     *["-XX:+UseTransparentHugePages"] * (sys.platform == "linux"),
     "-XX:+ExitOnOutOfMemoryError",

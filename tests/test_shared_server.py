@@ -61,7 +61,8 @@ def lts(tmp_path_factory):
     """The variables that lead to a Neo4j 5.26 on this machine."""
     folder, port, password = tmp_path_factory.mktemp("lts"), launch.free_port(), secrets.token_urlsafe(16)
     class_path = jars.fetch(ROOT / "tests" / "pins" / "neo4j-5.26.30.tsv", Progress())
-    launch.configure(folder, port, password, {})
+    # Some of the private server's tuning has other names in 5.26.
+    launch.configure(folder, port, password, {"server.config.strict_validation.enabled": "false"})
     process = launch.launch(find_java(), class_path, folder, main_class="org.neo4j.server.CommunityEntryPoint")
     try:
         deadline = time.monotonic() + 600
