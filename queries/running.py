@@ -14,6 +14,7 @@ from ..progress import Progress
 from ..rules.stored import forget_outcomes
 from ..store.connection import Parameters, Row, Store
 from ..store.lifecycle import clear_leftovers
+from ..store.models import MODELS_BY_KEY
 from ..store.read_only import operators, require_read_only
 from .catalogue import Query
 from .spelling import misspellings
@@ -21,9 +22,7 @@ from .spelling import misspellings
 PATIENCE_SECONDS = 30
 _PLAN_REQUEST = re.compile(r"\s*(explain|profile)\b", re.IGNORECASE)
 # A model that is being deleted keeps its node, and so its links, until its last instance has gone.
-_LINKED = """
-UNWIND $keys AS key
-MATCH (model:Model {key: key}) USING INDEX SEEK model:Model(key)
+_LINKED = f"""{MODELS_BY_KEY}
 MATCH (model)-[:REFERS_TO*0..]-(linked)
 WITH DISTINCT linked
 RETURN linked.key AS key, linked:Model AS whole

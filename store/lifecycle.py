@@ -90,8 +90,8 @@ class PendingModels:
                 owner=_owner(),
             )
             published = tx.run(_PUBLISH, keys=list(properties), properties=properties)
-            for key in properties.keys() - {row["key"] for row in published}:
-                path = properties[key]["path"]
+            if cleared := properties.keys() - {row["key"] for row in published}:
+                path = properties[cleared.pop()]["path"]
                 raise ServerError(f"the load of {path} stalled and was cleared. Run the command again.")
             return [row["key"] for row in old]
 
