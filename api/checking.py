@@ -5,14 +5,13 @@ from __future__ import annotations
 from pathlib import Path
 
 from ..errors import UsageError
-from ..loader.external import load_with_references, review_cycles
+from ..loader.external import load_with_references, remove_with_references
 from ..loader.load import Loaded, ReadOptions, load
 from ..loader.sources import Source, find_sources
 from ..rules.catalogue import Rule, find_rule, load_rules, matching
 from ..rules.check import Checker
 from ..rules.examples import ExampleResult, find_examples, judge_example
 from ..rules.results import CheckResult
-from ..store.lifecycle import remove_models
 from ..store.models import Model, find_model, list_models
 from .connected import Connected
 
@@ -43,8 +42,7 @@ class Checking(Connected):
         """Removes models from the repository, and none if a name is wrong. Their files stay."""
         models = self.models()
         found = {model.key: model for model in (find_model(models, name) for name in names)}
-        remove_models(self._store, found)
-        review_cycles(self._store)
+        remove_with_references(self._store, found)
         return list(found.values())
 
     def rules(self, *patterns: str) -> list[Rule]:
@@ -69,7 +67,7 @@ class Checking(Connected):
         try:
             result = checker.check(self._store, [each.path for each in loaded], self._progress)
         finally:
-            remove_models(self._store, [each.key for each in loaded if each.path not in before])
+            remove_with_references(self._store, [each.key for each in loaded if each.path not in before])
         return [judge_example(rule.id, model) for model in result.models]
 
     def _load(self, sources: list[Source], *, follow: bool = False) -> list[Loaded]:

@@ -8,10 +8,11 @@ from typing import Self
 
 from ..progress import Progress
 from ..rules.settings import Settings
-from ..store.connection import Address, Store
+from ..server.private import PrivateServer
+from ..store.address import Address
+from ..store.connection import Store
 from ..store.format import prepare
 from ..store.lifecycle import clear_leftovers
-from ..store.private import PrivateServer
 
 
 class Connected:

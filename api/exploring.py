@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
     from ..queries.instance import InstanceView
     from ..queries.tree import TreeLine
-    from ..store.browser import BrowserServer
+    from ..server.browser import BrowserServer
 
 GraphKind = Literal["instances", "assembly", "faces"]
 
@@ -171,7 +171,7 @@ class Exploring(Checking):
 
     def browse(self, port: int = 0) -> BrowserServer:
         """Serves Neo4j Browser on this machine until it is closed: `with repository.browse() as browser`."""
-        from ..store.browser import BrowserServer
+        from ..server.browser import BrowserServer
 
         return BrowserServer(self.connect(), port, self._progress)
 

@@ -6,15 +6,16 @@ import io
 from pathlib import Path
 from typing import TextIO
 
-from ..history.results import AuditResult, SweepResult
-from ..reports.audit_text import write_audit
-from ..reports.check_text import write_check
+from ..audit.results import AuditResult
+from ..history.results import SweepResult
 from ..reports.formats import ReportFormat, format_of, require_fitting
-from ..reports.history_json import audit_document, sweep_document
-from ..reports.json_text import check_document, to_json
-from ..reports.parts import Result
-from ..reports.sweep_text import write_sweep
-from ..reports.terminal import Terminal
+from ..reports.machine.history_json import audit_document, sweep_document
+from ..reports.machine.json_text import check_document, to_json
+from ..reports.results import Result
+from ..reports.text.audit import write_audit
+from ..reports.text.check import write_check
+from ..reports.text.sweep import write_sweep
+from ..reports.text.terminal import Terminal
 from .connected import Connected
 
 
@@ -51,19 +52,19 @@ class Reporting(Connected):
 
     def _formatted(self, result: Result, format_: ReportFormat) -> str:
         if format_ == "html":
-            from ..reports.html_page import to_html
+            from ..reports.html.document import to_html
 
             return to_html(self._store, result, self.settings.encoding, self._progress)
         if format_ == "csv":
-            from ..reports.csv_text import to_csv
+            from ..reports.machine.csv_text import to_csv
 
             return to_csv(result)
         if format_ == "junit":
-            from ..reports.junit import to_junit
+            from ..reports.machine.junit import to_junit
 
             return to_junit(result)
         if format_ == "sarif":
-            from ..reports.sarif import sarif_document
+            from ..reports.machine.sarif import sarif_document
 
             return to_json(sarif_document(result))
         if isinstance(result, SweepResult):

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from ..audit.audit import audit, select_models
+from ..audit.results import AuditResult
 from ..errors import UsageError
-from ..history.audit import audit, select_models
 from ..history.baseline import Baseline
-from ..history.results import AuditResult, SweepResult
+from ..history.results import SweepResult
 from ..history.scope import Scope
 from ..history.survey import require_folder
 from ..history.sweep import Sweep, SweepOptions

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import psutil
 
-from ..api.practice import prepare_server
+from ..api.training_run import prepare_server
 from . import scale, speed
 from .bench import Bench
 

@@ -15,7 +15,7 @@ import psutil
 
 from ..api.repository import Repository
 from ..loader.sources import find_sources
-from ..store.private import PrivateServer
+from ..server.private import PrivateServer
 
 
 @dataclass(frozen=True)

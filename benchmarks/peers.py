@@ -17,8 +17,8 @@ from ..loader.chunks import Chunk, Nodes, make_chunk
 from ..loader.entities import Entities
 from ..part21.reader import Reader
 from ..progress import Progress
-from ..store import jars, launch
-from ..store.connection import Address
+from ..server import jars, launch
+from ..store.address import Address
 from .bench import Run, measure
 
 _IMPORTED = ("_id", "_line", "_entity", "_model", "_form", "name")

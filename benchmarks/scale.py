@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from pathlib import Path
 
-from ..api.practice import EXAMPLES, repeated
+from ..api.training_run import EXAMPLES, repeated
 from .bench import Bench, measure, row
 from .speed import phases
 

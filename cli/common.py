@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, TextIO
 import typer
 
 from ..errors import UsageError
-from ..reports.terminal import Terminal
+from ..reports.text.terminal import Terminal
 from .progress import progress
 
 if TYPE_CHECKING:
@@ -99,7 +99,7 @@ def open_output(output: Path | None) -> Generator[TextIO]:
 def emit(format_: str, output: Path | None, document: Any, write_text: Callable[[Terminal], None]) -> None:
     with open_output(output) as stream:
         if format_ == "json":
-            from ..reports.json_text import to_json
+            from ..reports.machine.json_text import to_json
 
             stream.write(to_json(document))
         else:

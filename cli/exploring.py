@@ -10,7 +10,7 @@ from typing import Annotated, Literal
 import typer
 
 from ..errors import StepgraphError, UsageError
-from ..reports.terminal import Terminal, counted
+from ..reports.text.terminal import Terminal, counted
 from . import common
 from .progress import progress
 
@@ -95,7 +95,7 @@ def queries(
 ) -> None:
     """List the shipped queries."""
     from ..queries.catalogue import find_query, shipped_queries
-    from ..reports.exploring_text import query_document, write_queries, write_query
+    from ..reports.text.exploring import query_document, write_queries, write_query
 
     if name:
         found = find_query(name)
@@ -116,7 +116,7 @@ def tree(
     config: common.Config = None,
 ) -> None:
     """Show an assembly, with quantities and the number of findings."""
-    from ..reports.exploring_text import write_tree
+    from ..reports.text.exploring import write_tree
 
     common.require_writable(output)
     with common.open_repository(config) as repository:
@@ -133,7 +133,7 @@ def show(
     output: common.Output = None,
 ) -> None:
     """Show an instance, what it refers to and what refers to it."""
-    from ..reports.exploring_text import write_instance
+    from ..reports.text.exploring import write_instance
 
     with common.open_repository() as repository:
         view = repository.show(model, instance)

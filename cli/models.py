@@ -20,7 +20,7 @@ def load(
     config: common.Config = None,
 ) -> None:
     """Load what is new or changed, without checking it."""
-    from ..reports.listings import write_loaded
+    from ..reports.text.listings import write_loaded
 
     common.require_writable(output)
     with common.open_repository(config, schemas=schema, encoding=encoding) as repository:
@@ -32,7 +32,7 @@ def load(
 @app.command()
 def models(format_: common.Format = "text", output: common.Output = None) -> None:
     """List the stored models."""
-    from ..reports.listings import write_models
+    from ..reports.text.listings import write_models
 
     with common.open_repository() as repository:
         stored = repository.models()

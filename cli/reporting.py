@@ -16,7 +16,7 @@ from .progress import progress
 
 if TYPE_CHECKING:
     from ..api.repository import Repository
-    from ..reports.parts import Result
+    from ..reports.results import Result
 
 Format = Annotated[
     ReportFormat | None,

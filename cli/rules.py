@@ -21,8 +21,8 @@ def list_rules(
     config: common.Config = None,
 ) -> None:
     """List the rules."""
-    from ..reports.json_text import rule_document
-    from ..reports.listings import write_rules
+    from ..reports.machine.json_text import rule_document
+    from ..reports.text.listings import write_rules
 
     with common.open_repository(config, select=select, rules=rules) as repository:
         found = repository.rules(*repository.settings.select if select else ())
@@ -38,8 +38,8 @@ def explain(
     config: common.Config = None,
 ) -> None:
     """Show a rule's meaning, source clause, remedy and Cypher."""
-    from ..reports.json_text import rule_document
-    from ..reports.listings import write_explanation
+    from ..reports.machine.json_text import rule_document
+    from ..reports.text.listings import write_explanation
 
     with common.open_repository(config, rules=rules) as repository:
         rule = repository.rule(name)
@@ -64,7 +64,7 @@ def test_rule(
     config: common.Config = None,
 ) -> None:
     """Run a rule on pass-*, fail-* and na-* files, and compare."""
-    from ..reports.listings import write_examples
+    from ..reports.text.listings import write_examples
 
     with common.open_repository(config, rules=rules) as repository:
         results = repository.test_rule(name, *paths or ())

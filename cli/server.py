@@ -11,7 +11,7 @@ from . import common
 from .progress import progress
 
 if TYPE_CHECKING:
-    from ..store.private import PrivateServer
+    from ..server.private import PrivateServer
 
 app = typer.Typer(no_args_is_help=True, help="Start, stop or ask about the private Neo4j.")
 
@@ -33,7 +33,7 @@ def start(format_: common.Format = "text") -> None:
 @app.command()
 def prepare() -> None:
     """Download it and build Java's start-up cache now, not on first use and in the first pause."""
-    from ..api.practice import prepare_server
+    from ..api.training_run import prepare_server
 
     try:
         prepare_server(progress)
@@ -57,7 +57,7 @@ def status(format_: common.Format = "text") -> None:
 
 
 def _server() -> PrivateServer:
-    from ..store.private import PrivateServer
+    from ..server.private import PrivateServer
 
     if os.environ.get("NEO4J_URI"):
         progress.note("NEO4J_URI is set, so the other commands use that server, not the private one.")

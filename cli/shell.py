@@ -17,11 +17,11 @@ from ..api.repository import Repository
 from ..errors import StepgraphError, UsageError
 from ..queries.catalogue import find_query, shipped_queries
 from ..queries.spelling import Names, ends_statement, written_names
-from ..reports.exploring_text import write_instance, write_queries, write_tree
 from ..reports.inert import printable
-from ..reports.listings import write_models
 from ..reports.rows import write_rows
-from ..reports.terminal import Terminal
+from ..reports.text.exploring import write_instance, write_queries, write_tree
+from ..reports.text.listings import write_models
+from ..reports.text.terminal import Terminal
 from .progress import progress
 
 _COMMANDS = {

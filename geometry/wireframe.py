@@ -4,13 +4,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..store.instance import Instance
-from .attributes import FAILURES, Array, reference, unwrap
-from .b_splines import BSpline
-from .builder import Builder
-from .edges import stretch_of, trace
-from .placements import lengths
-from .shape import ROUNDING, Shape, extent
+from ..instance import Instance
+from .evaluation.attributes import FAILURES, Array, reference, unwrap
+from .evaluation.b_splines import BSpline
+from .evaluation.builder import Builder
+from .evaluation.placements import lengths
+from .evaluation.shape import ROUNDING, Shape, extent
+from .trimming.edges import stretch_of, trace
 
 Point = tuple[float, float, float]
 # Gives a circle 32 chords.

@@ -1,1 +1,1 @@
-"""Sweeps, baselines and audits: a repository over time."""
+"""Sweeps and baselines: a repository over time."""

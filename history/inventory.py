@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import msgspec
 
-from ..loader.sources import STEP_NAME, Source, as_text, sha256, stamp
+from ..loader.sources import STEP_NAME, Source, as_text, prefix_of, sha256, stamp
 from ..store.connection import Row, Store, Transaction
 
 # Shards take turns, so that none reads half of another's moves.
@@ -174,8 +174,3 @@ class Inventory:
             tx.run(_FORGET, folder=self.folder, names=names)
         if subfolders != self.subfolders:
             tx.run(_SET_SUBFOLDERS, folder=self.folder, subfolders=msgspec.json.encode(subfolders).decode())
-
-
-def prefix_of(folder: str) -> str:
-    """What the paths in a folder start with."""
-    return folder.rstrip(os.sep) + os.sep

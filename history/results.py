@@ -1,15 +1,18 @@
-"""What a sweep and an audit return. The fields are the keys of their JSON."""
+"""What a sweep returns. The fields are the keys of its JSON."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
 from typing import Literal
 
+# Release 0.1 had these three here, so programs import them from here.
+from ..audit.results import AuditResult as AuditResult
+from ..audit.results import Cell as Cell
+from ..audit.results import Table as Table
 from ..rules.catalogue import SEVERITIES, Severity
 from ..rules.results import CheckResult
 
 Action = Literal["added", "replaced", "moved", "removed", "unreadable", "skipped", "unchanged"]
-Cell = str | int | float | bool | list[str] | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,23 +92,3 @@ class SweepResult:
         if not self.fail_on_new:
             return self.check.failed
         return any(SEVERITIES.index(finding.severity) >= SEVERITIES.index(fail_on) for finding in self.new)
-
-
-@dataclass(frozen=True, slots=True)
-class Table:
-    title: str
-    columns: list[str]
-    # Keyed by column. A column named `rate` holds a share, from 0 to 1.
-    rows: list[dict[str, Cell]]
-
-
-@dataclass(slots=True)
-class AuditResult:
-    check: CheckResult
-    # In order: models, claims, rules, exporters, schemas, folders, exporter_rules, worst, parts.
-    tables: dict[str, Table]
-
-    @property
-    def failed(self) -> bool:
-        """Whether the command line would exit with 1."""
-        return self.check.failed

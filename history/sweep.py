@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
+from ..loader.external import remove_with_references
 from ..loader.load import Loaded
 from ..loader.sources import Source, settled_stamp
 from ..progress import Progress
@@ -16,7 +17,6 @@ from ..rules.check import Checker
 from ..rules.results import CheckResult
 from ..rules.settings import Settings
 from ..store.connection import Store
-from ..store.lifecycle import remove_models
 from .baseline import Baseline
 from .comparison import Comparison, KnownFindings, compare
 from .inventory import Content, FileRecord, Inventory
@@ -71,7 +71,7 @@ class Sweep:
         inventory = survey.inventory
         if gone := [n for n in survey.removed + survey.left_behind if n in inventory.models]:
             self._progress.start("Removing the models of deleted files")
-            remove_models(store, [inventory.models[name].key for name in gone])
+            remove_with_references(store, [inventory.models[name].key for name in gone])
         loaded = [each for some in isolating(survey.sources, load, self._failures) for each in some]
         if any(each.action != "unchanged" for each in loaded):
             inventory = Inventory.read(store, self._options.root, lock=False)

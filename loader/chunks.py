@@ -90,8 +90,9 @@ def make_chunk(key: str, batch: Batch, entities: Entities) -> Chunk:
         for shared, (ids, lines, *columns) in _by_form(table):
             stored: dict[str, Column] = {}
             for attribute, form, column in zip(entity.attributes, shared, columns, strict=True):
-                attribute.observe(form, column)
-                stored |= forms.properties(attribute.name, form, column)
+                made_of = forms.kinds(form, column)
+                attribute.observe(form, column, made_of)
+                stored |= forms.properties(attribute.name, form, column, made_of)
                 all_links += _links(attribute, form, ids, column)
             chunk.nodes.append(Nodes(entity, _form(entity, shared), ids, lines, stored))
             chunk.ids += ids

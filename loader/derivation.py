@@ -34,7 +34,7 @@ def derive(store: Store, labels: Mapping[str, Set[str]], instances: int, on_step
         for derivation in derivations()
         if (keys := [key for key, own in labels.items() if not own.isdisjoint(derivation.value("needs").split())])
     ]
-    if instances <= _ONE_TRANSACTION:
+    if due and instances <= _ONE_TRANSACTION:
         # For most files the commits would cost more than the work.
         with contextlib.suppress(TooLargeError):
             store.transact(lambda tx: [tx.run(query_of(each, in_batches=False), keys=keys) for each, keys in due])

@@ -17,7 +17,7 @@ from ..express.schema import Attribute
 from ..part21.deviations import UnreadableError
 from ..part21.values import Deviation, Enumeration, Reference
 from ..part21.writer import format_value
-from .forms import Column, Kind, kinds, members, spell
+from .forms import Column, Kind, members, spell
 
 # Neo4j never frees a label, a relationship type or a property key, and a file chooses these names.
 MOST_UNKNOWN_ENTITIES = 2000
@@ -25,22 +25,16 @@ MOST_ATTRIBUTES = 1000
 LONGEST_NAME = 255
 MOST_PARTS = 100
 
-_FORMS_OF_TYPE = {
-    "string": "s",
-    "integer": "i",
-    "real": "fi",
-    "number": "fi",
-    "boolean": "be",
-    "logical": "be",
-    "binary": "l",
+# For each simple type, what may be written for it (as the last item of a Kind), and the forms which that has.
+_LEAVES_OF_TYPE = {
+    "string": {"string": "s"},
+    "integer": {"integer": "i"},
+    "real": {"real": "f", "integer": "i"},
+    "number": {"real": "f", "integer": "i"},
+    "boolean": dict.fromkeys((".T.", ".F."), "be"),
+    "logical": dict.fromkeys((".T.", ".F.", ".U."), "be"),
+    "binary": {"binary": "l"},
 }
-_TYPES_OF_LEAF = {
-    "string": ["string"],
-    "integer": ["integer", "real", "number"],
-    "real": ["real", "number"],
-    "binary": ["binary"],
-}
-_VALUES_OF_TYPE = {"boolean": "tf", "logical": "tfu"}
 
 
 @dataclass(slots=True, eq=False)
@@ -61,10 +55,9 @@ class AttributeUse:
     row_sizes: set[int] = field(default_factory=set[int])
     repeats: bool = False
 
-    def observe(self, form: str, column: Column) -> None:
+    def observe(self, form: str, column: Column, made_of: list[set[Kind]]) -> None:
         self.forms.add(form)
-        if form in ("t", "M"):
-            self.kinds.update(chain.from_iterable(map(kinds, column)))
+        self.kinds.update(*made_of)
         if form in ("b", "e"):
             self.values.update(column)
         elif form == "0" or form.isupper():
@@ -123,11 +116,7 @@ class AttributeUse:
             return False
         if rest:
             return name in domain.typed and (not (inner := self.domain_of(name)) or self._admits(inner, rest))
-        if name.startswith("."):
-            return name.strip(".").lower() in _values(domain)
-        if name == "reference":
-            return bool(domain.entities)
-        return not domain.simple_types.isdisjoint(_TYPES_OF_LEAF.get(name, ()))
+        return name in _leaves(domain)
 
 
 @dataclass(slots=True, eq=False)
@@ -247,13 +236,19 @@ def _has_repeat(values: Sequence[Any]) -> bool:
     return len(set(map(format_value, values))) < len(values)
 
 
-def _values(domain: Domain) -> frozenset[str]:
-    return domain.enumeration.union(*(_VALUES_OF_TYPE.get(name, "") for name in domain.simple_types))
+def _leaves(domain: Domain) -> dict[str, str]:
+    """All that a domain admits, other than lists and typed values, each with its forms."""
+    leaves = {leaf: form for name in domain.simple_types for leaf, form in _LEAVES_OF_TYPE[name].items()}
+    leaves |= {f".{value.upper()}.": "be" for value in domain.enumeration}
+    return leaves | ({"reference": "r"} if domain.entities else {})
+
+
+def _values(domain: Domain) -> list[str]:
+    return [leaf.strip(".").lower() for leaf in _leaves(domain) if leaf.startswith(".")]
 
 
 def _accepted_forms(declared: Attribute, domain: Domain) -> list[str]:
-    forms = "".join(_FORMS_OF_TYPE[name] for name in domain.simple_types)
-    forms += "r" * bool(domain.entities) + "be" * bool(domain.enumeration) + "t" * bool(domain.typed)
+    forms = "".join(dict.fromkeys(_leaves(domain).values())) + "t" * bool(domain.typed)
     accepted = list(forms)
     if depth := len(domain.aggregates):
         accepted = [form.upper() * depth for form in forms if form not in "tl" and depth <= 2] + ["0"]

@@ -7,10 +7,11 @@ unchanged. It is linked to whichever stored model has that path.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path, PureWindowsPath
 
 from ..store.connection import Row, Store, Transaction
+from ..store.lifecycle import remove_models
 from ..store.models import MODELS_BY_KEY
 from .folder_tree import FolderTree, Place
 from .load import Loaded
@@ -118,8 +119,9 @@ def load_with_references(
     return outcomes
 
 
-def review_cycles(store: Store) -> None:
-    """After a removal, which may have broken a cycle of files."""
+def remove_with_references(store: Store, keys: Iterable[str]) -> None:
+    """Removes models. If that breaks a cycle of files, the others forget that they were in one."""
+    remove_models(store, keys)
     if store.read(_ANY_CYCLE):
         store.transact(lambda tx: _link(tx, {}, FolderTree([])))
 

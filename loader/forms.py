@@ -68,8 +68,13 @@ def _scalar_form(column: Column) -> str | None:
     return _PLAIN.get(kind)
 
 
-def properties(name: str, form: str, column: Column) -> dict[str, Column]:
-    """The properties that hold a column of values of one form, each as a column."""
+def kinds(form: str, column: Column) -> list[set[Kind]]:
+    """What each value is made of, if the form does not say so already."""
+    return [set(_kinds(value)) for value in column] if form in ("t", "M") else []
+
+
+def properties(name: str, form: str, column: Column, made_of: list[set[Kind]]) -> dict[str, Column]:
+    """The properties that hold a column of values of one form, each as a column. `made_of` is from `kinds`."""
     if form in ("s", "i", "f", "S", "I", "F", "0"):
         return {name: column}
     if form in ("$", "*", "r", "R"):
@@ -87,7 +92,7 @@ def properties(name: str, form: str, column: Column) -> dict[str, Column]:
         stored[f"_{name}_rows"] = [list(map(len, rows)) for rows in column]
     elif form in "tM":
         stored[f"_{name}_text"] = list(map(format_value, column))
-        stored[f"_{name}_kinds"] = [sorted(map(spell, set(kinds(value)))) for value in column]
+        stored[f"_{name}_kinds"] = [sorted(map(spell, each)) for each in made_of]
         if form == "t":
             stored[f"_{name}_type"] = [value.name for value in column]
         else:
@@ -106,12 +111,12 @@ def members(value: Value, position: tuple[int, ...] = ()) -> Iterator[tuple[tupl
         yield position, value
 
 
-def kinds(value: Value, around: Kind = ()) -> Iterator[Kind]:
+def _kinds(value: Value, around: Kind = ()) -> Iterator[Kind]:
     if type(value) is Typed:
-        yield from kinds(value.value, (*around, value.name))
+        yield from _kinds(value.value, (*around, value.name))
     elif type(value) is list:
         for member in value:
-            yield from kinds(member, (*around, ""))
+            yield from _kinds(member, (*around, ""))
         if not value:
             yield (*around, "", "")
     elif type(value) is Enumeration:

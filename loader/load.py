@@ -24,7 +24,7 @@ from .sources import Source, has_changed, settled_stamp, sha256, stamp
 
 if TYPE_CHECKING:
     from ..express.dictionary import Dictionaries
-    from .shipment import Shipment
+    from .load_group import LoadGroup
 
 # Raise it when the same file would give another graph: stored models are then loaded anew.
 _LOADER_VERSION = 2
@@ -40,7 +40,7 @@ _STORED = """
 UNWIND $paths AS path
 MATCH (model:StepgraphModel {path: path}) USING INDEX SEEK model:StepgraphModel(path)
 RETURN path, model.key AS key, model.name AS name, model.stamp AS stamp, model.sha256 AS sha256,
-       model.size AS size, model.read_with AS read_with, model.readable AS readable, model.error AS error
+       model.read_with AS read_with, model.readable AS readable, model.error AS error
 """
 # The content last read stays. Its results go, since they no longer speak of the file.
 _SET_READABLE = """
@@ -171,49 +171,21 @@ class _Run:
 
         return on_step
 
-    def _load(self, group: dict[Source, int]) -> list[Loaded]:
-        outcomes: list[Loaded] = []
-        changed: dict[Source, int] = {}
-        for source, size in group.items():
-            if outcome := self._if_same_content(source):
-                outcomes.append(outcome)
-                self._stage(size)(1)
-            else:
-                changed[source] = size
-        return outcomes + self._read_all(changed) if changed else outcomes
-
-    def _if_same_content(self, source: Source) -> Loaded | None:
-        old = self._stored.get(source.path)
-        if not old or old["read_with"] != self._options.digest:
-            return None
-        try:
-            with source.open() as stream:
-                before = os.fstat(stream.fileno())
-                new_stamp = settled_stamp(before)
-                if before.st_size != old["size"] or sha256(stream) != old["sha256"] or has_changed(stream, before):
-                    return None
-        except OSError:
-            return None
-        if not old["readable"]:
-            self._store.write(_SET_READABLE, path=source.path, stamp="", deviation=None, error=None)
-        self._new_stamps.append([old["key"], {"stamp": new_stamp}])
-        return Loaded(_name(source, old), source.path, "unchanged" if old["readable"] else "replaced", old["key"])
-
-    def _read_all(self, sizes: dict[Source, int]) -> list[Loaded]:
+    def _load(self, sizes: dict[Source, int]) -> list[Loaded]:
         # The reader is imported only when there is something to read.
-        from .shipment import WRITES_IN_FLIGHT, Shipment
+        from .load_group import WRITES_IN_FLIGHT, LoadGroup
 
         started = time.monotonic()
         outcomes: list[Loaded] = []
         models: dict[str, Row] = {}
         with pending_models(self._store) as pending, ThreadPoolExecutor(WRITES_IN_FLIGHT) as pool:
-            shipment = Shipment(self._store, pending, pool, self._dictionaries)
+            group = LoadGroup(self._store, pending, pool, self._dictionaries)
             for source, size in sizes.items():
                 on_step = self._stage(_READING_SHARE * size)
-                outcomes.append(self._read_steadily(source, shipment, models, on_step))
+                outcomes.append(self._read_steadily(source, group, models, on_step))
                 on_step(1)
             on_step = self._stage((1 - _READING_SHARE) * sum(sizes.values()))
-            for key, content in shipment.finish(models, on_step).items():
+            for key, content in group.finish(models, on_step).items():
                 models[key] |= content | {"load_seconds": round(time.monotonic() - started, 3)}
             on_step(1)
             if models:
@@ -221,12 +193,12 @@ class _Run:
         return outcomes
 
     def _read_steadily(
-        self, source: Source, shipment: Shipment, models: dict[str, Row], on_step: Callable[[float], None]
+        self, source: Source, group: LoadGroup, models: dict[str, Row], on_step: Callable[[float], None]
     ) -> Loaded:
         try:
             for _ in range(_READ_ATTEMPTS):
                 try:
-                    return self._read(source, shipment, models, on_step)
+                    return self._read(source, group, models, on_step)
                 except _FileChangedError:
                     time.sleep(0.2)
             cause = "the file kept changing while it was read; run the command again once it is written"
@@ -235,16 +207,20 @@ class _Run:
         return self._unreadable(source, {"kind": "read-error", "message": cause}, "")
 
     def _read(
-        self, source: Source, shipment: Shipment, models: dict[str, Row], on_step: Callable[[float], None]
+        self, source: Source, group: LoadGroup, models: dict[str, Row], on_step: Callable[[float], None]
     ) -> Loaded:
-        """Adds the file to the shipment, and its model's properties to `models`."""
+        """Unless its content is stored, adds the file to the group, and its model's properties to `models`."""
         from ..part21.deviations import UnreadableError
 
+        old = self._stored.get(source.path)
         with source.open() as stream:
             before = os.fstat(stream.fileno())
             new_stamp, digest = settled_stamp(before), sha256(stream)
+            is_stored = old and (old["sha256"], old["read_with"]) == (digest, self._options.digest)
+            if old and is_stored and not has_changed(stream, before):
+                return self._same_content(source, old, new_stamp)
             try:
-                key = shipment.read(stream, self._options.encoding, on_step)
+                key = group.read(stream, self._options.encoding, on_step)
             except UnreadableError as error:
                 if has_changed(stream, before):
                     raise _FileChangedError from None
@@ -252,7 +228,13 @@ class _Run:
             if has_changed(stream, before):
                 raise _FileChangedError
         models[key] = self._properties(source) | {"sha256": digest, "size": before.st_size, "stamp": new_stamp}
-        return Loaded(models[key]["name"], source.path, "replaced" if source.path in self._stored else "added", key)
+        return Loaded(models[key]["name"], source.path, "replaced" if old else "added", key)
+
+    def _same_content(self, source: Source, old: Row, new_stamp: str) -> Loaded:
+        if not old["readable"]:
+            self._store.write(_SET_READABLE, path=source.path, stamp="", deviation=None, error=None)
+        self._new_stamps.append([old["key"], {"stamp": new_stamp}])
+        return Loaded(_name(source, old), source.path, "unchanged" if old["readable"] else "replaced", old["key"])
 
     def _unreadable(self, source: Source, deviation: Row, new_stamp: str) -> Loaded:
         old = self._stored.get(source.path)

@@ -94,3 +94,8 @@ def sha256(stream: BinaryIO) -> str:
         digest.update(block)
     stream.seek(0)
     return digest.hexdigest()
+
+
+def prefix_of(folder: str) -> str:
+    """What the paths in a folder start with."""
+    return folder.rstrip(os.sep) + os.sep

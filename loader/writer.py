@@ -106,7 +106,7 @@ class Writer:
         self._rows(_CREATE_DEVIATIONS, [(key, each._asdict()) for key, some in deviations.items() for each in some])
 
     def _heavy(self, query: str, **parameters: Any) -> None:
-        with self._store.turn():
+        with self._store.write_slot():
             self._store.write(query, **parameters)
 
     def _rows(self, query: str, rows: Sequence[tuple[str, Any]]) -> None:

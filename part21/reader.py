@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from . import charsets, fast, header, margins
+from . import charsets, fast, header, markers
 from .careful import parse_value
 from .deviations import DeviationLog
 from .excerpts import read_lines
@@ -38,7 +38,7 @@ class Reader:
         """Raises UnreadableError, perhaps after some batches, if nothing in the file can be trusted."""
         source = Source(self._stream, self._given_encoding)
         self.encoding = source.encoding
-        margins.read_opening(source, self._log)
+        markers.read_opening(source, self._log)
         statements = Statements(source, self.envelope, self._log)
         while not statements.ended:
             full = source.offset + _BATCH_TEXT
@@ -50,7 +50,7 @@ class Reader:
             if statements.batch.ids:
                 yield statements.batch
                 statements.batch = Batch([], [], [], [])
-        self.envelope.signatures = margins.read_trailer(source, self._log)
+        self.envelope.signatures = markers.read_trailer(source, self._log)
         self._report_encoding(source)
         self._log.close()
 

@@ -11,8 +11,8 @@ from neo4j.graph import Node, Path, Relationship
 
 from ..queries.running import Rows
 from .inert import csv_cell, printable
-from .json_text import to_json
-from .terminal import Terminal, counted
+from .machine.json_text import to_json
+from .text.terminal import Terminal, counted, instance_name
 
 # So many rows decide a table's widths, and go into one piece of JSON.
 _BATCH = 1000
@@ -49,10 +49,6 @@ def describe(value: Any) -> str:
             return "{" + ", ".join(f"{key}: {describe(member)}" for key, member in items) + "}"
         case _:
             return str(value)
-
-
-def instance_name(id: int, entity: str) -> str:
-    return f"#{id}={entity.upper()}"
 
 
 def _describe_node(node: Node) -> str:

@@ -81,9 +81,9 @@ def measure(store: Store, keys: Sequence[str], *, all_faces: bool, afresh: bool)
 
 
 def _tests(store: Store, key: str, claimed: bool) -> list[Row]:
-    from ..geometry.boundaries import outer_boundary
-    from ..geometry.builder import Builder
-    from ..geometry.propositions import examine
+    from ..geometry.evaluation.builder import Builder
+    from ..geometry.self_intersection.propositions import examine
+    from ..geometry.trimming.outer_boundary import outer_boundary
 
     holders = store.read(_HOLDERS, key=key, all_faces=not claimed)
     if not claimed:

@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 import jgo  # pyright: ignore[reportMissingTypeStubs]
 import requests
 
-from ..store.jars import repository_url
+from ..server.jars import repository_url
 
 
 def pin(address: str) -> str:

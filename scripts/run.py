@@ -2,7 +2,7 @@
 
 python3 scripts/run.py check examples    any stepgraph command
 python3 scripts/run.py test              the tests; further arguments go to pytest
-python3 scripts/run.py lint              ruff and pyright
+python3 scripts/run.py lint              ruff, pyright and import-linter
 python3 scripts/run.py benchmark FOLDER  the benchmark
 """
 
@@ -34,7 +34,7 @@ def install(extras: str) -> None:
 
 def run(*arguments: str, folder: Path | None = None) -> int:
     # Without -P, the working folder's `loader`, `rules` and the rest could be imported by those names.
-    process = subprocess.Popen([PYTHON, "-P", "-m", *arguments], cwd=folder)
+    process = subprocess.Popen([PYTHON, "-P", *arguments], cwd=folder)
     while True:
         try:
             return process.wait()
@@ -48,13 +48,18 @@ def main(command: str = "--help", *rest: str) -> int:
         sys.exit("stepgraph needs Python 3.11 or later.")
     install("[dev]" if command in ("test", "lint", "benchmark") else "")
     if command == "test":
-        return run("pytest", *rest, folder=ROOT)
+        return run("-m", "pytest", *rest, folder=ROOT)
     if command == "lint":
-        steps = (("ruff", "check"), ("ruff", "format", "--check"), ("pyright", "--pythonpath", PYTHON))
+        steps = (
+            ("-m", "ruff", "check"),
+            ("-m", "ruff", "format", "--check"),
+            ("-m", "pyright", "--pythonpath", PYTHON),
+            ("-c", "from importlinter.cli import lint_imports_command as main; main()"),
+        )
         return max(run(*step, folder=ROOT) for step in steps)
     if command == "benchmark":
-        return run("stepgraph.benchmarks", *rest)
-    return run("stepgraph", command, *rest)
+        return run("-m", "stepgraph.benchmarks", *rest)
+    return run("-m", "stepgraph", command, *rest)
 
 
 if __name__ == "__main__":

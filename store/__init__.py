@@ -1,1 +1,1 @@
-"""The connection to Neo4j, and the private server."""
+"""The graph in a Neo4j at some address: the connection, the format, and how a model appears and disappears."""

@@ -9,17 +9,13 @@ import re
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, LiteralString, TypeVar, cast
 
 import neo4j
 from neo4j import exceptions
 
 from ..errors import QueryError, ServerError, TooLargeError, UsageError
-from ..progress import Progress
-from .launch import USERNAME
-from .private import PrivateServer
+from .address import RESTART_MARK, Address
 
 T = TypeVar("T")
 Row = dict[str, Any]
@@ -32,32 +28,6 @@ _BROKEN = re.compile("DatabaseUnavailable|Transaction(Commit|Start)Failed|Transa
 
 # The driver logs each retry; without a handler Python would print that to the terminal.
 logging.getLogger("neo4j").addHandler(logging.NullHandler())
-
-
-@dataclass(frozen=True)
-class Address:
-    uri: str
-    username: str
-    password: str = field(repr=False)
-    database: str | None = None
-    # Set when the address is that of a private server.
-    home: Path | None = None
-
-    @classmethod
-    def private(cls, server: PrivateServer, progress: Progress) -> Address:
-        uri = server.start(progress)
-        return cls(uri, USERNAME, server.password_file.read_text().strip(), "neo4j", server.home)
-
-    @classmethod
-    def shared(cls, uri: str, username: str | None, password: str | None, database: str | None) -> Address:
-        if "@" in uri:
-            raise UsageError("the server's address must hold no user or password: set NEO4J_PASSWORD")
-        return cls(
-            uri,
-            username or os.environ.get("NEO4J_USERNAME") or USERNAME,
-            password or os.environ.get("NEO4J_PASSWORD", ""),
-            database or os.environ.get("NEO4J_DATABASE") or None,
-        )
 
 
 class _Rows(list[Any]):
@@ -82,7 +52,7 @@ class Store:
     def __init__(self, address: Address) -> None:
         self.address = address
         # More heavy writes at once than the server has cores only starve its compiler and each other.
-        self._turns = threading.Semaphore((os.cpu_count() or 2) if address.home else 8)
+        self._write_slots = threading.Semaphore((os.cpu_count() or 2) if address.home else 8)
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()  # pyright: ignore[reportUnknownMemberType]
         try:
             self._driver = neo4j.GraphDatabase.driver(  # pyright: ignore[reportUnknownMemberType]
@@ -101,9 +71,9 @@ class Store:
     def close(self) -> None:
         self._driver.close()
 
-    def turn(self) -> contextlib.AbstractContextManager[object]:
+    def write_slot(self) -> contextlib.AbstractContextManager[object]:
         """To be held during a heavy write."""
-        return self._turns
+        return self._write_slots
 
     def version(self) -> tuple[int, ...]:
         """Connects without retrying, so that a wrong address fails at once."""
@@ -210,7 +180,7 @@ class Store:
             return _query_error(message, prefix)
         if home and _BROKEN.search(f"{code} {message}"):
             with contextlib.suppress(OSError):
-                PrivateServer(home).failure_mark.touch()
+                (home / RESTART_MARK).touch()
         return ServerError(
             f"Neo4j failed: {message.rstrip('.')}. If its disk is full, make room; then run the command again."
         )

@@ -84,8 +84,7 @@ def _expand(
         if not (include := _INCLUDE.fullmatch(line)):
             body.append((line, (path, number)))
             continue
-        candidates = (folder / FRAGMENTS / f"{include[1]}.cypher" for folder in folders)
-        fragment = next((candidate for candidate in candidates if candidate.is_file()), None)
+        fragment = _find_fragment(include[1], folders)
         if not fragment or fragment in parents:
             cause = "includes itself" if fragment else "does not exist"
             raise RuleError(f"{path}:{number}: the fragment {include[1]!r} {cause}")
@@ -93,3 +92,12 @@ def _expand(
         expanded = _expand(fragment, _lines(fragment), 0, folders, (*parents, fragment))
         body += [(indent + text, origin) for text, origin in expanded]
     return body
+
+
+def _find_fragment(name: str, folders: Sequence[Path]) -> Path | None:
+    """Fragments may be grouped in subfolders, which the name need not give."""
+    for root in (folder / FRAGMENTS for folder in folders):
+        for group in (root, *sorted(root.glob("*/"))):
+            if (path := group / f"{name}.cypher").is_file():
+                return path
+    return None

@@ -18,8 +18,8 @@ from typing import Any
 import psutil
 
 from ..errors import ServerError, StepgraphError, TooLargeError
+from ..processes import find_process, mark
 from .connection import Store, Transaction
-from .private import find_process, mark
 
 _HEARTBEAT_SECONDS = 30
 # A process on another machine counts as dead after this long without a heartbeat.

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
+from ..instance import Instance
 from .connection import Store
-from .instance import Instance
 
 # One row for each entity, since the driver spends more on a row than on its values.
 _REFERRED = """

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from stepgraph import Repository, Settings
+from stepgraph.server.private import PrivateServer
 from stepgraph.store.lifecycle import remove_models
-from stepgraph.store.private import PrivateServer
 
 # What these tests need is not part of the project. CI sets every variable.
 NEEDS = {"corpus": "STEPGRAPH_CORPUS", "browser": "STEPGRAPH_TEST_BROWSER", "lts": "STEPGRAPH_TEST_LTS"}

@@ -6,7 +6,7 @@ import secrets
 from testcontainers.community.neo4j import Neo4jContainer
 from testcontainers.core.config import testcontainers_config
 
-from stepgraph.store.launch import FLEET_SETTINGS, LOOPBACK, USERNAME, VERSION
+from stepgraph.server.launch import FLEET_SETTINGS, LOOPBACK, USERNAME, VERSION
 
 IMAGE = f"neo4j:{VERSION}-community"
 _SETTINGS = {

@@ -8,7 +8,7 @@ import pytest
 from step_builder import cube, tee
 
 from stepgraph import Repository, Settings
-from stepgraph.api.practice import EXAMPLES
+from stepgraph.api.training_run import EXAMPLES
 from stepgraph.loader import derivation
 from stepgraph.queries.catalogue import shipped_queries
 from stepgraph.rules.location import LOCATE

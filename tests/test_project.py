@@ -1,6 +1,5 @@
-"""The project as a whole: its layers, its docs' links, and installing it."""
+"""The project as a whole: its docs' links, and installing it."""
 
-import ast
 import json
 import os
 import re
@@ -13,27 +12,13 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-# Each may import those before it.
-LAYERS = ["errors", "progress", "part21", "express", "store", "geometry", "loader", "rules", "queries", "history"]
-LAYERS += ["export", "reports", "api", "cli"]
+NOT_INSTALLED = ("benchmarks", "docker", "docs", "examples", "scripts", "tests", ".ci")
 
 
 def project_files():
     listed = ["git", "ls-files", "--cached", "--others", "--exclude-standard"]
     names = subprocess.run(listed, cwd=ROOT, capture_output=True, text=True, check=True).stdout.splitlines()
     return [name for name in names if (ROOT / name).exists()]
-
-
-def test_imports_run_one_way():
-    imports = {
-        (layer, node.module.partition(".")[0])
-        for layer in LAYERS
-        for path in (ROOT / layer).glob("*.py")
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-        if isinstance(node, ast.ImportFrom) and node.level == 2 and node.module
-    }
-    assert ("cli", "api") in imports
-    assert {pair for pair in imports if LAYERS.index(pair[1]) > LAYERS.index(pair[0])} == set()
 
 
 def test_links_in_the_docs_lead_somewhere():
@@ -77,5 +62,5 @@ def test_an_installed_copy_checks_files(repository, tmp_path, source):
     }
     (package,) = (tmp_path / "env").glob("**/site-packages/stepgraph")
     installed = {path.relative_to(package).as_posix() for path in package.rglob("*")}
-    assert {name for name in project_files() if name.partition("/")[0] in LAYERS} <= installed
+    assert {name for name in project_files() if "/" in name and not name.startswith(NOT_INSTALLED)} <= installed
     assert not (package.parent / "loader").exists()

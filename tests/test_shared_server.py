@@ -19,7 +19,7 @@ from stepgraph.loader import derivation
 from stepgraph.queries.catalogue import shipped_queries
 from stepgraph.rules.catalogue import load_rules
 from stepgraph.rules.runner import parameters_of, query_of
-from stepgraph.store import jars, launch
+from stepgraph.server import jars, launch
 from stepgraph.store.connection import Address, Store
 
 pytestmark = pytest.mark.lts

@@ -179,6 +179,15 @@ def test_a_cycle_of_files_is_found_and_forgotten(repository, tmp_path):
     assert [rule for _, rule in findings(repository.check()) if rule == "assembly-cycle"] == []
 
 
+def test_a_sweep_that_removes_the_last_file_of_a_folder_breaks_its_cycle(repository, tmp_path):
+    spread("a", {"b": (1, "sub/b.stp")}).save(tmp_path / "a.stp")
+    inner = spread("b", {"a": (1, "../a.stp")}).save(tmp_path / "sub" / "b.stp")
+    assert findings(repository.check(tmp_path)).count(("a.stp", "assembly-cycle")) > 0
+    inner.unlink()
+    repository.sweep(inner.parent, allow_empty=True)
+    assert ("a.stp", "assembly-cycle") not in findings(repository.check())
+
+
 def test_unchanged_links_cost_one_query(repository, store, files, tmp_path, monkeypatch):
     repository.load(tmp_path)
     queries, read = [], store.read

@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 
-from stepgraph.geometry.propositions import examine
-from stepgraph.store.instance import Instance
+from stepgraph.geometry.self_intersection.propositions import examine
+from stepgraph.instance import Instance
 
 TOLERANCE = 1e-6
 _ids = itertools.count(1)

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.interpolate import BSpline, NdBSpline
 
-from stepgraph.geometry.builder import Builder
+from stepgraph.geometry.evaluation.builder import Builder
 
 # Masked lanes divide by zero, which the public functions silence.
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from geometry_samples import TOLERANCE, alpha, edge, on_alpha, outcome, spline
 
-from stepgraph.geometry.propositions import examine
+from stepgraph.geometry.self_intersection.propositions import examine
 from stepgraph.geometry.wireframe import curve_points, edge_points, point_of
 
 ENDS = on_alpha(1, -2), on_alpha(1, 2)

@@ -6,12 +6,12 @@ import os
 import zipfile
 
 import pytest
-from processes import contents, padded_cube
 from step_builder import Raw, Step, cube, tee
 
+from processes import contents, padded_cube
 from stepgraph import Settings, UsageError
-from stepgraph.api.practice import EXAMPLES
-from stepgraph.loader import derivation, entities, sources
+from stepgraph.api.training_run import EXAMPLES
+from stepgraph.loader import derivation, entities, load, sources
 
 
 def nodes(store):
@@ -230,3 +230,12 @@ def test_derivation_in_batches_is_not_upset_by_its_own_writes(check, store, monk
         key=key,
     )
     assert rows == [{"edges": 37, "vertices": 37}]
+
+
+def test_a_changed_file_of_the_same_size_is_hashed_once(repository, tmp_path, monkeypatch):
+    path = cube("one").save(tmp_path / "part.step")
+    repository.load(path)
+    hashed = []
+    monkeypatch.setattr(load, "sha256", lambda stream: hashed.append(stream.name) or sources.sha256(stream))
+    assert [each.action for each in repository.load(cube("two").save(path))] == ["replaced"]
+    assert hashed == [str(path)]

@@ -6,7 +6,9 @@ import pytest
 from report_samples import faceted_box_without_a_lid, many_models, open_can, page_data
 from step_builder import Raw, Step, cube, tee
 
-from stepgraph.reports import drawing, html_page, page_details
+from stepgraph.reports.html import details as page_details
+from stepgraph.reports.html import document as html_page
+from stepgraph.reports.html import drawing
 from stepgraph.store.read_only import operators
 
 

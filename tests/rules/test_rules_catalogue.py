@@ -38,7 +38,7 @@ def test_each_rule_explains_itself():
 
 def test_each_fragment_is_used():
     used = {path for rule in RULES for path, _ in rule.file.origins}
-    assert set((BUILT_IN / "fragments").glob("*.cypher")) - used == set()
+    assert set((BUILT_IN / "fragments").rglob("*.cypher")) - used == set()
 
 
 def test_reference_is_current():

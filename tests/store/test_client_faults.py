@@ -5,9 +5,9 @@ import signal
 import threading
 
 import pytest
-from processes import contents, finish, is_half_loaded, padded_cube, start, wait_until
 from step_builder import cube, tee
 
+from processes import contents, finish, is_half_loaded, padded_cube, start, wait_until
 from stepgraph import Progress, Repository, ServerError
 from stepgraph.store.lifecycle import clear_leftovers
 

@@ -7,8 +7,8 @@ import threading
 import pytest
 
 from stepgraph import Progress, ServerError
-from stepgraph.store import jars
-from stepgraph.store.launch import free_port
+from stepgraph.server import jars
+from stepgraph.server.launch import free_port
 
 CONTENT = {"/org/a/1/a-1.jar": bytes(range(256)) * 2000, "/org/b/1/b-1.jar": b"b" * 1000}
 

@@ -8,13 +8,13 @@ import socket
 import neo4j
 import psutil
 import pytest
-from processes import contents, finish, is_half_loaded, padded_cube, start, wait_until
 from step_builder import cube, tee
 
+from processes import contents, finish, is_half_loaded, padded_cube, start, wait_until
 from stepgraph import Repository, Settings
 from stepgraph.errors import TooLargeError
-from stepgraph.store import launch
-from stepgraph.store.private import PrivateServer
+from stepgraph.server import launch
+from stepgraph.server.private import PrivateServer
 
 SMALL = {"cube.step": len(cube().instances)}
 

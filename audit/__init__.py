@@ -1,0 +1,1 @@
+"""Audits: tables that compare the stored models."""

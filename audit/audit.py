@@ -1,0 +1,94 @@
+"""The tables of an audit. Each is a query in tables/, over the graph and the verdicts of a check."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from ..errors import ServerError, UsageError
+from ..loader.sources import as_text, prefix_of
+from ..progress import Progress
+from ..rules.check import Checker
+from ..rules.results import CheckResult, ModelResult
+from ..store.connection import Row, Store
+from ..store.cypher_file import CypherFile, read_cypher_file
+from ..store.models import Model, find_model, list_models
+from .results import AuditResult, Table
+
+_FOLDER = Path(__file__).parent / "tables"
+_ATTEMPTS = 3
+
+
+def select_models(models: list[Model], selection: Sequence[str | Path]) -> list[Model]:
+    """Each item is a folder with stored models below it, or else names one model. None selects all."""
+    if not models:
+        raise UsageError("no model is stored yet. `stepgraph sweep DIR` or `stepgraph load PATH` adds some.")
+    chosen: dict[str, Model] = {}
+    for item in selection:
+        prefix = prefix_of(as_text(str(Path(item).resolve())))
+        found = [model for model in models if model.path.startswith(prefix)]
+        if not found and Path(item).is_dir():
+            raise UsageError(f"{item}: no model from this folder is stored. Sweep or load it first.")
+        chosen |= {model.key: model for model in found or [find_model(models, as_text(str(item)))]}
+    return list(chosen.values()) if selection else models
+
+
+def audit(store: Store, checker: Checker, paths: list[str], worst: int, progress: Progress) -> AuditResult:
+    for _ in range(_ATTEMPTS):
+        check = checker.check(store, paths, progress)
+        progress.start("Auditing")
+        tables = _tables(store, check, worst)
+        expected = {(model.key, model.status != "unreadable") for model in check.models}
+        if expected == {(m.key, m.readable) for m in list_models(store, (key for key, _ in expected))}:
+            return AuditResult(check, tables)
+    raise ServerError("models kept being replaced during the audit. Run it again once the loading is done.")
+
+
+def _tables(store: Store, check: CheckResult, worst: int) -> dict[str, Table]:
+    # Most models were examined by one of a few sets of rules.
+    rule_sets: dict[tuple[str, ...], int] = {}
+    verdicts = {model.key: _verdicts(model, rule_sets) for model in check.models}
+    parameters: Row = {"rule_sets": list(map(list, rule_sets)), "worst": worst}
+    file = _read("models")
+    rows = store.read(file.cypher, models=list(verdicts.values()), **parameters)
+    tables = {"models": _table(file, rows)}
+    parameters["models"] = [verdicts[row["key"]] | row for row in rows]
+    for name in ("claims", "rules", "exporters", "schemas", "folders", "exporter_rules", "worst", "parts"):
+        by = name.removesuffix("s") if name in ("exporters", "schemas", "folders") else ""
+        file = _read("rates" if by else name)
+        tables[name] = _table(file, store.read(file.cypher, by=by, **parameters), by)
+    return tables
+
+
+def _verdicts(model: ModelResult, rule_sets: dict[tuple[str, ...], int]) -> dict[str, Any]:
+    """What the settings decide, and so the graph does not hold."""
+    severities = Counter(finding.severity for finding in model.findings)
+    rules = tuple(rule for rule, examined in model.examined.items() if examined)
+    return {
+        "key": model.key,
+        "folder": str(Path(model.path).parent),
+        "status": model.status,
+        "manifold": model.manifold,
+        "faces": model.faces,
+        "errors": severities["error"],
+        "warnings": severities["warning"],
+        "rule_set": rule_sets.setdefault(rules, len(rule_sets)),
+        "representations": [asdict(verdict) for verdict in model.representations],
+    }
+
+
+def _read(name: str) -> CypherFile:
+    return read_cypher_file(_FOLDER / f"{name}.cypher", ("title", "columns"), [_FOLDER])
+
+
+def _table(file: CypherFile, rows: list[Row], by: str = "") -> Table:
+    """The query's `group` becomes the column named `by`."""
+    columns = file.value("columns").format(by=by).split()
+    return Table(
+        file.value("title").format(by=by),
+        columns,
+        [{column: row["group" if column == by else column] for column in columns} for row in rows],
+    )

@@ -1,0 +1,1 @@
+"""Evaluates the points, curves and surfaces of ISO 10303-42."""

@@ -1,0 +1,1 @@
+"""Finds where a B-spline or an offset meets itself, or proves that it does not."""

@@ -1,0 +1,135 @@
+"""The stretch of a curve that an edge uses, and points along it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...instance import Instance
+from ..evaluation.attributes import Array, Undecidable, reference
+from ..evaluation.builder import Builder
+from ..evaluation.curves import Line, Pcurve
+from ..evaluation.derived import Trimmed
+from ..evaluation.placements import cross, lengths
+from ..evaluation.projection import feet, nearest
+from ..evaluation.shape import ROUNDING, Shape, extent, subdivide
+
+# A vertex farther from the curve than this share of the stretch's size does not mark its end.
+STRAY = 1e-2
+_MOST_POINTS = 4000
+
+
+@dataclass(frozen=True, slots=True)
+class Stretch:
+    """Parameters from `low` to `high`, which lies beyond the curve's end if the edge runs over its seam."""
+
+    curve: Shape
+    low: float
+    high: float
+    # Whether the edge starts at `low`.
+    forward: bool
+    # Whether it starts and ends at one place.
+    closed: bool
+    # False if the edge has several readings, as where the curve passes a vertex twice. This is the longest.
+    exact: bool
+    # How far the vertices are from the curve.
+    gap: float
+
+    def check(self, tolerance: float) -> None:
+        points = self.curve.points(np.linspace(self.low, self.high, 9)[:, None])
+        if not self.gap <= max(tolerance, STRAY * extent(points)):
+            raise Undecidable("a vertex is not on the curve of its edge")
+
+
+def curves_of(edge: Instance) -> list[Instance]:
+    """An edge's curve, and the pcurves that describe it on surfaces."""
+    curves = edge.many("edge_geometry")
+    others = (other for curve in curves for other in curve.many("associated_geometry"))
+    return [*curves, *(other for other in others if "pcurve" in other.labels)]
+
+
+def stretch_of(edge: Instance, curve: Shape, builder: Builder) -> Stretch:
+    ends = np.array([builder.point(reference(edge, name)) for name in ("edge_start", "edge_end")])
+    sense = edge.properties.get("same_sense")
+    forward = sense is not False
+    if not forward:
+        ends = ends[::-1]
+    if isinstance(curve, Pcurve) and isinstance(curve.basis, Line):
+        curve = _bound(curve, curve.basis, ends, builder.tolerance)
+    closed = bool(lengths(ends[0] - ends[1]) <= builder.tolerance)
+    (starts, stops), gap = _passes(curve, ends, builder.tolerance)
+    first, last = curve.box[0].tolist()
+    low, high = starts[0], stops[-1]
+    exact = len(starts) == len(stops) == 1
+    if period := float(curve.periods(builder.tolerance)[0]):
+        # The two ends of a closed curve are one pass.
+        starts, stops = ([t for t in found if t < last - 1e-3 * period] or found for found in (starts, stops))
+        exact = len(starts) == len(stops) == 1
+        low = starts[0]
+        high = low + (period if closed or not exact else (stops[0] - low) % period or period)
+        if last < high < last + 1e-9 * period:
+            high = last
+        # Two vertices within the tolerance may bound a whole turn or next to nothing.
+        if closed:
+            exact = bool((ends[0] == ends[1]).all()) and (exact or low - first < ROUNDING * period)
+        else:
+            exact &= isinstance(sense, bool)
+    elif closed:
+        exact = len(starts) == 2
+        if low >= high and np.isfinite(last - first):
+            low, high = first, last
+    elif low > high:
+        low, high, forward = stops[0], starts[-1], not forward
+    return Stretch(curve, low, high, forward, closed, exact, gap)
+
+
+def trace(curve: Shape, low: float, high: float, sag: float) -> Array:
+    """Parameters whose chords stay within `sag` of the curve, as a share of its size."""
+    at = curve.breaks(0, low, high)
+    for _ in range(8):
+        # Two uneven probes, as an S-shaped span or a helix may pass through its chord.
+        points = curve.points(np.append(subdivide(at, np.array([0, 0.382, 0.707])), high)[:, None])
+        starts, chords = points[:-1:3], np.diff(points[::3], axis=0)
+        probes = np.array([points[1::3], points[2::3]]) - starts
+        spans = lengths(chords)
+        strays = np.where(spans > 0, lengths(cross(probes, chords)) / (spans + 1e-100), lengths(probes)).max(0)
+        allowed = sag * extent(points)
+        if not (strays > allowed).any() or len(at) > _MOST_POINTS:
+            break
+        counts = np.ceil(np.sqrt(np.nan_to_num(1.2 * strays / allowed))).clip(1, 16)
+        marks: Array = np.append(0, np.where(strays > allowed, counts, 1).cumsum())
+        at = np.interp(np.arange(int(marks[-1]) + 1), marks, at)
+    return at
+
+
+def _passes(curve: Shape, ends: Array, tolerance: float) -> tuple[list[list[float]], float]:
+    """For each vertex, the parameters at which the curve passes it, in order."""
+    known = [t for end in ends if (t := curve.closest(end)) is not None]
+    if known:
+        return [[t] for t in known], float(lengths(curve.points(np.array(known)[:, None]) - ends).max())
+    at, gaps = feet(curve, ends)
+    passes: list[list[float]] = []
+    for end, found, distances in zip(ends, at[..., 0], gaps, strict=True):
+        reach = 2 * distances.min() + max(tolerance, ROUNDING * curve.size)
+        near: list[float] = sorted(set(found[distances <= reach].tolist())) or [float(found[0])]
+        if len(near) > 1:
+            between = curve.points(subdivide(np.array(near), np.array([0.3, 0.6]))[:, None])
+            leaves = (lengths(between - end) > 2 * reach).reshape(-1, 2).any(1)
+            near = [t for t, distinct in zip(near, [True, *leaves], strict=True) if distinct]
+        passes.append(near)
+    return passes, float(gaps.min(1).max())
+
+
+def _bound(curve: Pcurve, line: Line, ends: Array, tolerance: float) -> Shape:
+    """Enough of a line of parameters to hold an edge: across the surface, or once round it."""
+    surface = curve.surface
+    periods = surface.periods(tolerance)
+    moving = [axis for axis in (0, 1) if abs(line.step[axis]) > 1e-9 * lengths(line.step)]
+    if not moving:
+        raise Undecidable("a pcurve does not lie in the plane of parameters")
+    axis = min(moving, key=lambda axis: (periods[axis] > 0, -abs(line.step[axis])))
+    values = surface.box[axis]
+    if periods[axis]:
+        values = nearest(surface, ends[0])[axis] + np.array([0, np.sign(line.step[axis]) * periods[axis]])
+    elif not np.isfinite(values).all():
+        values = np.array([nearest(surface, end)[axis] for end in ends])
+    return Trimmed(curve, [sorted(((values - line.origin[axis]) / line.step[axis]).tolist())])

@@ -1,0 +1,31 @@
+"""Recognises a process on this machine later on, and tells whether it still runs."""
+
+from __future__ import annotations
+
+import sys
+
+import psutil
+
+# A process id alone may have been given to another program since.
+ProcessMark = tuple[int, float]
+
+
+def mark(process: psutil.Process) -> ProcessMark:
+    # On Linux the creation time moves with the clock; the time since boot does not.
+    return process.pid, process.create_time() - (psutil.boot_time() if sys.platform == "linux" else 0)
+
+
+def find_process(wanted: ProcessMark) -> psutil.Process | None:
+    try:
+        process = psutil.Process(wanted[0])
+        return process if abs(mark(process)[1] - wanted[1]) < 1.5 and is_alive(process) else None
+    except (psutil.Error, ValueError):
+        return None
+
+
+def is_alive(process: psutil.Process) -> bool:
+    try:
+        # A Java process whose first thread has ended still holds its files until the last one has.
+        return process.is_running() and (process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1)
+    except psutil.Error:
+        return False

@@ -1,0 +1,102 @@
+"""What the HTML report shows of a model once it is opened: verdicts, wireframes and Part 21 lines."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from itertools import islice
+from typing import Any
+
+from ...errors import TooLargeError
+from ...progress import Progress
+from ...rules.results import Finding, ModelResult
+from ...store.connection import Store
+from ...store.models import Model, list_models
+from .drawing import Drawing, draw
+from .quotes import quote
+
+# docs/reports.md states these limits.
+STROKES_PER_MODEL = 15_000
+STROKES_IN_ALL = 300_000
+_FEWEST_STROKES = 50
+_RELATED_QUOTED = 8
+_MOST_VERDICTS = 200
+
+Json = dict[str, Any]
+# A model, and those of its findings that the page lists, the most severe first.
+Listed = tuple[ModelResult, list[Finding]]
+
+
+def model_details(
+    store: Store, listed: Sequence[Listed], encoding: str | None, progress: Progress
+) -> Iterator[tuple[int, Json]]:
+    """Each with its index in `listed`. Ids are strings, since JavaScript would round large ones."""
+    stored = {model.key: model for model in list_models(store, (model.key for model, _ in listed))}
+    # Small models go first, and leave what they do not use of their share to the large ones.
+    order = sorted(range(len(listed)), key=lambda i: (listed[i][0].status != "failed", listed[i][0].faces))
+    waiting = {
+        status: sum(model.status == status and bool(findings) for model, findings in listed)
+        for status in ("failed", "passed")
+    }
+    room = STROKES_IN_ALL
+    progress.start("Drawing", sum(waiting.values()))
+    for index in order:
+        model, findings = listed[index]
+        pictures: Json = {}
+        if model.status == "unreadable":
+            pictures["note"] = "The file could not be read, so there is nothing to draw."
+        elif not findings:
+            pictures["note"] = "Only models with findings are drawn."
+        else:
+            share = min(max(room // waiting[model.status], _FEWEST_STROKES), STROKES_PER_MODEL)
+            if share <= room:
+                pictures = _pictures(store, stored.get(model.key), listed[index], share, encoding)
+                room -= max(len(pictures.get(name) or ()) for name in ("strokes", "figures", "quotes"))
+            else:
+                pictures["note"] = "Not drawn: the report is at its size limit. Check this file alone to see it."
+            waiting[model.status] -= 1
+            progress.advance(1)
+        yield index, _facts(model, findings) | pictures
+
+
+def _facts(model: ModelResult, findings: Sequence[Finding]) -> Json:
+    verdicts = sorted(model.representations, key=lambda v: (v.conforms is not False, not v.remark))
+    return {
+        "verdicts": [asdict(v) | {"instance": str(v.instance)} for v in verdicts[:_MOST_VERDICTS]],
+        "moreVerdicts": len(verdicts[_MOST_VERDICTS:]),
+        "notChecked": model.not_checked,
+        "idle": [rule for rule, count in model.examined.items() if not count],
+        "findings": [[_id(f.instance), list(map(str, f.related)), f.point] for f in findings],
+    }
+
+
+def _pictures(store: Store, file: Model | None, listed: Listed, most: int, encoding: str | None) -> Json:
+    model, findings = listed
+    try:
+        drawing = draw(store, model, findings, most) if file else Drawing()
+    except TooLargeError:
+        return {"note": "Not drawn: the server has too little memory for this model."}
+    # A model is hidden before its first instance is deleted, so one that is still there was seen whole.
+    if not file or not list_models(store, [model.key]):
+        return {"note": "Not drawn: the model was replaced or removed after it was checked."}
+    lines = dict.fromkeys(islice(_lines(findings, drawing), most))
+    quotes = quote(file, lines, encoding)
+    return {
+        "strokes": drawing.strokes,
+        "figures": {id_: asdict(figure) for id_, figure in drawing.figures.items()},
+        "parts": {subject: str(part) for subject, part in drawing.parts.items()},
+        "firstPart": _id(drawing.first_part),
+        "limited": len({finding.instance for finding in findings}) > most,
+        # An empty one is of a line on which several instances start.
+        "quotes": None if quotes is None else {line: quotes.get(line, "") for line in lines},
+    }
+
+
+def _lines(findings: Sequence[Finding], drawing: Drawing) -> Iterator[int]:
+    yield from (finding.line for finding in findings if finding.line)
+    related = dict.fromkeys(id_ for finding in findings for id_ in finding.related[:_RELATED_QUOTED])
+    yield from (drawing.figures[id_].line for id_ in related if id_ in drawing.figures)
+
+
+def _id(instance: int | None) -> str | None:
+    return None if instance is None else str(instance)

@@ -1,0 +1,98 @@
+"""Results as JUnit XML: a suite for each model, and a case for each rule."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from ...history.results import SweepResult
+from ...rules.catalogue import SEVERITIES
+from ...rules.results import Finding, ModelResult
+from ..inert import printable
+from ..results import Changes, Result, check_of, problems_of
+from ..text.terminal import counted
+
+# With more models, the rules that found nothing share two cases in each suite.
+_MODELS_IN_FULL = 100
+_LISTED = 20
+_COUNTS = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
+
+
+def to_junit(result: Result) -> str:
+    check, changes = check_of(result), Changes(result)
+    failing = SEVERITIES[SEVERITIES.index("error" if check.fail_on == "never" else check.fail_on) :]
+    only_new = isinstance(result, SweepResult) and result.fail_on_new
+
+    def outcome(model: ModelResult, finding: Finding) -> str:
+        if finding.severity not in failing:
+            return "undecided" if finding.undecided else "minor"
+        return "known" if only_new and changes.of(model, finding) == "unchanged" else "failing"
+
+    root = Element("testsuites", name="stepgraph")
+    root.extend(_suite(model, outcome, len(check.models) > _MODELS_IN_FULL) for model in check.models)
+    if problems := problems_of(result):
+        suite = SubElement(root, "testsuite", name="sweep")
+        _mark(_case(suite, "the whole folder is swept"), "error", problems[0], problems)
+    for element in (root, *root):
+        element.attrib |= {name: str(sum(1 for _ in element.iter(tag))) for name, tag in _COUNTS.items()}
+    indent(root, " ")
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
+
+
+def _suite(model: ModelResult, outcome: Callable[[ModelResult, Finding], str], fold: bool) -> Element:
+    suite = Element("testsuite", name=printable(model.name))
+    if model.status == "unreadable":
+        cause = model.findings[0].message if model.findings else "the file could not be read"
+        _mark(_case(suite, "the file can be read"), "error", cause, _lines(model.findings))
+        return suite
+    found: dict[str, dict[str, list[Finding]]] = defaultdict(lambda: defaultdict(list))
+    for finding in model.findings:
+        found[finding.rule][outcome(model, finding)].append(finding)
+    for rule, findings in found.items():
+        _judge(_case(suite, rule), findings)
+    passed = [rule for rule, count in model.examined.items() if count and rule not in found]
+    idle = [rule for rule, count in model.examined.items() if not count and rule not in found]
+    for name in ["rules that found nothing"] if fold and passed else passed:
+        _case(suite, name)
+    for name in ["rules with nothing to examine"] if fold and idle else idle:
+        _mark(
+            _case(suite, name),
+            "skipped",
+            f"nothing to examine for {counted(len(idle), 'rule')}" if fold else "nothing to examine",
+        )
+    if model.not_checked:
+        notes = (printable(f"Not checked: {note}.") for note in model.not_checked)
+        SubElement(suite, "system-out").text = "\n".join(notes)
+    return suite
+
+
+def _judge(case: Element, findings: dict[str, list[Finding]]) -> None:
+    """A rule passes only if all that it found is decided, and below the severity that fails."""
+    if failing := findings["failing"]:
+        more = f" (and {len(failing) - 1:,} more)" if failing[1:] else ""
+        _mark(case, "failure", failing[0].message + more, _lines(failing)).set("type", failing[0].severity)
+    elif known := findings["known"]:
+        _mark(case, "skipped", f"{counted(len(known), 'known finding')}, and no new one")
+    elif undecided := findings["undecided"]:
+        _mark(case, "skipped", f"{counted(len(undecided), 'check')} undecided")
+    if others := findings["known"] + findings["undecided"] + findings["minor"]:
+        SubElement(case, "system-out").text = "\n".join(map(printable, _lines(others)))
+
+
+def _case(suite: Element, name: str) -> Element:
+    return SubElement(suite, "testcase", classname=suite.attrib["name"], name=name)
+
+
+def _mark(case: Element, tag: str, message: str, lines: Sequence[str] = ()) -> Element:
+    mark = SubElement(case, tag, message=printable(message))
+    mark.text = "\n".join(map(printable, lines))
+    return mark
+
+
+def _lines(findings: Sequence[Finding]) -> list[str]:
+    lines = [
+        f"{f.severity}: " + f"line {f.line}: " * bool(f.line) + f.message + f" [in {f.product}]" * bool(f.product)
+        for f in findings[:_LISTED]
+    ]
+    return [*lines, f"and {len(findings) - _LISTED:,} more"] if findings[_LISTED:] else lines

@@ -1,0 +1,115 @@
+"""The text report of a check: by file and rule, with repeats folded, and a closing summary."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+
+from ...rules.catalogue import SEVERITIES
+from ...rules.results import CheckResult, Finding, ModelResult, Verdict
+from .terminal import STYLES, Span, Terminal, counted
+
+_EXAMPLES = 3
+
+
+def write_check(out: Terminal, result: CheckResult, *, verbose: bool = False) -> None:
+    """With `verbose`, nothing is folded, and each rule says how much it examined."""
+    for model in result.models:
+        notable = [v for v in model.representations if verbose or v.remark or (v.claims and not v.conforms)]
+        if model.findings or notable or verbose:
+            out.line((model.name, "bold"))
+            write_findings(out, model.findings, verbose=verbose)
+            _write_verdicts(out, notable, verbose)
+            if verbose:
+                examined = [(rule, count or "nothing to check") for rule, count in model.examined.items()]
+                out.table(("rule", "examined"), examined, indent="  ")
+            out.line()
+    write_summary(out, result)
+
+
+def write_findings(out: Terminal, findings: Iterable[Finding], *, verbose: bool = False) -> None:
+    groups: dict[tuple[int, str], list[Finding]] = defaultdict(list)
+    for finding in findings:
+        groups[-SEVERITIES.index(finding.severity), finding.rule].append(finding)
+    for (_, rule), group in sorted(groups.items()):
+        severity = group[0].severity
+        count = f"  {len(group):,} times" if len(group) > 1 else ""
+        out.line("  ", (severity, STYLES[severity]), " ", (rule, "bold"), count)
+        shown = group if verbose or len(group) <= _EXAMPLES + 1 else group[:_EXAMPLES]
+        for finding in shown:
+            line = f"line {finding.line}: " if finding.line else ""
+            out.line("    ", (line, "dim"), finding.message, (_place(finding), "dim"))
+        if rest := len(group) - len(shown):
+            out.line("    ", (f"and {rest:,} more", "dim"))
+
+
+def write_summary(out: Terminal, result: CheckResult) -> None:
+    rows: list[list[Span | int]] = []
+    for model in result.models:
+        severities = Counter(finding.severity for finding in model.findings)
+        status = (model.status, STYLES[model.status])
+        rows.append(
+            [
+                status,
+                _manifold(model),
+                model.faces,
+                severities["error"],
+                severities["warning"],
+                _claims(model),
+                model.name,
+            ]
+        )
+    out.table(("status", "manifold", "faces", "errors", "warnings", "conforms to", "model"), rows)
+    out.line()
+    notes = Counter(note for model in result.models if model.status != "unreadable" for note in model.not_checked)
+    for note, count in notes.items():
+        where = f" in {counted(count, 'model')}" if count < len(result.models) else ""
+        out.line((f"Not checked{where}: {note}.", "dim"))
+    statuses = Counter(model.status for model in result.models)
+    tally = ", ".join(f"{statuses[s]:,} {s}" for s in ("passed", "failed", "unreadable") if statuses[s])
+    out.line((f"{counted(len(result.models), 'model')}: {tally or 'none checked'}.", "bold"))
+    if any(model.findings for model in result.models):
+        out.line(
+            (
+                "`stepgraph explain RULE` says what a rule means and how to fix it; --verbose lists every finding.",
+                "dim",
+            )
+        )
+
+
+def _write_verdicts(out: Terminal, verdicts: list[Verdict], verbose: bool) -> None:
+    shown = verdicts if verbose else verdicts[:_EXAMPLES]
+    for verdict in shown:
+        conformance = {True: "conforms", False: "does not conform", None: "conformance is undecided"}[verdict.conforms]
+        parts = [f"claims ISO 10303-{verdict.claims}", conformance] if verdict.claims else ["claims no standard"]
+        if verdict.remark:
+            parts.append(verdict.remark)
+        elif verdict.manifold is not None:
+            parts.append("is manifold" if verdict.manifold else "is not manifold")
+        out.line(f"  representation #{verdict.instance} (line {verdict.line}): ", "; ".join(parts))
+    if rest := len(verdicts) - len(shown):
+        out.line("  ", (f"and {rest:,} more representations", "dim"))
+
+
+def _place(finding: Finding) -> str:
+    parts = [f"in {finding.product}"] if finding.product else []
+    if finding.point:
+        parts.append(f"at ({', '.join(f'{round(x, 9) + 0.0:.6g}' for x in finding.point)})")
+    return f"  [{' '.join(parts)}]" if parts else ""
+
+
+def _manifold(model: ModelResult) -> Span:
+    if model.manifold is None:
+        return ("no faces" if model.status != "unreadable" and not model.faces else "unknown", "dim")
+    return ("yes", "green") if model.manifold else ("no", "red")
+
+
+def _claims(model: ModelResult) -> str:
+    answers: dict[str, set[bool | None]] = defaultdict(set)
+    for verdict in model.representations:
+        if verdict.claims:
+            answers[verdict.claims].add(verdict.conforms)
+    return ", ".join(
+        f"not {part}" if False in found else f"{part}?" if None in found else part
+        for part, found in sorted(answers.items())
+    )

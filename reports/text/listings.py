@@ -1,0 +1,69 @@
+"""Text for the commands that list or explain."""
+
+from __future__ import annotations
+
+import textwrap
+from collections import Counter
+from collections.abc import Sequence
+
+from ...loader.load import Loaded
+from ...rules.catalogue import Rule
+from ...rules.examples import ExampleResult
+from ...store.models import Model
+from .terminal import STYLES, Terminal, counted
+
+
+def write_loaded(out: Terminal, outcomes: Sequence[Loaded]) -> None:
+    for outcome in outcomes:
+        if outcome.error:
+            out.line(("unreadable", "red"), f" {outcome.name}: {outcome.error}")
+    actions = Counter(outcome.action for outcome in outcomes)
+    out.line(
+        f"{counted(len(outcomes), 'file')}: ",
+        ", ".join(f"{n:,} {action}" for action, n in sorted(actions.items())),
+        ".",
+    )
+
+
+def write_models(out: Terminal, models: Sequence[Model]) -> None:
+    if not models:
+        out.line("No model is stored. `stepgraph load PATH` adds some.")
+        return
+    out.table(
+        ("name", "instances", "faces", "schema", "written by"),
+        [
+            (
+                model.name if model.readable else (f"{model.name} (unreadable)", "red"),
+                model.instances,
+                model.faces,
+                " ".join(model.schemas).partition("{")[0].strip()[:24],
+                (model.originating_system.strip() or model.preprocessor)[:40],
+            )
+            for model in models
+        ],
+    )
+
+
+def write_rules(out: Terminal, rules: Sequence[Rule]) -> None:
+    out.table(("rule", "severity", "must hold"), [(r.id, (r.severity, STYLES[r.severity]), r.title) for r in rules])
+
+
+def write_explanation(out: Terminal, rule: Rule) -> None:
+    out.line((rule.id, "bold"), " (", (rule.severity, STYLES[rule.severity]), f"): {rule.title}")
+    for heading, text in (("Meaning", rule.meaning), ("Source", rule.source), ("Remedy", rule.remedy)):
+        if text:
+            out.line()
+            out.line((heading, "bold"))
+            for line in textwrap.wrap(text, 96):
+                out.line("  ", line)
+    out.line()
+    out.line(("Cypher", "bold"), ", run once for each `model`")
+    for line in rule.cypher.splitlines():
+        out.line("  ", (line, "dim" if line.lstrip().startswith("//") else ""))
+
+
+def write_examples(out: Terminal, results: Sequence[ExampleResult]) -> None:
+    out.table(
+        ("result", "file", "the rule"),
+        [(("ok", "green") if r.ok else ("WRONG", "red"), r.name, r.detail) for r in results],
+    )
