@@ -13,6 +13,10 @@ from numpy.typing import NDArray
 from .attributes import Array
 
 _MOST_AT_ONCE = 500_000
+# Weights that differ by less than this are equal but for rounding, so the function is not rational.
+_EQUAL_WEIGHTS = 1e-14
+# Shares of a span are rounded to so many decimals, so that equal cuts find the same cached matrix.
+_SHARE_DECIMALS = 15
 
 
 @cache
@@ -21,19 +25,20 @@ def _binomials(degree: int) -> Array:
 
 
 def bernstein(degree: int, t: Array) -> Array:
+    """The Bernstein basis polynomials: `t` is (n,); returns (n, degree + 1)."""
     powers = np.arange(degree + 1)
     return _binomials(degree) * t[:, None] ** powers * (1 - t[:, None]) ** powers[::-1]
 
 
 @lru_cache(maxsize=256)
 def _shortening(degree: int, start: float, end: float) -> Array:
-    """The matrix that takes the coefficients over [0, 1] to those over [start, end]."""
+    """The matrix that takes the coefficients over [0, 1] to those over [start, end], by blossoming."""
     ends = np.array([start, end])
     return np.array([np.convolve(bernstein(degree - i, ends)[0], bernstein(i, ends)[1]) for i in range(degree + 1)])
 
 
 def transform(matrix: Array, array: Array, index: int) -> Array:
-    """Applies a matrix along one index of an array."""
+    """Applies an (m, n) matrix along one index of an array, whose length goes from n to m."""
     before, after = array.shape[:index], array.shape[index + 1 :]
     result = matrix @ array.reshape(-1, array.shape[index], math.prod(after))
     return result.reshape(*before, len(matrix), *after)
@@ -41,13 +46,17 @@ def transform(matrix: Array, array: Array, index: int) -> Array:
 
 @dataclass(frozen=True, slots=True)
 class Bezier:
+    # For each of the k parameters, (spans + 1,): the ends of its spans, ascending.
     breaks: tuple[Array, ...]
-    # Indexed by span and coefficient for each parameter in turn, then by component.
+    # With c components: (spans, degree + 1, c), or (u spans, u degree + 1, v spans, v degree + 1, c).
     net: Array
 
     @classmethod
     def from_b_spline(cls, knots: Sequence[Array], control: Array) -> Bezier:
-        """Each coefficient is a blossom value, found by de Boor's recurrence for all spans at once."""
+        """Each coefficient is a blossom value, found by de Boor's recurrence for all spans at once.
+
+        `control` is (m, c) for a curve and (m, n, c) for a surface.
+        """
         breaks: list[Array] = []
         for axis, t in enumerate(knots):
             count: int = control.shape[2 * axis]
@@ -68,12 +77,12 @@ class Bezier:
 
     @property
     def grid(self) -> Array:
-        """The coefficients with one index for each parameter."""
+        """The coefficients with the spans laid end to end: (m, c) for a curve and (m, n, c) for a surface."""
         shape = self.net.shape
         return self.net.reshape(*(shape[i] * shape[i + 1] for i in range(0, len(shape) - 1, 2)), shape[-1])
 
     def evaluate(self, at: Array) -> tuple[Array, Array]:
-        """The values, and the derivatives by each parameter."""
+        """`at` is (n, k); returns (n, c) values and (n, k, c) derivatives."""
         if len(at) * math.prod(self.net.shape[1::2]) > _MOST_AT_ONCE:
             first, second = map(self.evaluate, np.array_split(at, 2))
             return np.concatenate([first[0], second[0]]), np.concatenate([first[1], second[1]])
@@ -117,33 +126,41 @@ class Bezier:
             start, end = breaks[span : span + 2].tolist()
             if low > start or high < end:
                 shares = (max(low, start) - start) / (end - start), (min(high, end) - start) / (end - start)
-                matrix = _shortening(net.shape[2 * axis + 1] - 1, round(shares[0], 15), round(shares[1], 15))
+                matrix = _shortening(
+                    net.shape[2 * axis + 1] - 1, round(shares[0], _SHARE_DECIMALS), round(shares[1], _SHARE_DECIMALS)
+                )
                 net[*before, span - first] = transform(matrix, net[*before, span - first], 2 * axis)
         kept = np.concatenate([[low], breaks[first + 1 : last + 1], [high]])
         return Bezier((*self.breaks[:axis], kept, *self.breaks[axis + 1 :]), net)
 
     def divided(self, count: int) -> Array:
-        """The coefficients of a function of one parameter, with each span cut into so many."""
+        """A curve's coefficients with each span cut into `count` equal parts: (spans, count * (degree + 1), c)."""
         degree = self.net.shape[1] - 1
         return np.concatenate([_shortening(degree, i / count, (i + 1) / count) for i in range(count)]) @ self.net
 
     def within(self, box: Array) -> Bezier:
+        """The part over a (k, 2) box."""
         result = self
         for axis, (low, high) in enumerate(box.tolist()):
             result = result.between(axis, low, high)
         return result
 
     def hodograph(self, axis: int) -> Bezier:
-        """For homogeneous coordinates: a positive multiple of the derivative, in lengths of control legs."""
+        """A positive multiple of the derivative, with coefficients about as long as the legs of the control net.
+
+        Takes 4 homogeneous components and gives 3. If rational, it is the numerator of the quotient rule.
+        """
         points, weights = self.net[..., :3], self.net[..., 3:]
         steps = np.diff(self.net, axis=2 * axis + 1)
-        if np.ptp(weights) < 1e-14:
+        if np.ptp(weights) < _EQUAL_WEIGHTS:
             return Bezier(self.breaks, steps[..., :3] / weights.max())
         numerator = _product(steps[..., :3], weights) - _product(steps[..., 3:], points)
         return Bezier(self.breaks, numerator / weights.min() ** 2)
 
 
 def _product(a: Array, b: Array) -> Array:
+    """Multiplies a net of 3 components and a net of 1, span by span, by convolution in the scaled Bernstein basis."""
+
     def scale(net: Array) -> Array:
         factors = np.ones(())
         for size in net.shape[1:-1:2]:

@@ -29,13 +29,16 @@ class Conic(Shape):
         self._axes = frame.axes[:2] * [[x_scale], [y_scale]]
 
     def _place(self, x: Array, y: Array, dx: Array, dy: Array) -> tuple[Array, Array]:
+        """Takes coordinates along the scaled axes and their derivatives, each (n, 1), into space."""
         jet = np.concatenate([x, y, dx, dy], 1).reshape(-1, 2, 2) @ self._axes
         return self._origin + jet[:, 0], jet[:, 1:]
 
     def _local(self, point: Array) -> list[float]:
+        """The x and y of a (3,) point along the scaled axes."""
         return (self._axes @ (point - self._origin) / lengths(self._axes) ** 2).tolist()
 
     def _joints(self, axis: int) -> Array:
+        # An open conic turns most near its apex, so the joints are densest there.
         return np.sinh(np.linspace(-4, 4, 17))
 
 
@@ -79,10 +82,11 @@ class Hyperbola(Conic):
 
 
 class Composite(Shape):
-    """Segments end to end, each with parameters from 0."""
+    """Segments joined end to end. The parameter of each segment must start at 0."""
 
     def __init__(self, segments: Sequence[Shape]) -> None:
         self.segments = segments
+        # (segments + 1,): the parameter at which each segment starts, then the end of the last.
         self.starts = np.cumsum([0.0, *(segment.box[0, 1] for segment in segments)])
         super().__init__([(0, self.starts[-1])], *segments)
 
@@ -100,6 +104,8 @@ class Composite(Shape):
 
 
 class Pcurve(Shape):
+    """A curve on a surface: the x and y of `basis` are the surface's parameters."""
+
     def __init__(self, basis: Shape, surface: Shape) -> None:
         super().__init__(basis.box, basis, surface)
         self.basis, self.surface = basis, surface

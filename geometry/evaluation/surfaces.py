@@ -44,6 +44,7 @@ class Revolution(Swept):
         angles = at[:, :1] * self._rate
 
         def turn(vectors: Array) -> Array:
+            """Turns each of (n, 3) vectors by its own angle, by Rodrigues' rotation formula."""
             along = np.outer(vectors @ self._axis, self._axis)
             return along + (vectors - along) * np.cos(angles) + cross(self._axis, vectors) * np.sin(angles)
 

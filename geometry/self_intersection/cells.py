@@ -18,8 +18,9 @@ class Cell:
         self._bezier, self._hodographs = bezier, hodographs
         self.limits = [(float(breaks[0]), float(breaks[-1])) for breaks in bezier.breaks]
         homogeneous = bezier.grid
+        # The control points: (m, 3) for a curve and (m, n, 3) for a surface.
         self.grid = homogeneous[..., :3] / homogeneous[..., 3:]
-        # The cell lies in the convex hull of these points.
+        # The same points, one to a row. The cell lies in their convex hull.
         self.hull = self.grid.reshape(-1, 3)
         self.low: Array = self.hull.min(0)
         self.high: Array = self.hull.max(0)
@@ -28,6 +29,7 @@ class Cell:
 
     @cached_property
     def derivatives(self) -> list[Array]:
+        """For each parameter, (n, 3) unit vectors whose cone holds the derivative all over the cell."""
         return [directions(hodograph.net) for hodograph in self._hodographs]
 
     @cached_property
@@ -50,7 +52,7 @@ class Cell:
         return math.dist(first, last) > width or self.reaches[axis] > width
 
     def short_legs(self) -> Array:
-        """The legs of a curve's control polygon, after so many cuts that it hugs the curve."""
+        """The (n, 3) legs of a curve's control polygon, subdivided until it lies close to the curve."""
         homogeneous = self._bezier.divided(8).reshape(-1, 4)
         return np.diff(homogeneous[:, :3] / homogeneous[:, 3:], axis=0)
 
@@ -58,7 +60,7 @@ class Cell:
         return Cell(self._bezier.within(box), [hodograph.within(box) for hodograph in self._hodographs])
 
     def halves(self, axis: int) -> tuple[Cell, Cell]:
-        """Cut at a knot where there is one, as a crease can only be there."""
+        """Cuts the cell in two, at a knot if it has one, since a crease can only be at a knot."""
         if axis not in self._halves:
             breaks = self._bezier.breaks[axis]
             middle = breaks[len(breaks) // 2] if len(breaks) > 2 else breaks.mean()

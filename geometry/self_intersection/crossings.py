@@ -11,31 +11,53 @@ from ..evaluation.attributes import Array, Undecidable
 from ..evaluation.bezier import Bezier
 from ..evaluation.placements import lengths
 from ..evaluation.projection import descend
-from ..evaluation.shape import ROUNDING, extent, spaced
+from ..evaluation.shape import LOOSE_ROUNDING, ROUNDING, extent, spaced
 from ..trimming.used_part import UsedPart
 from .cells import Cell
 from .half_spaces import CURVE_MARGIN, directions, in_half_space, is_injective, separation
 
-# Neighbours are near each other without crossing. Two points within the tolerance cross if the way from one
-# to the other strays this many times farther than they are apart, and do not if it strays less than that.
+# Two points within the tolerance may be mere neighbours along the shape. They are a crossing if the way from one
+# to the other, along the shape, strays this many times farther than they are apart.
 _SURELY_A_LOOP = 100
+# They are neighbours if it strays less than this many times as far.
 _SURELY_NEIGHBOURS = 10
 # So many control points cost as much as one more pair of cells.
 _POINTS_PER_STEP = 1000
 _TRIALS = 48
+# The least tolerance, as a share of the size: below it the arithmetic itself is not to be trusted.
+_LEAST_TOLERANCE = 1e-11
+# Legs so short that a whole row of them adds up to this share of the tolerance point nowhere in particular.
+_NEGLIGIBLE_LEGS = 0.1
+# Cropping a cell to the face pays only if some parameter shrinks below this share of its range.
+_WORTH_CROPPING = 0.9
+# A cell this many times shorter than the tolerance is cut no further, as smaller ones would tell nothing new.
+_FINEST_CUT = 8
+# Nor is a cell whose range is this share of the greatest parameter, which floating point can hardly halve.
+_NARROWEST = 1e-12
+# Added to how much a cell turns, so that a straight cell is also cut in the end.
+_BASE_TURN = 0.01
+# A weak preference for wide cells, so that a crease, which no cut straightens, does not take every cut.
+_WIDTH_EXPONENT = 0.25
+# A crossing is refined to this share of the tolerance, so that its gap is surely within it.
+_REFINEMENT = 1e-3
 _NONE = np.empty((0, 3))
 
 _Pair = tuple[Cell, Cell]
 
 
 class _Pole(NamedTuple):
+    """A side of a surface's box, where `axis` has the value `parameter`, that collapses to one (3,) point."""
+
     axis: int
     parameter: float
     point: Array
 
 
 def find_crossing(part: UsedPart, bezier: Bezier, error: float, budget: int) -> Array | None:
-    """The point of a crossing, or None if there is none. `bezier` is the part, shifted, to within `error`."""
+    """The (3,) point of a crossing, or None if there is none.
+
+    `bezier` matches the part to within `error`, apart from a translation.
+    """
     return _Search(part, bezier, error).run(budget)
 
 
@@ -43,10 +65,10 @@ class _Search:
     def __init__(self, part: UsedPart, bezier: Bezier, error: float) -> None:
         self._part, self._error = part, error
         outline = Cell(bezier, [])
-        # Below this, the arithmetic itself is not to be trusted.
-        self._tolerance = max(part.tolerance, 1e-11 * outline.size)
+        self._tolerance = max(part.tolerance, _LEAST_TOLERANCE * outline.size)
+        # The widest gap that still counts as closed at a seam, a pole or a knot.
         self._weld = max(self._tolerance, ROUNDING * outline.size) + 2 * error
-        self._periods = part.shape.periods(1e-3 * outline.size if part.closed else self._weld, part.box)
+        self._periods = part.shape.periods(LOOSE_ROUNDING * outline.size if part.closed else self._weld, part.box)
         self._poles = [
             _Pole(axis, limits[side], border[0])
             for axis, limits in enumerate(outline.limits if len(part.box) == 2 else ())
@@ -85,7 +107,7 @@ class _Search:
                 if (point := self._witness(suspects)) is not None:
                     return point
                 if self._crosses_at_bounds:
-                    # It can no longer be cleared.
+                    # The part can no longer be proved clear, so look only a little longer for a sure crossing.
                     budget = min(budget, 2048)
         if (point := self._witness([*suspects, *pending])) is None:
             at_bounds = "it meets itself too near the face's bounds to tell on which side of them"
@@ -93,10 +115,10 @@ class _Search:
         return point
 
     def _hodograph(self, bezier: Bezier, axis: int) -> Bezier:
-        """Without the legs whose direction is only rounding: along a pole, and between repeated points."""
+        """The hodograph, with zero for legs whose direction is only rounding: along a pole, or at repeated points."""
         hodograph = bezier.hodograph(axis)
         grid = hodograph.grid.copy()
-        grid[lengths(grid) <= 0.1 * self._tolerance / grid.shape[axis]] = 0
+        grid[lengths(grid) <= _NEGLIGIBLE_LEGS * self._tolerance / grid.shape[axis]] = 0
         for pole in self._poles:
             if pole.axis != axis:
                 grid.swapaxes(0, pole.axis)[0 if pole.parameter == bezier.breaks[pole.axis][0] else -1] = 0
@@ -109,7 +131,7 @@ class _Search:
         if cell not in self._used:
             whole = np.array(cell.limits)
             box = region.bounds_within(whole)
-            worthwhile = box is not None and (np.diff(box) < 0.9 * np.diff(whole)).any()
+            worthwhile = box is not None and (np.diff(box) < _WORTH_CROPPING * np.diff(whole)).any()
             self._used[cell] = None if box is None else cell.within(box) if worthwhile else cell
             if kept := self._used[cell]:
                 self._used[kept] = kept
@@ -135,8 +157,9 @@ class _Search:
         return gap > 2 * self._error + joint.size / _SURELY_NEIGHBOURS or self._is_simple([joint])
 
     def _is_simple(self, cells: list[Cell]) -> bool:
-        """Whether adjoining cells are one-to-one together, or too small or thin to be told from such."""
-        # A loop shorter than twice the tolerance stays within it, and a cell that thin counts as its border.
+        """Whether adjoining cells are one-to-one together, or too small or thin to hold a crossing that counts."""
+        # A loop shorter than twice the tolerance stays within the tolerance of its start.
+        # So where a cell is that thin along a parameter, its derivatives by that parameter are left out.
         width = 2 * self._tolerance / len(cells)
         derivatives = [
             np.concatenate([p.derivatives[axis] if p.is_wider(axis, width) else _NONE for p in cells])
@@ -166,7 +189,7 @@ class _Search:
         return in_half_space(rays, CURVE_MARGIN)
 
     def _spanning(self, a: Cell, b: Cell) -> Array:
-        """The least box that holds both, over a seam if that is shorter."""
+        """The least (k, 2) box that holds both, over a seam if that is shorter."""
         box: list[tuple[float, float]] = []
         for p, q, period in zip(a.limits, b.limits, self._periods.tolist(), strict=True):
             first, second = sorted((p, q))
@@ -176,13 +199,16 @@ class _Search:
         return np.array(box)
 
     def _divide(self, a: Cell, b: Cell, touching: bool) -> list[_Pair]:
-        """Cells that touch are cleared by straightness, and others by smallness. Empty if no cut is left."""
+        """The pairs that replace this one after cutting one cell in two, or none if no cut is left.
+
+        Cells that touch are cleared once straight, so are cut where they turn most; others where they are longest.
+        """
 
         def cuts() -> Iterator[tuple[float, Cell, int]]:
             for cell, axis in itertools.product((a, b), range(len(a.limits))):
                 (low, high), (start, end) = cell.limits[axis], self._whole.limits[axis]
-                if cell.reaches[axis] > self._tolerance / 8 and high - low > 1e-12 * max(-start, end):
-                    straightening = (cell.turns[axis] + 0.01) * ((high - low) / (end - start)) ** 0.25
+                if cell.reaches[axis] > self._tolerance / _FINEST_CUT and high - low > _NARROWEST * max(-start, end):
+                    straightening = (cell.turns[axis] + _BASE_TURN) * ((high - low) / (end - start)) ** _WIDTH_EXPONENT
                     yield straightening if touching else cell.reaches[axis], cell, axis
 
         if not (best := max(cuts(), key=lambda cut: cut[0], default=None)):
@@ -202,10 +228,11 @@ class _Search:
         shape, region, count = self._part.shape, self._part.region, len(self._periods)
 
         def residual(at: Array) -> tuple[Array, Array]:
+            """`at` is (n, 2k): the parameters of a point in each cell of a pair, side by side."""
             points, partials = shape.evaluate(at.reshape(-1, count))
             return points[::2] - points[1::2], np.concatenate([partials[::2], -partials[1::2]], 1)
 
-        at, gaps = descend(residual, boxes.mean(2), boxes[..., 0], boxes[..., 1], 1e-3 * self._tolerance)
+        at, gaps = descend(residual, boxes.mean(2), boxes[..., 0], boxes[..., 1], _REFINEMENT * self._tolerance)
         for trial in gaps.argsort():
             ends = at[trial].reshape(2, count)
             if gaps[trial] > self._tolerance or (region and any(map(region.surely_misses, ends))):
@@ -218,7 +245,7 @@ class _Search:
         return None
 
     def _detour(self, ends: Array, point: Array) -> float:
-        """How far the shape strays from a point between two parameters, on the way that strays least."""
+        """How far the shape strays from `point` between the (2, k) `ends`, going directly or over a seam if less."""
         low, step = self._part.box[:, 0], ends[1] - ends[0]
         detours: list[float] = []
         for laps in itertools.product(*({0.0, period} for period in self._periods.tolist())):

@@ -1,4 +1,4 @@
-"""An offset has no control points, so it is sampled: for folds, and to fit polynomials that have some."""
+"""An offset has no control points, so it is sampled: to find folds, and to fit Bezier spans that stand in for it."""
 
 from collections.abc import Sequence
 
@@ -12,17 +12,23 @@ from ..evaluation.shape import extent, lattice, spaced, subdivide
 from ..trimming.used_part import UsedPart
 
 _DEGREE = 5
+# The Chebyshev-Lobatto points of [0, 1], at which interpolation oscillates little.
 _NODES = (1 - np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)) / 2
 _BETWEEN = (_NODES[1:] + _NODES[:-1]) / 2
-# As a share of the size: how well the fit must agree.
+# How far the fit may be from the offset, as a share of its size.
 _FIT = 1e-5
 _MOST_SAMPLES = 150_000
 # The error of the finite differences behind `Offset.stretching`, with room to spare.
 _DOUBT = 1e-4
+# Closer looks keep this share of each range away from the border, where a pole would spoil those differences.
+_INSET = 1e-4
 
 
 def find_fold(part: UsedPart, refined: Sequence[Array] | None = None) -> Array | None:
-    """Where an offset runs against its basis, if samples of its spans, or of finer ones, show one."""
+    """A (3,) point at which an offset runs against its basis, or None if sampling shows none.
+
+    It samples the part's own spans or the finer ones between the `refined` breaks, then closes in on the worst sample.
+    """
     offset, breaks = part.shape, _breaks(part)
     if not isinstance(offset, Offset) or (refined and list(map(len, refined)) == list(map(len, breaks))):
         return None
@@ -30,7 +36,7 @@ def find_fold(part: UsedPart, refined: Sequence[Array] | None = None) -> Array |
     count = 32 if len(breaks) == 1 else 8
     values = [subdivide(b, (np.arange(n := max(count, 48 // len(b))) + 0.5) / n) for b in breaks]
     at, step = _lattice(values), np.array([np.diff(v).max() for v in values])
-    inner = part.box + np.diff(part.box) * [1e-4, -1e-4]
+    inner = part.box + np.diff(part.box) * [_INSET, -_INSET]
     least = np.inf
     for _ in range(6):
         factors = offset.stretching(at)
@@ -48,11 +54,11 @@ def find_fold(part: UsedPart, refined: Sequence[Array] | None = None) -> Array |
 
 
 def fit(part: UsedPart) -> tuple[Bezier, float]:
-    """Polynomials through points of the part, and twice their greatest error between those points."""
+    """Piecewise Chebyshev interpolation of the part, and twice its greatest error between the nodes."""
     breaks = _breaks(part)
     for attempt in range(10):
         points = _sample(part, breaks, [_NODES] * len(breaks))
-        # A jump within the tolerance is no crease, but never shrinks.
+        # A jump never shrinks as spans are halved, so after a few attempts accept one that is within the tolerance.
         goal = max(part.tolerance if attempt > 2 else 0, _FIT * extent(points.reshape(-1, 3)))
         errors: list[Array] = []
         for axis in range(len(breaks)):
@@ -71,6 +77,7 @@ def fit(part: UsedPart) -> tuple[Bezier, float]:
 
 
 def _interpolation() -> Array:
+    """The matrix that takes values at the nodes to Bernstein coefficients."""
     return np.linalg.inv(bernstein(_DEGREE, _NODES))
 
 
@@ -79,6 +86,7 @@ def _breaks(part: UsedPart) -> list[Array]:
 
 
 def _sample(part: UsedPart, breaks: list[Array], shares: list[Array]) -> Array:
+    """The points at these shares of each span, indexed like `Bezier.net`: (spans, shares, 3) for a curve."""
     at = _lattice([subdivide(b, s).clip(b[0], b[-1]) for b, s in zip(breaks, shares, strict=True)])
     sizes = [n for b, s in zip(breaks, shares, strict=True) for n in (len(b) - 1, len(s))]
     return part.shape.points(at).reshape(*sizes, 3)

@@ -33,7 +33,7 @@ _MADE_FROM = (
 )
 _SEVERITY = ("clear", "undecided", "crosses")
 _FOLDS = "it folds over, as its distance exceeds the radius of curvature"
-# In pairs of small cells that a search may compare.
+# How many pairs of small cells a search may compare: in a first short look, and in full.
 _GLANCE = 500
 _BUDGET = 10_000
 
@@ -98,14 +98,14 @@ class _Examination:
         used = set(_walk(followed, _made_from, set()))
         for shape, subject in self._open.items():
             if subject in failures or subject not in used:
-                # A length means nothing to a curve in the parameters of an unknown surface.
+                # A flat curve may lie in a surface's parameters, where a length means nothing: try no tolerance too.
                 flat = isinstance(shape, BSpline) and not shape.control[..., 2].any()
                 tolerances = (self._builder.tolerance, 0.0)[: 1 + flat]
                 whole = _worst(self._judge(UsedPart(shape, shape.box, tolerance)) for tolerance in tolerances)
                 doubt = failures.get(subject, "it is the geometry of no face or edge that is examined")
                 self._outcomes[subject].append(_doubted(whole, doubt))
             else:
-                # Such as a segment of a composite curve that no edge runs along.
+                # Gives an outcome even if none of it is used, like a composite curve's segment that no edge runs along.
                 self._outcomes[subject].append(_clear(subject))
 
     def _uses(self) -> Iterator[tuple[Instance, Instance]]:
@@ -196,7 +196,7 @@ def _undecided(subject: Instance, failure: Exception) -> Outcome:
 
 
 def _doubted(outcome: Outcome, doubt: Exception | str) -> Outcome:
-    """The outcome for a part of which the model may use less."""
+    """Weakens an outcome when the model may use less than the part judged: only "clear" still holds."""
     if outcome.result == "clear":
         return outcome
     reason = f"{outcome.reason}, and the part used is not known: {reason_of(doubt)}"

@@ -11,16 +11,26 @@ from ..evaluation.curves import Line, Pcurve
 from ..evaluation.derived import Trimmed
 from ..evaluation.placements import cross, lengths
 from ..evaluation.projection import feet, nearest
-from ..evaluation.shape import ROUNDING, Shape, extent, subdivide
+from ..evaluation.shape import PARAMETER_NOISE, ROUNDING, TINY, Shape, extent, subdivide
 
 # A vertex farther from the curve than this share of the stretch's size does not mark its end.
 STRAY = 1e-2
 _MOST_POINTS = 4000
+# A pass within this share of the period from the end of a closed curve repeats the pass at its start.
+_NEAR_SEAM = 1e-3
+# A span's start and two probes, placed unevenly as an S-shaped span or a helix may pass through its chord.
+_SPAN_SHARES = (0, 0.382, 0.707)
+# The probes may miss where a span strays most, so what they measure is raised by this factor.
+_SAG_SAFETY = 1.2
+# Where to test, between two feet of a vertex, whether the curve leaves the vertex and so passes it twice.
+_BETWEEN_PASSES = (0.3, 0.6)
+# A component below this share of a line's step is rounding: the line does not move along that parameter.
+_STILL = 1e-9
 
 
 @dataclass(frozen=True, slots=True)
 class Stretch:
-    """Parameters from `low` to `high`, which lies beyond the curve's end if the edge runs over its seam."""
+    """The parameters from `low` to `high`. If the edge runs over the curve's seam, `high` is beyond its end."""
 
     curve: Shape
     low: float
@@ -29,7 +39,7 @@ class Stretch:
     forward: bool
     # Whether it starts and ends at one place.
     closed: bool
-    # False if the edge has several readings, as where the curve passes a vertex twice. This is the longest.
+    # False if several stretches fit the edge, as where the curve passes a vertex twice. This is then the longest.
     exact: bool
     # How far the vertices are from the curve.
     gap: float
@@ -62,11 +72,11 @@ def stretch_of(edge: Instance, curve: Shape, builder: Builder) -> Stretch:
     exact = len(starts) == len(stops) == 1
     if period := float(curve.periods(builder.tolerance)[0]):
         # The two ends of a closed curve are one pass.
-        starts, stops = ([t for t in found if t < last - 1e-3 * period] or found for found in (starts, stops))
+        starts, stops = ([t for t in found if t < last - _NEAR_SEAM * period] or found for found in (starts, stops))
         exact = len(starts) == len(stops) == 1
         low = starts[0]
         high = low + (period if closed or not exact else (stops[0] - low) % period or period)
-        if last < high < last + 1e-9 * period:
+        if last < high < last + PARAMETER_NOISE * period:
             high = last
         # Two vertices within the tolerance may bound a whole turn or next to nothing.
         if closed:
@@ -83,26 +93,26 @@ def stretch_of(edge: Instance, curve: Shape, builder: Builder) -> Stretch:
 
 
 def trace(curve: Shape, low: float, high: float, sag: float) -> Array:
-    """Parameters whose chords stay within `sag` of the curve, as a share of its size."""
+    """Ascending (n,) parameters whose chords stay near the curve: within `sag` times the size of the stretch."""
     at = curve.breaks(0, low, high)
     for _ in range(8):
-        # Two uneven probes, as an S-shaped span or a helix may pass through its chord.
-        points = curve.points(np.append(subdivide(at, np.array([0, 0.382, 0.707])), high)[:, None])
+        points = curve.points(np.append(subdivide(at, np.array(_SPAN_SHARES)), high)[:, None])
         starts, chords = points[:-1:3], np.diff(points[::3], axis=0)
         probes = np.array([points[1::3], points[2::3]]) - starts
         spans = lengths(chords)
-        strays = np.where(spans > 0, lengths(cross(probes, chords)) / (spans + 1e-100), lengths(probes)).max(0)
+        strays = np.where(spans > 0, lengths(cross(probes, chords)) / (spans + TINY), lengths(probes)).max(0)
         allowed = sag * extent(points)
         if not (strays > allowed).any() or len(at) > _MOST_POINTS:
             break
-        counts = np.ceil(np.sqrt(np.nan_to_num(1.2 * strays / allowed))).clip(1, 16)
+        # The sag of a chord falls with the square of its length.
+        counts = np.ceil(np.sqrt(np.nan_to_num(_SAG_SAFETY * strays / allowed))).clip(1, 16)
         marks: Array = np.append(0, np.where(strays > allowed, counts, 1).cumsum())
         at = np.interp(np.arange(int(marks[-1]) + 1), marks, at)
     return at
 
 
 def _passes(curve: Shape, ends: Array, tolerance: float) -> tuple[list[list[float]], float]:
-    """For each vertex, the parameters at which the curve passes it, in order."""
+    """For each of the (2, 3) `ends`, the ascending parameters at which the curve passes it; and the wider gap."""
     known = [t for end in ends if (t := curve.closest(end)) is not None]
     if known:
         return [[t] for t in known], float(lengths(curve.points(np.array(known)[:, None]) - ends).max())
@@ -112,7 +122,7 @@ def _passes(curve: Shape, ends: Array, tolerance: float) -> tuple[list[list[floa
         reach = 2 * distances.min() + max(tolerance, ROUNDING * curve.size)
         near: list[float] = sorted(set(found[distances <= reach].tolist())) or [float(found[0])]
         if len(near) > 1:
-            between = curve.points(subdivide(np.array(near), np.array([0.3, 0.6]))[:, None])
+            between = curve.points(subdivide(np.array(near), np.array(_BETWEEN_PASSES))[:, None])
             leaves = (lengths(between - end) > 2 * reach).reshape(-1, 2).any(1)
             near = [t for t, distinct in zip(near, [True, *leaves], strict=True) if distinct]
         passes.append(near)
@@ -120,10 +130,10 @@ def _passes(curve: Shape, ends: Array, tolerance: float) -> tuple[list[list[floa
 
 
 def _bound(curve: Pcurve, line: Line, ends: Array, tolerance: float) -> Shape:
-    """Enough of a line of parameters to hold an edge: across the surface, or once round it."""
+    """Trims a pcurve on an endless line to enough to hold an edge: across the surface, or once round it."""
     surface = curve.surface
     periods = surface.periods(tolerance)
-    moving = [axis for axis in (0, 1) if abs(line.step[axis]) > 1e-9 * lengths(line.step)]
+    moving = [axis for axis in (0, 1) if abs(line.step[axis]) > _STILL * lengths(line.step)]
     if not moving:
         raise Undecidable("a pcurve does not lie in the plane of parameters")
     axis = min(moving, key=lambda axis: (periods[axis] > 0, -abs(line.step[axis])))

@@ -14,20 +14,40 @@ from ..evaluation.curves import Pcurve
 from ..evaluation.derived import Trimmed
 from ..evaluation.placements import lengths
 from ..evaluation.projection import feet
-from ..evaluation.shape import ROUNDING, Shape, extent, lattice, spaced, subdivide
+from ..evaluation.shape import (
+    LOOSE_ROUNDING,
+    PARAMETER_NOISE,
+    ROUNDING,
+    TINY,
+    Shape,
+    extent,
+    lattice,
+    spaced,
+    subdivide,
+)
 from .edges import STRAY, curves_of, stretch_of, trace
 from .regions import Region
 from .used_part import UsedPart
 
+# How far the chords that stand for an edge may stray from it, as a share of its size.
 _SAG = 5e-4
-# The greatest margin of a side, as a share of the whole.
+# A side whose margin exceeds this share of a parameter's range has leapt, which it may do only near a pole.
 _WIDEST = 0.05
 _MOST_TURNS = 50
+# Parameters farther apart than this share of their ranges are different places, not one place found twice.
+_DISTINCT = 0.01
+# Where a parameter moves the point at less than this share of its top speed, as at a pole, its value is arbitrary.
+_POLE_SPEED = 1e-4
+# A half-way point belongs between these shares of its chord; any excess counts as bulge, so that a leap shows.
+_MIDDLE_FROM, _MIDDLE_TO = 0.2, 0.8
+# How far to step off a side, as a share of its length: little, so as to cross no other side.
+_SIDESTEP = 1e-3
 
 
 class _Path(NamedTuple):
-    """An edge in a surface's parameters. Every second point is half-way between its neighbours."""
+    """An edge in a surface's parameters."""
 
+    # (2m + 1, 2): the even rows are the ends of m chords, and each odd row is the edge half-way between two.
     points: Array
     is_seam: bool
 
@@ -91,6 +111,7 @@ class _Face:
         return sum(bool(self._winds(self._outline(paths)[0]).any()) for paths in loops)
 
     def _winds(self, outline: Array) -> Array:
+        """(2,) booleans: whether an outline goes right round the surface along each parameter."""
         return np.abs(outline[-1] - outline[0]) > self._spans / 2
 
     def _loops(self) -> list[list[_Path]]:
@@ -109,7 +130,10 @@ class _Face:
         ]
 
     def _edge(self, edge: Instance) -> Array:
-        """A pcurve says where an edge lies even on a surface that overlaps itself, so it comes first."""
+        """The (n, 2) parameters of points along an edge.
+
+        A pcurve is tried first, as it says where the edge lies even on a surface that overlaps itself.
+        """
         for curve in curves_of(edge):
             if "pcurve" in curve.labels and curve.one("basis_surface") is self._geometry:
                 with suppress(*FAILURES):
@@ -122,6 +146,7 @@ class _Face:
         return self._unwind(self._project(shape.points(at)))
 
     def _sample(self, edge: Instance, curve: Instance) -> tuple[Shape, Array]:
+        """The curve, and (2m + 1, 1) parameters on it from the edge's start to its end."""
         stretch = stretch_of(edge, self._builder.curve(curve), self._builder)
         if "pcurve" in curve.labels:
             stretch.check(self._builder.tolerance)
@@ -131,14 +156,17 @@ class _Face:
         return stretch.curve, at[:: 1 if stretch.forward else -1, None]
 
     def _project(self, points: Array) -> Array:
-        """Where the surface passes a point twice, the pass that continues from the points before it."""
+        """The (n, 2) parameters of (n, 3) points along an edge.
+
+        Where the surface passes a point twice, takes the pass nearest to that of the neighbouring point.
+        """
         at, gaps = feet(self._surface, points)
         least = gaps.min(1, keepdims=True)
         if not least.max() <= self._builder.tolerance + STRAY * max(extent(points), self._surface.size):
             raise Undecidable("an edge of the face is not on its surface")
         possible = gaps <= 2 * least.max() + ROUNDING * extent(points)
         chosen = at[np.arange(len(at)), gaps.argmin(1)]
-        doubtful = ((self._distances(at - chosen[:, None]) > 0.01) & possible).any(1)
+        doubtful = ((self._distances(at - chosen[:, None]) > _DISTINCT) & possible).any(1)
         if doubtful.all():
             raise Undecidable("an edge of the face lies where its surface overlaps itself")
         first = int(doubtful.argmin())
@@ -149,11 +177,11 @@ class _Face:
         return chosen
 
     def _unwind(self, at: Array) -> Array:
-        """Removes the jumps at seams, and the arbitrary parameter of a pole."""
+        """Makes (n, 2) parameters continuous: removes the jumps at seams, and interpolates across poles."""
         at = np.where(self._periods > 0, at, at.clip(*self._surface.box.T))
         speeds = lengths(self._surface.evaluate(at)[1]) * self._spans
         for axis in range(2):
-            known = np.flatnonzero(speeds[:, axis] > 1e-4 * speeds[:, axis].max())
+            known = np.flatnonzero(speeds[:, axis] > _POLE_SPEED * speeds[:, axis].max())
             if len(known):
                 values = at[known, axis]
                 if period := float(self._periods[axis]):
@@ -162,7 +190,10 @@ class _Face:
         return at
 
     def _outline(self, paths: list[_Path]) -> tuple[Array, Array]:
-        """The corners of a loop's polygon, the last a repeat of the first, and the margins of its sides."""
+        """A loop's polygon: (n + 1, 2) corners, and (n, 2) margins by which the loop may stray from each side.
+
+        The last corner repeats the first, whole periods away if the loop goes round the surface.
+        """
         corners: list[Array] = []
         margins: list[Array] = []
         for points in [*(path.points for path in paths), paths[0].points[:1]]:
@@ -172,8 +203,8 @@ class _Face:
                 margins.append(self._joint(last, points[0])[None])
             chords = np.diff(points[::2], axis=0) / self._spans
             bulges = (points[1::2] - points[:-1:2]) / self._spans
-            shares = (bulges * chords).sum(1) / (lengths(chords) ** 2 + 1e-100)
-            bulges -= shares.clip(0.2, 0.8)[:, None] * chords
+            shares = (bulges * chords).sum(1) / (lengths(chords) ** 2 + TINY)
+            bulges -= shares.clip(_MIDDLE_FROM, _MIDDLE_TO)[:, None] * chords
             margins.append((np.abs(bulges) * self._spans).repeat(2, 0))
             corners.append(points)
         outline, margin = np.concatenate(corners), np.concatenate(margins)
@@ -184,16 +215,16 @@ class _Face:
             if extent(image) > _WIDEST * extent(self._surface.points(outline)):
                 raise Undecidable("a bound of the face is not a closed curve on its surface")
             margin[side] = np.maximum(margin[side], widest)
-        return outline, margin + 1e-9 * self._spans
+        return outline, margin + PARAMETER_NOISE * self._spans
 
     def _joint(self, end: Array, start: Array) -> Array:
-        """The margin of the side from one edge to the next. Only along a pole may that side be long."""
+        """The (2,) margin of the side from one edge to the next. Only along a pole may that side be long."""
         image = self._surface.points(np.linspace(end, start, 7))
-        on_pole = extent(image) <= max(self._builder.tolerance, 1e-3 * self._surface.size)
-        return np.zeros(2) if on_pole and self._distances(start - end) > 0.01 else np.abs(start - end)
+        on_pole = extent(image) <= max(self._builder.tolerance, LOOSE_ROUNDING * self._surface.size)
+        return np.zeros(2) if on_pole and self._distances(start - end) > _DISTINCT else np.abs(start - end)
 
     def _align(self, outlines: list[tuple[Array, Array]]) -> list[tuple[Array, Array]]:
-        """Moves the loops by whole periods, the widest to the surface's own box and the others into it."""
+        """Moves the loops by whole periods: the widest into the surface's own box, and the others nearest to it."""
 
         def middle(points: Array) -> Array:
             return (points.min(0) + points.max(0)) / 2
@@ -204,14 +235,14 @@ class _Face:
         return [(points - self._laps(middle(points) - centre), margins) for points, margins in outlines]
 
     def _shifts(self, box: Array) -> list[Array]:
-        """The periods by which the loops repeat, as far as they can matter."""
+        """The (2,) shifts, in whole periods, of all copies of the loops that can matter within the (2, 2) box."""
         counts = np.where(self._periods > 0, np.ceil(np.diff(box)[:, 0] / self._spans) + 1, 0)
         if counts.sum() > _MOST_TURNS:
             raise Undecidable("the face's bounds wind round the surface too often")
         return list(self._periods * lattice([np.arange(-int(n), int(n) + 1) for n in counts]))
 
     def _is_free(self, axis: int, side: int) -> bool:
-        """Whether the surface ends there, so that beyond it is surely outside the face."""
+        """Whether that side of the box is neither a seam nor a pole, so that beyond it is surely outside the face."""
         if self._periods[axis]:
             return False
         if not self._periods.any() or not np.isfinite(self._surface.box[axis, side]):
@@ -221,17 +252,23 @@ class _Face:
         return extent(self._surface.points(at)) > max(self._builder.tolerance, ROUNDING * self._surface.size)
 
     def _beside(self, borders: list[Array]) -> Array:
-        """A point just inside the face by its orientation, which alone tells the sides of a ball apart."""
+        """The (2,) parameters of a point just inside the face.
+
+        On a closed surface such as a sphere, only the orientation of a loop tells which side of it is inside.
+        """
         border = max(borders, key=lambda points: lengths(np.diff(points, axis=0) / self._spans).sum())
         start, end = border[len(border) // 2 :][:2]
         step = (end - start) / self._spans
-        left = np.array([-step[1], step[0]]) * self._spans * (1e-3 if flag(self._face, "same_sense") else -1e-3)
+        left = (
+            np.array([-step[1], step[0]]) * self._spans * (_SIDESTEP if flag(self._face, "same_sense") else -_SIDESTEP)
+        )
         at = (start + end) / 2 + left
         return at - self._laps(at - self._surface.box.mean(1))
 
     def _laps(self, steps: Array) -> Array:
-        """The nearest whole number of periods."""
+        """Rounds (..., 2) steps to whole periods, or to 0 along a parameter that has none."""
         return np.round(steps / self._spans) * self._periods
 
     def _distances(self, steps: Array) -> Array:
+        """The lengths of (..., 2) steps the short way round, in shares of the parameters' ranges."""
         return lengths((steps - self._laps(steps)) / self._spans)

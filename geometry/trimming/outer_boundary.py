@@ -25,6 +25,7 @@ def outer_boundary(face: Instance, builder: Builder) -> tuple[OuterBoundary, str
         return "undecided", reason_of(failure)
     if winding > 1:
         return "split", ""
-    # On a ball or a ring no loop need enclose the others. An apex may or may not count as boundary.
+    # On a sphere or a torus, no loop has to enclose the others.
+    # A vertex loop beside a winding loop, as at the apex of a cone, may or may not count as boundary.
     is_closed = surface and not surface.labels.isdisjoint(("spherical_surface", "toroidal_surface"))
     return "either" if is_closed or (winding and vertex_loops) else "connected", ""

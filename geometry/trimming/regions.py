@@ -9,19 +9,24 @@ import numpy as np
 from ..evaluation.attributes import Array
 from ..evaluation.shape import lattice
 
+# Bounds are widened by one part in so many of the given box, which keeps them from being flat.
+_SLACK_PARTS = 1000
+
 
 @dataclass(frozen=True, slots=True)
 class Region:
+    # Both (n, 2): the ends of the segments of all polygons.
     starts: Array
     ends: Array
-    # How far the true boundary may be from each segment, in each parameter.
+    # (n, 2): how far the true boundary may be from each segment, in each parameter.
     margins: Array
-    # A point is inside if a ray from it, along this axis and in this sense, meets an odd number of segments.
+    # The even-odd rule: a point is inside if a ray along this axis, in this sense, meets an odd number of segments.
     axis: int
     sense: float
     inverted: bool = False
 
     def mapped(self, shift: Array, scale: Array) -> Region:
+        """The region in the parameters `shift + at * scale`; both are (2,)."""
         return replace(
             self,
             starts=shift + self.starts * scale,
@@ -31,7 +36,7 @@ class Region:
         )
 
     def encloses(self, at: Array) -> bool:
-        """By the polygons alone."""
+        """Whether the (2,) point is inside by ray casting against the polygons, ignoring their margins."""
         a, b = self.starts - at, self.ends - at
         along, across = self.axis, 1 - self.axis
         met = (a[:, across] > 0) != (b[:, across] > 0)
@@ -46,7 +51,10 @@ class Region:
         return not self.encloses(at) and not self._borders(at, np.zeros(2)).any()
 
     def bounds_within(self, box: Array) -> Array | None:
-        """A box round all that the region may hold of this one, if anything."""
+        """A box round the part of `box` that may be in the region, or None if no part is.
+
+        Both boxes are (2, 2), with the low and the high end of one parameter in each row.
+        """
         low, high = box.T
         met = self._borders((low + high) / 2, (high - low) / 2)
         if not met.any():
@@ -54,12 +62,11 @@ class Region:
         starts, ends, margins = self.starts[met], self.ends[met], self.margins[met]
         corners = [corner[None] for corner in lattice(list(box)) if self.encloses(corner)]
         extremes = np.concatenate([np.minimum(starts, ends) - margins, np.maximum(starts, ends) + margins, *corners])
-        # The slack keeps the box from being flat.
-        slack = (high - low) / 1000
+        slack = (high - low) / _SLACK_PARTS
         return np.array([extremes.min(0) - slack, extremes.max(0) + slack]).clip(low, high).T
 
     def _borders(self, centre: Array, half: Array) -> Array:
-        """For each segment, whether the boundary there may pass through a box."""
+        """(n,) booleans: whether the boundary at each segment may enter a box, by the separating axis test."""
         offsets, steps = (self.starts + self.ends) / 2 - centre, (self.ends - self.starts) / 2
         room = half + self.margins
         overlaps = (np.abs(offsets) <= room + np.abs(steps)).all(1)

@@ -11,7 +11,7 @@ from ..evaluation.attributes import Array
 from ..evaluation.curves import Composite, Pcurve
 from ..evaluation.derived import Derived, Replica, Trimmed
 from ..evaluation.placements import lengths
-from ..evaluation.shape import Shape, spaced
+from ..evaluation.shape import PARAMETER_NOISE, Shape, spaced
 from ..evaluation.surfaces import Swept
 from .regions import Region
 
@@ -19,7 +19,7 @@ from .regions import Region
 @dataclass(frozen=True, slots=True)
 class UsedPart:
     shape: Shape
-    # It may reach beyond the shape's own box, over a seam.
+    # (k, 2), like the shape's own box, but it may reach beyond that over a seam.
     box: Array
     tolerance: float
     # False if the model may use less than this.
@@ -52,7 +52,7 @@ class UsedPart:
             part = self._unwound()
             for start, segment in zip(shape.starts, shape.segments, strict=False):
                 box = (part.box - start).clip(*segment.box[0])
-                if box[0, 1] - box[0, 0] > 1e-9 * segment.box[0, 1]:
+                if box[0, 1] - box[0, 0] > PARAMETER_NOISE * segment.box[0, 1]:
                     yield replace(part, shape=segment, box=box, closed=False)
         elif isinstance(shape, Swept):
             yield replace(self, shape=shape.curve, box=self.box[[shape.curve_axis]], region=None)
@@ -65,9 +65,9 @@ class UsedPart:
             )
 
     def _unwound(self) -> UsedPart:
-        """A part that runs over a seam grows to the whole, as the basis may have no seam there."""
+        """Widens each parameter that runs over a seam to its whole range, as the basis may have no seam there."""
         own = self.shape.box
         over = (self.box[:, 0] < own[:, 0]) | (self.box[:, 1] > own[:, 1])
-        whole = np.diff(self.box)[:, 0] >= (1 - 1e-9) * np.diff(own)[:, 0]
+        whole = np.diff(self.box)[:, 0] >= (1 - PARAMETER_NOISE) * np.diff(own)[:, 0]
         exact = self.exact and bool(self.region or (whole | ~over).all())
         return replace(self, box=np.where(over[:, None], own, self.box), exact=exact)
