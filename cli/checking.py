@@ -23,6 +23,7 @@ def check(
     schema: common.Schemas = None,
     encoding: common.Encoding = None,
     all_faces: common.AllFaces = False,
+    thorough: common.Thorough = False,
     afresh: Annotated[bool, typer.Option("--afresh", help="Run the rules again although results are stored.")] = False,
     verbose: common.Verbose = False,
     config: common.Config = None,
@@ -38,6 +39,7 @@ def check(
         schemas=schema,
         encoding=encoding,
         all_faces=all_faces,
+        thorough=thorough,
     ) as repository:
         result = repository.check(*paths or (), afresh=afresh)
         reporting.write(repository, result, targets, verbose=verbose)

@@ -43,6 +43,12 @@ AllFaces = Annotated[
     bool,
     typer.Option("--all-faces", help="Test every face for self-intersection, not only those under 508 and 509."),
 ]
+Thorough = Annotated[
+    bool,
+    typer.Option(
+        "--thorough", help="Also find faces that cut each other and solids that overlap. Includes --all-faces."
+    ),
+]
 Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="List every finding, and what each rule examined.")]
 
 
@@ -57,6 +63,7 @@ def open_repository(
     schemas: list[Path] | None = None,
     encoding: str | None = None,
     all_faces: bool = False,
+    thorough: bool = False,
 ) -> Generator[Repository]:
     """`--select` replaces the settings' selection and ignores; the other lists add to theirs."""
     from ..api.repository import Repository
@@ -71,6 +78,7 @@ def open_repository(
         schemas=settings.schemas + (schemas or []),
         encoding=encoding or settings.encoding,
         all_faces=all_faces or settings.all_faces,
+        thorough=thorough or settings.thorough,
     )
     try:
         with Repository(settings=settings, progress=progress) as repository:

@@ -46,6 +46,7 @@ def sweep(
     schema: common.Schemas = None,
     encoding: common.Encoding = None,
     all_faces: common.AllFaces = False,
+    thorough: common.Thorough = False,
     verbose: common.Verbose = False,
     config: common.Config = None,
 ) -> None:
@@ -60,6 +61,7 @@ def sweep(
         schemas=schema,
         encoding=encoding,
         all_faces=all_faces,
+        thorough=thorough,
     ) as repository:
         result = repository.sweep(
             folder,
@@ -92,12 +94,13 @@ def audit(
     fail_on: common.FailOn = None,
     rules: common.RuleFolders = None,
     all_faces: common.AllFaces = False,
+    thorough: common.Thorough = False,
     config: common.Config = None,
 ) -> None:
     """Compare stored models: manifoldness, and findings by rule, exporter, schema and folder."""
     targets = reporting.plan(format_, output, report)
     with common.open_repository(
-        config, select=select, ignore=ignore, fail_on=fail_on, rules=rules, all_faces=all_faces
+        config, select=select, ignore=ignore, fail_on=fail_on, rules=rules, all_faces=all_faces, thorough=thorough
     ) as repository:
         result = repository.audit(*selection or (), worst=worst)
         reporting.write(repository, result, targets)

@@ -117,7 +117,9 @@ class Sweep:
     def _compare(self, before: KnownFindings, check: CheckResult, inventory: Inventory) -> Comparison:
         survey, own = self._survey, self._own(before)
         skipped = {*self._failures, *survey.out_of_reach, *filter(survey.listing.unlisted, own)}
-        return compare(own, check, inventory.models, skipped, self._started_at, all_faces=self._settings.all_faces)
+        return compare(
+            own, check, inventory.models, skipped, self._started_at, all_faces=self._settings.tests_every_face
+        )
 
     def _against_baseline(
         self, check: CheckResult, inventory: Inventory, records: dict[str, FileRecord]

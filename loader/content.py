@@ -9,6 +9,7 @@ from typing import Any
 
 from ..express.dictionary import Dictionaries, Dictionary, schema_for
 from ..express.schema import Schema
+from ..geometry.table import Collector
 from ..part21.reader import Reader
 from ..part21.values import Batch, Deviation
 from .chunks import CHUNK_INSTANCES, Chunk, Links, make_chunk
@@ -28,6 +29,7 @@ class Content:
         self._identities = Identities()
         self._outer: list[Links] = []
         self._references = 0
+        self.geometry = Collector()
 
     @cached_property
     def entities(self) -> Entities:
@@ -47,6 +49,10 @@ class Content:
         for batch in _merged(self._reader.batches()):
             chunk = make_chunk(self.key, self._identities.drop_repeats(batch, self.deviations), self.entities)
             self._identities.add(chunk)
+            for nodes in chunk.nodes:
+                self.geometry.add_instances(nodes.entity.name, nodes.entity.labels, nodes.ids, nodes.properties)
+            for links in chunk.inner + chunk.outer:
+                self.geometry.add_references(links.attribute.name, links.sources, links.targets, links.indexes)
             self._outer += (links.packed() for links in chunk.outer)
             self._references += sum(len(links.targets) for links in chunk.inner)
             yield chunk
@@ -63,6 +69,7 @@ class Content:
                 links = links.where([number >= 0 for number in found])
             self._references += len(links.targets)
             yield links
+        self._outer = []
 
     def properties(self) -> dict[str, Any]:
         """Of the model. They are right once `outer_links` has been through."""

@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path, PureWindowsPath
 
+from ..measurements.upkeep import update_totals
 from ..store.connection import Row, Store, Transaction
 from ..store.lifecycle import remove_models
 from ..store.models import MODELS_BY_KEY
@@ -116,6 +117,7 @@ def load_with_references(
     keys = {outcome.path: outcome.key for outcome in outcomes}
     if not all(_is_current(models[key], places, keys) for key in keys.values() if key in models):
         store.transact(lambda tx: _link(tx, places, tree))
+    update_totals(store)
     return outcomes
 
 
@@ -124,6 +126,7 @@ def remove_with_references(store: Store, keys: Iterable[str]) -> None:
     remove_models(store, keys)
     if store.read(_ANY_CYCLE):
         store.transact(lambda tx: _link(tx, {}, FolderTree([])))
+    update_totals(store)
 
 
 def _find(tree: FolderTree, referrer: Path, reference: Row) -> Place:

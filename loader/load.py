@@ -34,7 +34,7 @@ _THREADS = 4
 # Small files are loaded in groups of about this size.
 _GROUP_BYTES = 1_000_000
 _GROUP_FILES = 100
-_READING_SHARE = 0.7
+_READING_SHARE = 0.6
 
 _STORED = """
 UNWIND $paths AS path

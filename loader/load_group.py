@@ -11,6 +11,8 @@ from concurrent.futures import Executor, Future
 from typing import Any, BinaryIO
 
 from ..express.dictionary import Dictionaries
+from ..measurements.measuring import measure_models
+from ..measurements.upkeep import MEASUREMENT_VERSION
 from ..part21.reader import Reader
 from ..store.connection import Store
 from ..store.lifecycle import PendingModels, new_key
@@ -54,15 +56,19 @@ class LoadGroup:
         while self._writes:
             self._writes.popleft().result()
         for key, content in contents.items():
-            self._writer.links(key, content.outer_links(lambda share: on_step(share / 2 / len(contents))))
+            self._writer.links(key, content.outer_links(lambda share: on_step(share / 3 / len(contents))))
         self._writer.unresolved({key: content.unresolved for key, content in contents.items()})
         self._writer.entities({key: content.entities.all for key, content in contents.items()})
         self._writer.deviations({key: content.deviations for key, content in contents.items()})
         labels = {key: content.labels for key, content in contents.items()}
         instances = sum(content.instances for content in contents.values())
         with self._store.write_slot():
-            derive(self._store, labels, instances, lambda share: on_step((1 + share) / 2))
-        return {key: content.properties() for key, content in contents.items()}
+            derive(self._store, labels, instances, lambda share: on_step((1 + share) / 3))
+        geometry = {key: content.geometry for key, content in contents.items()}
+        # If one model defeats it, the next check measures each on its own.
+        measured = measure_models(self._store, geometry, lambda share: on_step((2 + share) / 3))
+        marks = {"measured": MEASUREMENT_VERSION} if measured else {}
+        return {key: content.properties() | marks for key, content in contents.items()}
 
     def _send(self) -> None:
         if not self._waiting:

@@ -19,7 +19,7 @@ Severity = Literal["info", "warning", "error"]
 SEVERITIES: tuple[Severity, ...] = get_args(Severity)
 
 BUILT_IN = Path(__file__).parent
-_GROUPS = ("topology", "509", "508", "511", "514", "schema", "file")
+_GROUPS = ("topology", "geometry", "product", "509", "508", "511", "514", "schema", "file")
 _REQUIRED = ("id", "severity", "title")
 _FIELDS = (*_REQUIRED, "source", "meaning", "remedy", "needs", "reads")
 
@@ -38,6 +38,8 @@ class Rule:
     # The folder of a built-in rule; "own" for a user's.
     group: str
     file: CypherFile
+    # Whether it reads CUTS or OVERLAPS, and so runs only with `thorough`, or when it is selected by its whole id.
+    reads_collisions: bool = False
 
     @property
     def cypher(self) -> str:
@@ -110,8 +112,8 @@ def _read(path: Path, group: str, fragment_folders: Sequence[Path]) -> Rule:
         raise file.error("id", "an id is made of letters, digits, dots, dashes and underscores")
     if file.value("severity") not in SEVERITIES:
         raise file.error("severity", "the severity must be error, warning or info")
-    if file.value("reads", "geometry") != "geometry":
-        raise file.error("reads", "the only thing that a rule can read besides the graph is `geometry`")
+    if file.value("reads", "geometry") not in ("geometry", "collisions"):
+        raise file.error("reads", "besides the graph, a rule can read `geometry` or `collisions`")
     return Rule(
         id=file.value("id"),
         severity=cast(Severity, file.value("severity")),
@@ -120,9 +122,10 @@ def _read(path: Path, group: str, fragment_folders: Sequence[Path]) -> Rule:
         meaning=file.value("meaning"),
         remedy=file.value("remedy"),
         needs=_needs(file, group),
-        reads_geometry="reads" in file.fields,
+        reads_geometry=file.value("reads") == "geometry",
         group=group,
         file=file,
+        reads_collisions=file.value("reads") == "collisions",
     )
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..errors import ServerError
+from ..measurements.upkeep import ensure_measured
 from ..progress import Progress
 from ..store.connection import Row, Store
 from ..store.models import MODELS_BY_KEY
@@ -15,7 +16,7 @@ from .engine import evaluate
 from .results import CheckResult, Finding, ModelResult, milder
 from .runner import Outcome
 from .settings import Settings
-from .verdicts import REPRESENTATIONS, is_manifold, is_whole, judge_representations, not_checked
+from .verdicts import REPRESENTATIONS, is_manifold, is_whole, judge_representations, not_checked, one_for_each_cause
 
 _ATTEMPTS = 5
 _MODELS = f"""
@@ -24,6 +25,7 @@ MATCH (model:StepgraphModel {{path: path}}) USING INDEX SEEK model:StepgraphMode
 WITH path, model, model.key AS key
 RETURN path, key, model.name AS name, model.readable AS readable, model.complete AS complete,
   model.instances AS instances, model.references AS references, model.faces AS faces, model.labels AS labels,
+  model.length_unit AS length_unit, model.box AS box,
   [(model)-[:HAS_DEVIATION]->(deviation) WHERE NOT model.readable AND deviation.fatal
     | 'file.' + deviation.kind] AS causes,
   {REPRESENTATIONS} AS representations
@@ -39,6 +41,12 @@ class Checker:
         self._catalogue = catalogue = load_rules(settings.rules)
         selected = matching(catalogue, settings.select) if settings.select else {rule.id for rule in catalogue}
         selected -= matching(catalogue, settings.ignore)
+        named = set(map(str.lower, settings.select))
+        # These are not run, and are not "left out" either: a check is complete without them.
+        self._optional = {
+            r.id for r in catalogue if r.reads_collisions and not settings.thorough and r.id.lower() not in named
+        }
+        selected -= self._optional
         self._selected = [rule for rule in catalogue if rule.id in selected]
         self._severities: dict[str, Severity] = {}
         # The longer pattern is the more specific one.
@@ -52,6 +60,7 @@ class Checker:
         results: dict[str, ModelResult] = {}
         pending = list(paths)
         for _ in range(_ATTEMPTS):
+            ensure_measured(store, pending, progress)
             models = store.read(_MODELS, paths=pending)
             for model in models:
                 model["labels"] = frozenset(model["labels"] if model["readable"] else ())
@@ -89,15 +98,15 @@ class Checker:
         return rules
 
     def _result(self, model: Row, rules: Sequence[Rule], outcomes: Mapping[str, Outcome]) -> ModelResult:
-        found = [finding for rule in rules for finding in outcomes[rule.id].findings]
+        found = one_for_each_cause([finding for rule in rules for finding in outcomes[rule.id].findings])
         examined = {rule.id: outcomes[rule.id].examined for rule in rules}
         name, path, key = model["name"], model["path"], model["key"]
         if not model["readable"]:
             return ModelResult(name, path, key, "unreadable", 0, 0, 0, None, found, [], examined, ["the whole file"])
         findings = [self._with_severity(finding) for finding in found]
         threshold = SEVERITIES.index("error" if self._settings.fail_on == "never" else self._settings.fail_on)
-        skipped = [] if len(rules) == len(self._catalogue) else [r for r in self._catalogue if r.id not in examined]
-        whole = is_whole(model["complete"], found)
+        skipped = [r for r in self._catalogue if r.id not in examined and r.id not in self._optional]
+        whole, box = is_whole(model["complete"], found), model["box"]
         return ModelResult(
             name=name,
             path=path,
@@ -113,7 +122,11 @@ class Checker:
                 model["representations"], found, {rule.group for rule in skipped}, examined, whole
             ),
             examined=examined,
-            not_checked=not_checked(model["labels"], skipped, whole=whole, all_faces=self._settings.all_faces),
+            not_checked=not_checked(
+                model["labels"], skipped, self._optional, whole=whole, all_faces=self._settings.tests_every_face
+            ),
+            length_unit=model["length_unit"],
+            size_mm=box and [round(high - low, 9) for low, high in zip(box[:3], box[3:], strict=True)],
         )
 
     def _with_severity(self, finding: Finding) -> Finding:

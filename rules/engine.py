@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 
+from ..measurements.collisions import ensure_collisions
+from ..measurements.propositions import GEOMETRY_VERSION, ensure_tested
 from ..progress import Progress
 from ..store.connection import Row, Store
 from ..store.waiting import as_completed
 from .catalogue import Rule
 from .location import locate
-from .measurement import GEOMETRY_VERSION, measure
 from .runner import Outcome, run_rule, validate
 from .settings import Settings
 from .stored import read_outcomes, write_outcomes
@@ -37,17 +39,14 @@ def evaluate(
 ) -> Outcomes:
     """`rules` holds the rules for each model's key. One that is removed meanwhile may lack outcomes."""
     distinct = {rule.id: rule for some in rules.values() for rule in some}
-    versions = {
-        rule.id: f"{_ENGINE_VERSION}{rule.version}" + rule.reads_geometry * f"{GEOMETRY_VERSION}{settings.all_faces:d}"
-        for rule in distinct.values()
-    }
+    versions = {rule.id: _version(rule, settings) for rule in distinct.values()}
     stored = read_outcomes(store, [model["key"] for model in models], versions)
     outcomes: Outcomes = {}
     due: dict[str, list[Rule]] = {}
     nothing = Outcome()
     for model in models:
         key, labels = model["key"], model["labels"]
-        has_geometry = not labels.isdisjoint(_GEOMETRY_CLAIMS) or (settings.all_faces and "face" in labels)
+        has_geometry = not labels.isdisjoint(_GEOMETRY_CLAIMS) or (settings.tests_every_face and "face" in labels)
         known = {} if afresh else stored.get(key, {})
         outcomes[key] = {}
         for rule in rules[key]:
@@ -70,6 +69,13 @@ def evaluate(
         for key, by_rule in fresh.items():
             outcomes[key] |= by_rule
     return outcomes
+
+
+def _version(rule: Rule, settings: Settings) -> str:
+    """A stored result counts while this stays the same."""
+    tests = f"{GEOMETRY_VERSION}{settings.tests_every_face:d}" if rule.reads_geometry else ""
+    limits = f" {zlib.crc32(repr(settings.limits).encode()):x}" if "$limits" in rule.cypher else ""
+    return f"{_ENGINE_VERSION}{rule.version}{tests}{limits}"
 
 
 def _groups(models: Sequence[Row]) -> Iterator[list[str]]:
@@ -96,14 +102,16 @@ def _run(
     pool = ThreadPoolExecutor(_THREADS)
 
     def submit(*, geometry: bool) -> dict[Future[dict[str, Outcome]], Rule]:
-        chosen = (job for job in jobs.values() if job[0].reads_geometry == geometry)
+        chosen = (job for job in jobs.values() if (job[0].reads_geometry or job[0].reads_collisions) == geometry)
         return {pool.submit(run_rule, store, rule, keys, settings): rule for rule, keys in chosen}
 
     try:
         futures = submit(geometry=False)
         # Python evaluates the geometry while the server runs the other rules.
         if keys := [key for key, rules in due.items() if any(rule.reads_geometry for rule in rules)]:
-            measure(store, keys, all_faces=settings.all_faces, afresh=afresh)
+            ensure_tested(store, keys, all_faces=settings.tests_every_face, afresh=afresh)
+        if keys := [key for key, rules in due.items() if any(rule.reads_collisions for rule in rules)]:
+            ensure_collisions(store, keys)
         futures |= submit(geometry=True)
         for future in as_completed(futures):
             rule = futures[future]

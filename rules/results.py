@@ -31,6 +31,10 @@ class Finding:
     representations: list[int] = field(default_factory=list[int])
     # Unique in its model, and the same after the file is renumbered.
     fingerprint: str = ""
+    # What was measured, and what is allowed, both in this unit.
+    value: float | None = None
+    limit: float | None = None
+    unit: str | None = None
 
 
 def position(finding: Finding) -> tuple[int, int, str]:
@@ -69,6 +73,9 @@ class ModelResult:
     # For each rule that ran, how many subjects it examined.
     examined: dict[str, int]
     not_checked: list[str]
+    # The unit that most of its representations use, and the sides of the box round its shapes, in millimetres.
+    length_unit: str | None = None
+    size_mm: list[float] | None = None
 
 
 @dataclass(slots=True)

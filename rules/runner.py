@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, cast
 
+import msgspec
+
 from ..errors import QueryError, RuleError, TooLargeError
 from ..store.connection import Row, Store
 from ..store.read_only import require_read_only
@@ -29,10 +31,11 @@ _AFTER = """
 RETURN count(DISTINCT subject) AS subjects,
   collect(DISTINCT CASE WHEN subject:Entity|Model THEN subject END) AS summaries,
   collect(CASE WHEN finding IS NOT NULL THEN finding {
-    .message, .severity, .undecided, .point,
+    .message, .severity, .undecided, .point, .value, .limit, .unit, .cause,
     subject: elementId(subject), entity: subject._entity,
     instance: coalesce(subject._id, finding.instance), line: coalesce(subject._line, finding.line),
-    related: [node IN coalesce(finding.related, []) | node._id], representation: finding.representation._id
+    related: [node IN coalesce(finding.related, []) | CASE WHEN node IS :: INTEGER THEN node ELSE node._id END],
+    representation: finding.representation._id
   } END) AS rows
 }
 RETURN modelKey AS key, rows, CASE summaries WHEN [] THEN subjects
@@ -53,7 +56,8 @@ def query_of(rule: Rule) -> str:
 
 
 def parameters_of(rule: Rule, keys: Sequence[str], settings: Settings) -> Row:
-    return {"models": list(keys), "rule": rule.id, "all_faces": settings.all_faces}
+    limits = {name: float(value) for name, value in msgspec.structs.asdict(settings.limits).items()}
+    return {"models": list(keys), "rule": rule.id, "all_faces": settings.tests_every_face, "limits": limits}
 
 
 def validate(store: Store, rule: Rule, settings: Settings) -> None:
@@ -107,28 +111,46 @@ def _finding(rule: Rule, row: Row) -> Finding:
         severity=milder(rule.severity, ceiling),
         instance=row["instance"],
         line=row["line"],
-        related=[id_ for id_ in row["related"] if isinstance(id_, int)],
+        related=[id_ for id_ in (*row["related"], row["cause"]) if isinstance(id_, int)],
         # Null anywhere in a Cypher string makes it all null.
         message=str(row["message"] or f"{{subject}} breaks the rule: {rule.title}"),
         entity=row["entity"],
         point=as_point(row["point"]),
         undecided=undecided,
         representations=[] if row["representation"] is None else [row["representation"]],
+        value=_number(row["value"]),
+        limit=_number(row["limit"]),
+        unit=None if row["unit"] is None else str(row["unit"]),
     )
 
 
 def _merged(findings: list[Finding]) -> Finding:
-    """One finding for a subject, however many rows name it."""
-    finding = min(findings, key=lambda f: (f.undecided, -SEVERITIES.index(f.severity), f.point or [], f.message))
+    """One finding for a subject, however many rows name it: the most severe, with the greatest value."""
+    finding = min(
+        findings,
+        key=lambda f: (f.undecided, -SEVERITIES.index(f.severity), -abs(f.value or 0), f.point or [], f.message),
+    )
     related = sorted({id_ for other in findings for id_ in other.related})
     listed = ", ".join(f"#{id_}" for id_ in related[:_RELATED_IN_MESSAGE])
     if len(related) > _RELATED_IN_MESSAGE:
         listed += f" and {len(related) - _RELATED_IN_MESSAGE:,} more"
     subject = "the file" if finding.instance is None else f"#{finding.instance}"
     finding.message = finding.message.replace("{subject}", subject).replace("{related}", listed)
+    for name, number in (("{value}", finding.value), ("{limit}", finding.limit)):
+        if number is not None:
+            finding.message = finding.message.replace(name, f"{_digits(number)} {finding.unit or ''}".rstrip())
     finding.related = related[:_MOST_RELATED]
     finding.representations = sorted({id_ for other in findings for id_ in other.representations})
     return finding
+
+
+def _number(value: Any) -> float | None:
+    return float(value) if isinstance(value, int | float) and math.isfinite(value) else None
+
+
+def _digits(number: float) -> str:
+    """Four digits, and more rather than an exponent."""
+    return f"{number:,.0f}" if 1e3 <= abs(number) < 1e15 else f"{number + 0.0:.4g}"
 
 
 def as_point(value: Any) -> list[float] | None:

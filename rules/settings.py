@@ -12,6 +12,22 @@ from ..errors import UsageError
 from .catalogue import Severity
 from .results import FailOn
 
+_Limit = Annotated[float, msgspec.Meta(ge=0, le=1e100)]
+
+
+class Limits(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, rename="kebab"):
+    """What the geometry rules allow. A rule reads them as `$limits.gap_error` and so on. Lengths are in millimetres."""
+
+    gap_error: _Limit = 0.1
+    gap_warning: _Limit = 0.01
+    # For a shape that is smaller than this, the two above shrink in proportion.
+    small_shape: _Limit = 10.0
+    short_edge: _Limit = 0.01
+    narrow_face: _Limit = 0.01
+    # By what share a volume, an area or a centroid that the file states may differ from the measured one.
+    stated_error: _Limit = 0.1
+    stated_warning: _Limit = 0.01
+
 
 class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, rename="kebab"):
     select: list[str] = []
@@ -23,6 +39,8 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     rules: list[Path] = []
     rule_seconds: Annotated[float, msgspec.Meta(gt=0)] = 60
     all_faces: bool = False
+    thorough: bool = False
+    limits: Limits = Limits()
     schemas: list[Path] = []
     encoding: str | None = None
     # Patterns in the style of .gitignore, relative to the swept folder.
@@ -42,6 +60,11 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
                 if path.is_file() and (table := _table(path)) is not None:
                     return _convert(path, table)
         return cls()
+
+    @property
+    def tests_every_face(self) -> bool:
+        """For self-intersection."""
+        return self.all_faces or self.thorough
 
     def replace(self, **changes: Any) -> Settings:
         return msgspec.structs.replace(self, **changes)

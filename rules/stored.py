@@ -89,7 +89,7 @@ def write_outcomes(store: Store, outcomes: Mapping[str, Mapping[str, Outcome]], 
 
 def forget_outcomes(store: Store) -> None:
     """For when the graph may have been changed behind the loader's back."""
-    store.write("MATCH (model:StepgraphModel) SET model.results = null, model.tested = null")
+    store.write("MATCH (model:StepgraphModel) SET model.results = null, model.tested = null, model.measured = null")
 
 
 @lru_cache(maxsize=256)

@@ -42,10 +42,23 @@ REPRESENTATIONS = """COLLECT {
   } ORDER BY representation._id
 }"""
 
+_THOROUGH = {"geometry.faces-cross": "faces that cut each other", "geometry.solids-overlap": "solids that overlap"}
 _NEVER_CHECKED = (
-    "faces that intersect away from their edges, swept surfaces and polylines that intersect themselves, "
-    "and the trimming of unbounded geometry: no rule covers these"
+    "swept surfaces and polylines that intersect themselves, and the trimming of unbounded geometry: "
+    "no rule covers these"
 )
+
+
+def one_for_each_cause(findings: Sequence[Finding]) -> list[Finding]:
+    """Leaves out that a geometry rule could not decide, where another finding speaks of the instance at fault."""
+    reported = {finding.instance for finding in findings if finding.severity == "error"}
+    doubts = [finding for finding in findings if finding.undecided and finding.rule.startswith("geometry.")]
+    repeats: set[int] = set()
+    for finding in sorted(doubts, key=lambda each: each.instance not in each.related):
+        if finding.related and reported.issuperset(finding.related):
+            repeats.add(id(finding))
+        reported.update(finding.related)
+    return [finding for finding in findings if id(finding) not in repeats]
 
 
 def is_manifold(findings: Iterable[Finding], ran: Collection[str], *, judgeable: bool) -> bool | None:
@@ -83,7 +96,7 @@ def judge_representations(
         in_doubt = (
             any(f.undecided for f in own)
             or not (whole and all(rule in ran for rule in _BLINDING))
-            or any(g in left_out for g in (claims, "511", "topology"))
+            or any(g in left_out for g in (claims, "511", "topology", "geometry"))
         )
         verdicts.append(
             Verdict(
@@ -101,7 +114,9 @@ def judge_representations(
     return verdicts
 
 
-def not_checked(labels: Collection[str], skipped: Sequence[Rule], *, whole: bool, all_faces: bool) -> list[str]:
+def not_checked(
+    labels: Collection[str], skipped: Sequence[Rule], optional: Collection[str], *, whole: bool, all_faces: bool
+) -> list[str]:
     notes: list[str] = []
     if skipped:
         names = ", ".join(rule.id for rule in skipped[:5]) + (f" and {len(skipped) - 5} more" if skipped[5:] else "")
@@ -111,6 +126,8 @@ def not_checked(labels: Collection[str], skipped: Sequence[Rule], *, whole: bool
     if "tessellated_item" in labels:
         notes.append("tessellated geometry")
     if "face" in labels:
+        if wanting := [text for rule, text in _THOROUGH.items() if rule in optional]:
+            notes.append(f"{' and '.join(wanting)}: --thorough finds them")
         if not all_faces:
             notes.append("self-intersection outside ISO 10303-508 and 509 representations: --all-faces tests it")
         notes.append(_NEVER_CHECKED)

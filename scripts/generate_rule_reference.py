@@ -22,6 +22,8 @@ shows how to add your own."""
 
 _HEADINGS = {
     "topology": "Topology",
+    "geometry": "Geometry",
+    "product": "Products",
     "509": "ISO 10303-509: manifold surfaces",
     "508": "ISO 10303-508: non-manifold surfaces",
     "511": "ISO 10303-511: advanced faces",

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from ..errors import ServerError
+import contextlib
+
+from ..errors import QueryError, ServerError
 from .connection import Store
 
 FORMAT_VERSION = 1
@@ -13,6 +15,8 @@ _ENTRY_LABELS = (
     "connected_face_set",
     "face",
     "path",
+    "edge",
+    "manifold_solid_brep",
     "representation",
     "representation_context",
     "named_unit",
@@ -47,18 +51,31 @@ def prepare(store: Store) -> None:
     if (server := store.version()) < _OLDEST_SERVER:
         found = ".".join(map(str, server))
         raise ServerError(f"{store.address.uri} runs Neo4j {found}; stepgraph needs 5.26 or later.")
-    rows = store.read("MATCH (s:StepgraphStore) RETURN s.format AS format")
+    rows = store.read("MATCH (s:StepgraphStore) RETURN s.format AS format, s.indexes AS indexes")
     if not rows:
         if store.address.home:
             _tune_private(store)
-        store.transact(lambda tx: [tx.run(f"CREATE {item}") for item in _SCHEMA])
-        store.write("CALL db.awaitIndexes(3600)")
-        store.write("MERGE (s:StepgraphStore {name: 'stepgraph'}) SET s.format = $format", format=FORMAT_VERSION)
+        _create_schema(store)
     elif rows[0]["format"] != FORMAT_VERSION:
         raise ServerError(
             f"the repository has format {rows[0]['format']}, written by a newer stepgraph; "
             f"this release reads format {FORMAT_VERSION}. Upgrade stepgraph."
         )
+    elif (rows[0]["indexes"] or 0) < len(_SCHEMA):
+        # An earlier release made fewer, and can still use the store with more. A user who may only read needs none.
+        with contextlib.suppress(QueryError):
+            _create_schema(store)
+
+
+def _create_schema(store: Store) -> None:
+    store.transact(lambda tx: [tx.run(f"CREATE {item}") for item in _SCHEMA])
+    # By name, since someone else's index on a shared server may never come online.
+    store.write("UNWIND $names AS name CALL db.awaitIndex(name, 3600)", names=[item.split()[1] for item in _SCHEMA])
+    store.write(
+        "MERGE (s:StepgraphStore {name: 'stepgraph'}) SET s.format = $format, s.indexes = $indexes",
+        format=FORMAT_VERSION,
+        indexes=len(_SCHEMA),
+    )
 
 
 def _tune_private(store: Store) -> None:

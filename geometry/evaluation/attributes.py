@@ -16,6 +16,11 @@ _NUMERIC = frozenset((int, float))
 class Undecidable(Exception):
     """The data or the method gives no answer. The message says why."""
 
+    def __init__(self, message: str, instance: int | None = None) -> None:
+        super().__init__(message)
+        # The id of the instance that is at fault, if one is.
+        self.instance = instance
+
 
 # What arithmetic on absurd but finite data may raise besides.
 FAILURES = (Undecidable, ArithmeticError, ValueError)
@@ -26,7 +31,7 @@ def reason_of(failure: Exception | str) -> str:
 
 
 def unusable(instance: Instance, attribute: str) -> Undecidable:
-    return Undecidable(f"#{instance.id} has no usable {attribute}")
+    return Undecidable(f"#{instance.id} has no usable {attribute}", instance.id)
 
 
 def reference(instance: Instance, attribute: str) -> Instance:

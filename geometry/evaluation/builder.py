@@ -35,7 +35,7 @@ class Builder:
 
     def _shape(self, instance: Instance, kind: str, depth: int) -> Shape:
         if kind not in instance.labels or {"curve", "surface"} <= instance.labels:
-            raise Undecidable(f"#{instance.id} is not a {kind}")
+            raise Undecidable(f"#{instance.id} is not a {kind}", instance.id)
         if instance not in self.shapes:
             build = self._curve if kind == "curve" else self._surface
             self.shapes[instance] = build(instance, _deeper(instance, depth))
@@ -198,4 +198,4 @@ def _deeper(instance: Instance, depth: int) -> int:
 
 
 def _unsupported(item: Instance) -> Undecidable:
-    return Undecidable(f"#{item.id} is of a kind that cannot be evaluated")
+    return Undecidable(f"#{item.id} is of a kind that cannot be evaluated", item.id)

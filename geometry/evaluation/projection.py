@@ -58,16 +58,28 @@ def descend(
     return at, gaps
 
 
+class Seeds:
+    """A lattice of points on a shape, from which searches start."""
+
+    def __init__(self, shape: Shape) -> None:
+        values = [_seeds(shape, axis) for axis in range(len(shape.box))]
+        # (s, k)
+        self.at, self._counts = lattice(values), list(map(len, values))
+        self._points, self._partials = shape.evaluate(self.at)
+
+    def near(self, targets: Array) -> NDArray[np.intp]:
+        """(n, _CANDIDATES) positions in `at` for (n, 3) targets, the nearest first. Some may be repeats."""
+        blocks = np.array_split(targets, 1 + len(targets) * len(self.at) // _BLOCK)
+        return np.concatenate([_starts(block, self._points, self._partials, self._counts) for block in blocks])
+
+
 def feet(shape: Shape, targets: Array) -> tuple[Array, Array]:
     """For each target, a few points of the shape that are locally nearest to it. Some may be repeats.
 
     `targets` is (n, 3); returns (n, _CANDIDATES, k) parameters and (n, _CANDIDATES) distances.
     """
-    values = [_seeds(shape, axis) for axis in range(len(shape.box))]
-    seeds = lattice(values)
-    points, partials = shape.evaluate(seeds)
-    blocks = np.array_split(targets, 1 + len(targets) * len(seeds) // _BLOCK)
-    starts = np.concatenate([_starts(block, points, partials, list(map(len, values))) for block in blocks])
+    grid = Seeds(shape)
+    seeds, starts = grid.at, grid.near(targets)
     owners = np.arange(len(targets)).repeat(_CANDIDATES)
     # Most targets have one start repeated, so descend from each distinct start only once.
     _, distinct, copies = np.unique(owners * len(seeds) + starts.ravel(), return_index=True, return_inverse=True)

@@ -12,7 +12,9 @@
 WITH faceSet WHERE faceSet:closed_shell
 CALL (faceSet) {
   // include: edge-uses
+  // A degenerate edge, as at the apex of a cone, has nothing on its other side.
   WHERE size(uses) = 1
+    AND NOT (coalesce(edge._length, 1) < 1e-9 AND EXISTS { (edge)-[:edge_start]->()<-[:edge_end]-(edge) })
   RETURN collect(edge) AS free
 }
 CALL (model, free) {

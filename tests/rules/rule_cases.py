@@ -56,10 +56,14 @@ def subjects(model):
 
 
 class Cases(dict):
-    def __init__(self, disregarded=(), **settings):
-        """Findings of the rules that start with one of `disregarded` are not compared."""
+    def __init__(self, disregarded=(), regarded=(), **settings):
+        """Findings of the rules that start with one of `disregarded` are not compared.
+
+        Most cases have no product and only token geometry, so those two groups count only if they are `regarded`.
+        """
         super().__init__()
-        self.disregarded, self.settings = tuple(disregarded), settings
+        self.disregarded = (*disregarded, *{"geometry.", "product."} - set(regarded))
+        self.settings = settings
 
     def put(self, name, build, *arguments):
         assert name not in self
@@ -101,4 +105,5 @@ class Cases(dict):
         if expected.content is None:
             assert all(f.line == step.line_of(f.instance) for f in model.findings if f.instance)
         if expected.point:
-            assert model.findings[0].point == pytest.approx(expected.point, abs=1e-3)
+            first = next(finding for finding in model.findings if not finding.rule.startswith(self.disregarded))
+            assert first.point == pytest.approx(expected.point, abs=1e-3)

@@ -69,7 +69,7 @@ CREATE (holder)-[test:TESTED]->(subject) SET test += row.test
 """
 
 
-def measure(store: Store, keys: Sequence[str], *, all_faces: bool, afresh: bool) -> None:
+def ensure_tested(store: Store, keys: Sequence[str], *, all_faces: bool, afresh: bool) -> None:
     """Each model is evaluated once for its 508 and 509 representations, and on request once for its other faces."""
     if afresh:
         store.write(f"{MODELS_BY_KEY} SET model.tested = null", keys=list(keys))

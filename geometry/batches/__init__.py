@@ -1,0 +1,1 @@
+"""Evaluates many curves or surfaces at once: all of one kind in one numpy call."""

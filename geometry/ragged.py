@@ -1,0 +1,101 @@
+"""Many lists of different lengths in flat arrays. `owners` says to which list each member belongs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def finite(values: Array, default: float = 0) -> Array:
+    """With `default` in place of NaN and infinity."""
+    return np.where(np.isfinite(values), values, default)
+
+
+def expand(counts: Array) -> tuple[Array, Array]:
+    """For lists of these lengths: the owner of each member, and its rank in its list."""
+    owners = np.repeat(np.arange(len(counts)), counts)
+    return owners, np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]
+
+
+def sums(values: Array, owners: Array, count: int) -> Array:
+    """(m,) or (m, k) values to (count,) or (count, k) sums."""
+    if values.ndim == 1:
+        return np.bincount(owners, values, count).astype(float)
+    return np.stack([sums(column, owners, count) for column in values.T], 1)
+
+
+def maxima(values: Array, owners: Array, count: int, initial: float = -np.inf) -> Array:
+    """As `sums`. One NaN makes its owner's result NaN."""
+    if values.ndim > 1:
+        return np.stack([maxima(column, owners, count, initial) for column in values.T], 1)
+    result = np.full(count, float(initial))
+    np.maximum.at(result, owners, values.astype(float, copy=False))
+    return result
+
+
+def minima(values: Array, owners: Array, count: int, initial: float = np.inf) -> Array:
+    return -maxima(-values, owners, count, -initial)
+
+
+def anywhere(mask: Array, owners: Array, count: int) -> Array:
+    """(count,): whether any member of each list is marked."""
+    return np.bincount(owners[mask], minlength=count) > 0
+
+
+def best(values: Array, owners: Array, most: int = 1) -> Array:
+    """The positions of the `most` greatest values of each owner, in order of owner."""
+    order = np.lexsort((-values, owners))
+    ranks = np.arange(len(order)) - np.searchsorted(owners[order], owners[order])
+    return order[ranks < most]
+
+
+def blocks(weights: Array, limit: float) -> Iterator[Array]:
+    """The positions of consecutive items, in blocks that weigh about `limit` each."""
+    numbers = (np.cumsum(weights) - weights) // limit
+    if len(weights):
+        yield from np.split(np.arange(len(weights)), np.flatnonzero(np.diff(numbers)) + 1)
+
+
+class Ragged:
+    """List `i` is `values[starts[i]:starts[i] + counts[i]]`."""
+
+    def __init__(self, counts: Array, values: Array) -> None:
+        self.counts, self.values = counts, values
+        self.starts: Array = np.cumsum(counts) - counts
+
+    @classmethod
+    def of(cls, owners: Array, values: Array, count: int) -> Ragged:
+        return cls(np.bincount(owners, minlength=count), values[np.argsort(owners, kind="stable")])
+
+    @classmethod
+    def grouping(cls, owners: Array, count: int) -> Ragged:
+        """For each owner, the positions at which it stands."""
+        return cls.of(owners, np.arange(len(owners)), count)
+
+    @classmethod
+    def joined(cls, parts: Sequence[Ragged]) -> Ragged:
+        return cls(np.concatenate([part.counts for part in parts]), np.concatenate([part.values for part in parts]))
+
+    def __getitem__(self, index: int) -> Array:
+        return self.values[self.starts[index] : self.starts[index] + self.counts[index]]
+
+    def take(self, which: Array) -> tuple[Array, Array]:
+        """The members of these lists, each with its list's position in `which`."""
+        owners, ranks = expand(self.counts[which])
+        return owners, self.values[self.starts[which][owners] + ranks]
+
+    def rank(self, which: Array, values: Array) -> Array:
+        """How many members of each list are at most its value. The lists must be sorted."""
+        found = np.searchsorted(self._keys, which + 1j * finite(values), side="right")
+        return found - self.starts[which]
+
+    @cached_property
+    def _keys(self) -> Array:
+        # numpy orders complex numbers by their real part first, so one search serves all the lists.
+        return expand(self.counts)[0] + 1j * self.values

@@ -1,0 +1,182 @@
+"""Reads where each solid of some models lies: in which shape, of which part, in which assembly."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..geometry.evaluation.attributes import FAILURES, reference
+from ..geometry.evaluation.placements import Frame, placement, transformation
+from ..geometry.ragged import Array
+from ..instance import Instance
+from ..store.connection import Store
+from ..store.subgraph import fetch_subgraph
+
+_DEFINITIONS = """
+UNWIND $keys AS key
+MATCH (definition:product_definition {_model: key}) USING INDEX SEEK definition:product_definition(_model)
+OPTIONAL MATCH (definition)-[:formation]->()-[:of_product]->(product)
+CALL (key, definition, product) {
+  MATCH (product)-[link:HAS_COMPONENT]->(part)
+  MATCH (usage:Instance {_model: key, _id: link.occurrence}) USING INDEX SEEK usage:Instance(_model, _id)
+  WHERE definition IN [(usage)-[:relating_product_definition]->(own) | own]
+    + [(usage)<-[:items]-()<-[:HAS_SHAPE]-(own) | own]
+  WITH link, usage, [(usage)-[:related_product_definition]->(named) WHERE named:product_definition | named._id]
+    + [(part)<-[:of_product]-()<-[:formation]-(any)<-[:MADE_OF]-(definition) | any._id] AS components
+  ORDER BY link.occurrence
+  RETURN collect([components[0], link.occurrence, toStringOrNull(link.name), link.quantity, link.rotation,
+    link.location, EXISTS { (usage)-[:PLACED_AT]->() }]) AS occurrences
+}
+RETURN key, collect([
+  definition._id, toStringOrNull(CASE WHEN product.name <> '' THEN product.name ELSE product.id END),
+  [(definition)-[:HAS_SHAPE]->(shape) | shape._id], occurrences,
+  [(definition)-[:RESOLVES_TO]->(other) | [other._model, other._id]],
+  any(hollow IN [(definition)-[:DEFINED_IN]->(document) | document._hollow] WHERE hollow)
+]) AS definitions
+"""
+_SHAPES = """
+UNWIND $keys AS key
+MATCH (shape:representation {_model: key}) USING INDEX SEEK shape:representation(_model)
+WITH key, shape WHERE shape:shape_representation OR (shape)-[:HAS_FACE_SET]->()
+RETURN key, collect([
+  shape._id, [(shape)-[:context_of_items]->(context) | context._millimetres][0],
+  [(shape)-[:items]->(item) WHERE item:solid_model|tessellated_solid
+    | [item._id, item._volume, item._area, item._centroid, item._box, item._size]],
+  [(shape)-[:HAS_FACE_SET]->(shell) WHERE NOT (shell)<-[:outer|voids|closed_shell_element]-()
+    | [shell._id, 0.0, shell._area, null, shell._box, shell._size]],
+  [(shape)-[:items]->(item)-[:mapping_source]->()-[:mapped_representation]->(mapped) | [item._id, mapped._id]]
+]) AS shapes
+"""
+
+
+class Body(NamedTuple):
+    """A solid, or a face set that belongs to none, with its measurements. None stands for one that is missing."""
+
+    instance: int
+    volume: float | None
+    area: float | None
+    centroid: list[float] | None
+    box: list[float] | None
+    size: float | None
+
+
+class Use(NamedTuple):
+    """A point `p` of the node lies at `rotation @ p + location` in what uses it, in millimetres."""
+
+    node: Node
+    # (3, 3) and (3,). They are NaN where the file gives no placement, or one that cannot be read.
+    rotation: Array
+    location: Array
+    quantity: float = 1
+    # Of the occurrence, if it is one.
+    instance: int | None = None
+    name: str = ""
+
+
+@dataclass(slots=True, eq=False)
+class Node:
+    """A product definition, or a representation."""
+
+    key: str
+    instance: int
+    is_definition: bool
+    name: str = ""
+    solids: list[Body] = field(default_factory=list[Body])
+    surfaces: list[Body] = field(default_factory=list[Body])
+    uses: list[Use] = field(default_factory=list[Use], repr=False)
+    # False if it stands for a file that is not loaded.
+    is_whole: bool = True
+
+
+def read_assemblies(store: Store, keys: Sequence[str]) -> list[Node]:
+    """The definitions and the representations of these models, which must include all that they refer to."""
+    nodes: dict[tuple[str, int], Node] = {}
+    mapped: dict[Node, list[list[int]]] = {}
+    units: dict[Node, float] = {}
+    for row in store.read(_SHAPES, keys=list(keys)):
+        for id_, millimetres, solids, surfaces, items in row["shapes"]:
+            node = nodes[row["key"], id_] = Node(row["key"], id_, False)
+            node.solids, node.surfaces = (
+                sorted({b[0]: Body(*b) for b in some}.values()) for some in (solids, surfaces)
+            )
+            mapped[node], units[node] = sorted(items), millimetres or 1.0
+    definitions: dict[Node, list[Any]] = {}
+    for row in store.read(_DEFINITIONS, keys=list(keys)):
+        for id_, name, *rest in row["definitions"]:
+            nodes[row["key"], id_] = node = Node(row["key"], id_, True, name or "")
+            definitions[node] = rest
+    own_items: dict[str, dict[tuple[Node, int], Node]] = {}
+    for node, (shape_ids, occurrences, targets, is_hollow) in definitions.items():
+        shapes = {id_: nodes[node.key, id_] for id_ in sorted(shape_ids) if (node.key, id_) in nodes}
+        inner = {
+            (shape, item): shapes[id_] for shape in shapes.values() for item, id_ in mapped[shape] if id_ in shapes
+        }
+        own_items.setdefault(node.key, {}).update(inner)
+        others = [nodes[key, id_] for key, id_ in targets if (key, id_) in nodes]
+        node.is_whole = bool(others) or not is_hollow
+        # A definition that has a shape of its own needs none from the file that it names.
+        parts = others if is_hollow else _distinct(set(shapes.values()) - set(inner.values()))
+        node.uses = [Use(part, np.eye(3), np.zeros(3)) for part in parts]
+        for component, instance, name, quantity, rotation, location, is_placed in occurrences:
+            if part := nodes.get((node.key, component)):
+                # A placement that is not a plain one may also scale.
+                quantity = np.nan if is_placed and not location else quantity
+                place = np.reshape(rotation or [np.nan] * 9, (3, 3)), np.array(location or [np.nan] * 3)
+                node.uses.append(Use(part, *place, quantity, instance, name or ""))
+    for key, items in own_items.items():
+        instances = fetch_subgraph(store, key, [item for _, item in items], ["mapped_representation"])
+        for (shape, item), inner in items.items():
+            shape.uses.append(Use(inner, *_mapping(instances.get(item), units[inner], units[shape])))
+    return list(nodes.values())
+
+
+def _distinct(shapes: Iterable[Node]) -> Iterator[Node]:
+    """Leaves out a shape that only lists again what others of the same part hold."""
+    seen: set[int] = set()
+    for shape in sorted(shapes, key=lambda each: (-len(each.solids) - len(each.surfaces), each.instance)):
+        own = {body.instance for body in shape.solids + shape.surfaces}
+        if not own or not own <= seen:
+            yield shape
+        seen |= own
+
+
+def _mapping(item: Instance | None, inner_unit: float, outer_unit: float) -> tuple[Array, Array]:
+    def frame(instance: Instance) -> Frame:
+        return (transformation if "cartesian_transformation_operator" in instance.labels else placement)(instance)
+
+    try:
+        if item:
+            origin = frame(reference(reference(item, "mapping_source"), "mapping_origin"))
+            target = frame(reference(item, "mapping_target"))
+            rotation = target.axes.T @ np.linalg.inv(origin.axes.T)
+            return rotation, target.origin * outer_unit - rotation @ origin.origin * inner_unit
+    except FAILURES:
+        pass
+    return np.full((3, 3), np.nan), np.full(3, np.nan)
+
+
+def bottom_up(nodes: Iterable[Node]) -> list[Node]:
+    """Each node after all that it uses, by Kahn's algorithm. Those in or above a cycle are left out."""
+    waiting = {node: {use.node for use in node.uses} for node in nodes}
+    users: dict[Node, list[Node]] = {node: [] for node in waiting}
+    for node, parts in waiting.items():
+        for part in parts:
+            users[part].append(node)
+    order = [node for node, parts in waiting.items() if not parts]
+    for node in order:
+        for user in users[node]:
+            waiting[user].remove(node)
+            if not waiting[user]:
+                order.append(user)
+    return order
+
+
+def tops_of(nodes: Sequence[Node]) -> list[Node]:
+    """Of the nodes of one model: the definitions that no other uses. If there are none, its representations."""
+    used = {use.node for node in nodes for use in node.uses}
+    free = [node for node in nodes if node not in used]
+    has_parts = any(node.is_definition and node.uses for node in nodes)
+    return [node for node in free if node.is_definition == has_parts]

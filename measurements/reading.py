@@ -1,0 +1,80 @@
+"""Reads from the graph what measuring needs: a model's units, and its geometry if no file is at hand."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+from ..geometry.measuring.topology import Context
+from ..geometry.table import KEPT, LEFT_OUT, UNFOLLOWED, Collector
+from ..store.connection import Store
+
+# In millimetres, for a context that states no uncertainty.
+_DEFAULT_TOLERANCE = 1e-6
+_PAGE = 50_000
+
+_CONTEXTS = """
+UNWIND $keys AS key
+MATCH (shape:representation {_model: key}) USING INDEX SEEK shape:representation(_model)
+MATCH (shape)-[:context_of_items]->(context)
+WITH key, shape, context, EXISTS { (shape)-[:HAS_FACE_SET]->() } AS hasFaces
+WHERE hasFaces OR shape:shape_representation
+WITH * ORDER BY context._millimetres IS NULL, hasFaces DESC, shape._id
+RETURN key, collect([shape._id, context._millimetres, context._radians, context._tolerance]) AS contexts
+"""
+# As columns, with one row for each entity and form, since the driver spends more on a row than on its values.
+_INSTANCES = f"""
+MATCH (node:Instance {{_model: $key}}) USING INDEX SEEK node:Instance(_model, _id) WHERE node._id > $after
+WITH node ORDER BY node._model, node._id LIMIT {_PAGE}
+WITH node._entity AS entity, node._form AS form, collect(node) AS nodes, max(node._id) AS last
+WITH entity, last, nodes[0] AS first, nodes
+WITH entity, last, first, CASE WHEN first:({"|".join(KEPT)})&!({"|".join(LEFT_OUT)}) THEN nodes ELSE [] END AS nodes
+CALL (nodes) {{
+  UNWIND nodes AS node
+  MATCH (node)-[link]->(target) WHERE type(link) = toLower(type(link)) AND NOT type(link) IN $unfollowed
+  WITH type(link) AS type, collect(node._id) AS sources, collect(target._id) AS targets,
+    collect(coalesce(link.index, 0)) AS indexes
+  RETURN collect([type, sources, targets, indexes]) AS references
+}}
+RETURN entity, last, labels(first) AS labels, [node IN nodes | node._id] AS ids, references,
+  [name IN keys(first) WHERE name <> 'name' AND (NOT name STARTS WITH '_' OR name ENDS WITH '_rows')
+    | [name, [node IN nodes | node[name]]]] AS properties,
+  [node IN nodes WHERE node._unresolved IS NOT NULL | [node._id, node._unresolved]] AS unresolved
+"""
+
+
+def read_contexts(store: Store, keys: Sequence[str]) -> list[list[Context]]:
+    """For each model. Where a context lacks a length unit, the model's commonest is taken, or else millimetres."""
+    found = {row["key"]: row["contexts"] for row in store.read(_CONTEXTS, keys=list(keys))}
+    result: list[list[Context]] = []
+    for key in keys:
+        rows = [(id_, *map(_positive, sizes)) for id_, *sizes in found.get(key, ())]
+        usual = Counter(row[1:] for row in rows if row[1]).most_common(1)
+        default = usual[0][0] if usual else (1.0, None, None)
+        contexts: list[Context] = []
+        for id_, millimetres, radians, tolerance in [*rows, (None, *default)]:
+            millimetres = millimetres or default[0] or 1.0
+            tolerance = tolerance * millimetres if tolerance else _DEFAULT_TOLERANCE
+            contexts.append(Context(id_, millimetres, radians or 1.0, tolerance))
+        result.append(contexts)
+    return result
+
+
+def read_instances(store: Store, key: str) -> Collector:
+    collector, after = Collector(), -1
+    while rows := store.read(_INSTANCES, key=key, after=after, unfollowed=list(UNFOLLOWED)):
+        after = max(row["last"] for row in rows)
+        for row in rows:
+            if row["ids"]:
+                collector.add_instances(row["entity"], row["labels"], row["ids"], dict(row["properties"]))
+            for references in row["references"]:
+                collector.add_references(*references)
+            for id_, entries in row["unresolved"]:
+                for attribute, index, target in map(str.split, entries):
+                    collector.add_references(attribute, [id_], [int(target)], [int(index.replace("-", "0"))])
+    return collector
+
+
+def _positive(value: float | None) -> float | None:
+    return value if value and 0 < value < math.inf else None

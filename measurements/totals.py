@@ -1,0 +1,114 @@
+"""Adds the solids' measurements up for each part and assembly, through all its levels and files."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..geometry.collisions.overlaps import placed_boxes
+from ..geometry.evaluation.placements import lengths
+from ..geometry.ragged import Array
+from ..store.connection import Store, Transaction
+from ..store.models import UPDATE_MODELS
+from .assembly import Body, Node, Use, bottom_up, read_assemblies, tops_of
+
+_MODELS_AT_ONCE = 500
+_SET = """
+UNWIND $rows AS row
+MATCH (node:Instance {_model: row[0], _id: row[1]}) USING INDEX SEEK node:Instance(_model, _id)
+SET node += row[2]
+"""
+
+
+class _Totals(NamedTuple):
+    """NaN stands for what is not known."""
+
+    # (3,): the volume, the area of the solids, and that of the faces which belong to no solid.
+    amounts: Array
+    # (3,): the centroid, or without a volume the centre of the box.
+    centre: Array
+    # (2, 3)
+    box: Array
+    # The diameter of a ball about the centre that holds it all.
+    size: float
+
+
+_UNKNOWN = _Totals(np.full(3, np.nan), np.full(3, np.nan), np.full((2, 3), np.nan), np.nan)
+
+
+def store_totals(store: Store, versions: Mapping[str, Sequence[str]]) -> None:
+    """`versions` holds, for each model's key, those of the files that it rests on. Each starts with a key."""
+    keys = sorted(versions)
+    for start in range(0, len(keys), _MODELS_AT_ONCE):
+        some = keys[start : start + _MODELS_AT_ONCE]
+        nodes = read_assemblies(store, sorted({version.split()[0] for key in some for version in versions[key]}))
+        by_model: dict[str, list[Node]] = defaultdict(list)
+        for node in nodes:
+            by_model[node.key].append(node)
+        totals: dict[Node, _Totals] = defaultdict(lambda: _UNKNOWN)
+        models: list[Any] = []
+        with np.errstate(all="ignore"):
+            for node in bottom_up(nodes):
+                totals[node] = _add_up(node, totals)
+            for key in some:
+                tops = [Use(top, np.eye(3), np.zeros(3)) for top in tops_of(by_model[key])]
+                box = _add_up(Node(key, 0, True, uses=tops), totals).box
+                # What the rules found may rest on the old totals.
+                models.append([key, {"box": _stored(box.ravel()), "totalled": versions[key], "results": None}])
+        rows = [[key, n.instance, _properties(totals[n])] for key in some for n in by_model[key] if n.is_definition]
+        store.transact(partial(_write, models=models, rows=rows))
+
+
+def _write(tx: Transaction, models: list[Any], rows: list[Any]) -> None:
+    tx.run(UPDATE_MODELS, rows=models)
+    tx.run(_SET, rows=rows)
+
+
+def _add_up(node: Node, totals: Mapping[Node, _Totals]) -> _Totals:
+    parts = [_of_body(body, is_solid=True) for body in node.solids] + [
+        _of_body(b, is_solid=False) for b in node.surfaces
+    ]
+    bodies = len(parts)
+    parts += [totals[use.node] for use in node.uses]
+    if not node.is_whole or not parts:
+        return _UNKNOWN._replace(amounts=np.zeros(3)) if node.is_whole else _UNKNOWN
+    amounts, centres, boxes, sizes = map(np.array, zip(*parts, strict=True))
+    if node.uses:
+        _, rotations, locations, quantities, _, _ = map(np.array, zip(*node.uses, strict=True))
+        scales = np.where(np.isnan(locations[:, 0]), 1, lengths(rotations[:, 0]))
+        amounts[bodies:] *= quantities[:, None] * scales[:, None] ** [3, 2, 2]
+        # Several of a kind cannot all be in one place.
+        centres[bodies:] = np.einsum("nij,nj->ni", rotations, centres[bodies:]) + locations
+        centres[bodies:][quantities != 1] = np.nan
+        boxes[bodies:], sizes[bodies:] = placed_boxes(boxes[bodies:], rotations, locations), sizes[bodies:] * scales
+    box = np.stack([np.fmin.reduce(boxes[:, 0]), np.fmax.reduce(boxes[:, 1])])
+    solid = amounts[:, 0] != 0
+    centre = amounts[solid, 0] @ centres[solid] / amounts[:, 0].sum() if solid.any() else box.mean(0)
+    return _Totals(amounts.sum(0), centre, box, float(np.fmax.reduce(2 * lengths(centres - centre) + sizes)))
+
+
+def _of_body(body: Body, *, is_solid: bool) -> _Totals:
+    amounts = np.array([body.volume, body.area, 0] if is_solid else [0, 0, body.area], dtype=float)
+    box = np.reshape(body.box or [np.nan] * 6, (2, 3))
+    # A solid that is inside out has a finding of its own.
+    return _Totals(np.abs(amounts), np.array(body.centroid or box.mean(0)), box, body.size or np.nan)
+
+
+def _properties(totals: _Totals) -> dict[str, Any]:
+    volume, area, loose = map(_stored, totals.amounts)
+    return {
+        "_volume": volume,
+        "_area": area,
+        "_loose_area": loose,
+        "_centroid": _stored(totals.centre) if volume else None,
+        "_box": _stored(totals.box.ravel()),
+        "_size": _stored(np.array(totals.size)),
+    }
+
+
+def _stored(values: Array) -> Any:
+    return values.tolist() if np.isfinite(values).all() else None

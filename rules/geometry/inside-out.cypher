@@ -1,0 +1,19 @@
+// id: geometry.inside-out
+// severity: error
+// source: ISO 10303-42, manifold_solid_brep; ISO 10303-59, inconsistent_face_and_closed_shell_normals
+// title: The faces of a solid point out of it
+// meaning: The volume that the outer shell encloses is negative, so the solid is all of space except the part. A
+//   volume that the gaps could account for is not judged.
+// remedy: Reverse the shell, or repair the solid before export.
+// needs: manifold_solid_brep
+
+// include: solids
+RETURN subject, CASE
+  WHEN subject._volume < -subject._area * subject._gap THEN {
+    message: 'solid {subject} is inside out: its volume is {value}',
+    value: subject._volume, limit: 0, unit: 'mm³', point: [x IN subject._centroid | x / subject._millimetres],
+    related: [(subject)-[:outer]->(shell) | shell]
+  }
+  WHEN subject._volume IS NULL THEN
+    // include: unmeasured
+END AS finding
