@@ -21,7 +21,7 @@ from .measuring.integrals import AREA, COLUMNS
 from .measuring.solids import FaceSets, FaceValues, Solids, find_anchors
 from .measuring.topology import Context
 from .properties import Properties, optional
-from .ragged import Array, finite, maxima
+from .ragged import Array, finite, maxima, sums
 from .table import InstanceTable
 
 # What arithmetic on absurd data might still raise. The caller then leaves the model unmeasured, and so undecided.
@@ -47,6 +47,7 @@ class _Measuring:
         self._anchors = find_anchors(brep)
         self._widths = np.full(count, np.nan)
         self._gaps = Gaps(np.full(count, np.nan), np.full((count, 3), np.nan), np.full(count, -1))
+        self._winding_loops, self._on_closed_surface = np.zeros(count, dtype=int), np.zeros(count, dtype=bool)
         self._faults: dict[int, dict[str, Any]] = {}
         self._faces = FaceValues(
             failures=brep.failures,
@@ -87,6 +88,8 @@ class _Measuring:
         for whole, part in zip(self._gaps, gaps, strict=True):
             whole[batch] = part
         measured = ~faces.failures.failed
+        self._winding_loops[batch] = sums(faces.charts.turns != 0, loops.loop_faces, count)
+        self._on_closed_surface[batch] = faces.charts.is_closed
         values.integrals[batch[measured]], self._widths[batch[measured]] = (
             faces.integrals[measured],
             faces.widths[measured],
@@ -150,6 +153,8 @@ class _Measuring:
             "_kind": self._kinds(rows),
             "_radius": radii,
             "_box": _boxes(self._faces.boxes),
+            "_winding_loops": np.where(self._winding_loops > 0, self._winding_loops, None),
+            "_on_closed_surface": np.where(self._on_closed_surface, True, None),
             "_tolerance": units.tolerances,
             "_size": sizes,
             "_millimetres": units.millimetres,

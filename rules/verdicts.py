@@ -10,6 +10,8 @@ from .catalogue import Rule
 from .results import Finding, Verdict
 
 MANIFOLD_RULES = frozenset({"edge-shared-by-more-than-two-faces", "face-in-several-face-sets", "non-manifold-vertex"})
+# A WHERE rule of ISO 10303-42, which is broken even where that does no harm and the finding is a warning.
+_EVER_BREAKING = ("face-with-several-outer-bounds",)
 # What these find keeps the other rules from following a reference.
 _BLINDING = (
     "schema.wrong-reference",
@@ -92,7 +94,9 @@ def judge_representations(
         own = [f for f in own if f.rule[:3] == claims or f.rule[:4] not in ("508.", "509.", "514.")]
         if claims == "508":
             own = [finding for finding in own if finding.rule not in MANIFOLD_RULES]
-        broken = sorted({finding.rule for finding in own if finding.severity == "error"})
+        broken = sorted(
+            {finding.rule for finding in own if finding.severity == "error" or finding.rule in _EVER_BREAKING}
+        )
         in_doubt = (
             any(f.undecided for f in own)
             or not (whole and all(rule in ran for rule in _BLINDING))

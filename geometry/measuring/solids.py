@@ -8,7 +8,7 @@ import numpy as np
 
 from ..evaluation.placements import lengths
 from ..failures import Failures
-from ..ragged import Array, anywhere, finite, maxima, minima, sums
+from ..ragged import Array, anywhere, best, finite, maxima, minima, sums
 from .brep import Brep
 from .edges import NOISE
 from .integrals import AREA, FIRST, FLUX, NORMAL, PAIRS, SECOND
@@ -79,7 +79,13 @@ class FaceSets:
         ]
         openings = [self._opening(each) for each in readings]
         totals = np.where((openings[1] < openings[0] / 2)[:, None], readings[1], readings[0])
-        is_closed = np.minimum(*openings) < np.where(self._is_stitched(brep), _STITCHED, _TOUCHING)
+        is_stitched = self._is_stitched(brep)
+        is_closed = np.minimum(*openings) < np.where(is_stitched, _STITCHED, _TOUCHING)
+        widest = best(finite(faces.gaps[listed]), sets)
+        widest = widest[(is_stitched & ~is_closed & (self.gaps > _TOUCHING * self.sizes))[sets[widest]]]
+        self.failures.record(
+            sets[widest], "the gaps of face {} are too wide", brep.table.ids[topology.faces[listed[widest]]]
+        )
         self.failures.record(~is_closed, "the faces of {} do not close")
         totals[self.failures.failed] = np.nan
         self.volumes = totals[:, FLUX][:, ::4].sum(1) / 3
