@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .audit.results import AuditResult, Cell, Table
     from .history.results import Action, SweepResult, SweepSummary, SweptFile, SweptFinding
     from .loader.load import Loaded
+    from .measurements.interference import Interference, InterferenceResult, PlacedSolid
     from .queries.catalogue import Parameter, Query
     from .queries.instance import InstanceView, Neighbour
     from .queries.running import Rows
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
     from .rules.catalogue import Rule, Severity
     from .rules.examples import ExampleResult
     from .rules.results import CheckResult, FailOn, Finding, ModelResult, Verdict
-    from .rules.settings import Settings
+    from .rules.settings import Limits, Settings
     from .server.browser import BrowserServer
     from .server.private import PrivateServer, ServerStatus
     from .store.address import Address
@@ -46,12 +47,16 @@ __all__ = [
     "Finding",
     "GraphKind",
     "InstanceView",
+    "Interference",
+    "InterferenceResult",
+    "Limits",
     "Loaded",
     "Model",
     "ModelResult",
     "Names",
     "Neighbour",
     "Parameter",
+    "PlacedSolid",
     "PrivateServer",
     "Progress",
     "Quantity",
@@ -87,6 +92,7 @@ _EXPORTS = {
     ".audit.results": ["AuditResult", "Cell", "Table"],
     ".history.results": ["Action", "SweepResult", "SweepSummary", "SweptFile", "SweptFinding"],
     ".loader.load": ["Loaded"],
+    ".measurements.interference": ["Interference", "InterferenceResult", "PlacedSolid"],
     ".queries.catalogue": ["Parameter", "Query"],
     ".queries.instance": ["InstanceView", "Neighbour"],
     ".queries.running": ["Rows"],
@@ -98,7 +104,7 @@ _EXPORTS = {
     ".rules.catalogue": ["Rule", "Severity"],
     ".rules.examples": ["ExampleResult"],
     ".rules.results": ["CheckResult", "FailOn", "Finding", "ModelResult", "Verdict"],
-    ".rules.settings": ["Settings"],
+    ".rules.settings": ["Limits", "Settings"],
     ".server.browser": ["BrowserServer"],
     ".server.private": ["PrivateServer", "ServerStatus"],
     ".store.address": ["Address"],

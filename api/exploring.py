@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from ..errors import UsageError
+from ..measurements.upkeep import ensure_measured
 from ..queries.catalogue import Query, find_query, instance_id, shipped_queries
 from ..queries.running import Rows, run_query, whole_models
 from ..queries.spelling import Names, names_in_use
@@ -20,6 +21,7 @@ from .checking import Checking
 if TYPE_CHECKING:
     import networkx as nx
 
+    from ..measurements.interference import InterferenceResult
     from ..queries.instance import InstanceView
     from ..queries.tree import TreeLine
     from ..server.browser import BrowserServer
@@ -93,6 +95,16 @@ class Exploring(Checking):
             paths = [file.path for file in structure.files if check or file.checked]
             results = Checker(self.settings).check(store, paths, self._progress).models if paths else []
         return tree_lines(structure, {result.key: result.findings for result in results}, depth)
+
+    def interferences(self, model: str) -> InterferenceResult:
+        """The solids of an assembly's components that share volume as they are placed, through all its files."""
+        from ..measurements.interference import interferences
+
+        store, found = self._store, self.model(model)
+        ensure_measured(store, [found.path], self._progress)
+        self._progress.start(f"Comparing the components of {found.name}")
+        with whole_models(store, [found.key]):
+            return interferences(store, found, self.settings.limits.gap_warning)
 
     def show(self, model: str, instance: int | str) -> InstanceView:
         """An instance, given as `57` or `'#57'`, with its attributes and the references from and to it."""

@@ -66,6 +66,7 @@ def _tables(store: Store, check: CheckResult, worst: int) -> dict[str, Table]:
 def _verdicts(model: ModelResult, rule_sets: dict[tuple[str, ...], int]) -> dict[str, Any]:
     """What the settings decide, and so the graph does not hold."""
     severities = Counter(finding.severity for finding in model.findings)
+    found = Counter(finding.rule for finding in model.findings)
     rules = tuple(rule for rule, examined in model.examined.items() if examined)
     return {
         "key": model.key,
@@ -75,6 +76,9 @@ def _verdicts(model: ModelResult, rule_sets: dict[tuple[str, ...], int]) -> dict
         "faces": model.faces,
         "errors": severities["error"],
         "warnings": severities["warning"],
+        "found": [
+            {"rule": rule, "findings": n} for rule, n in sorted(found.items(), key=lambda item: (-item[1], item[0]))
+        ],
         "rule_set": rule_sets.setdefault(rules, len(rule_sets)),
         "representations": [asdict(verdict) for verdict in model.representations],
     }

@@ -68,7 +68,7 @@ def find_collisions(table: InstanceTable, contexts: Sequence[Context]) -> Collis
             for pair, depth, point in zip(
                 ids[topology.faces[found.faces]].tolist(), found.depths, found.points, strict=True
             ):
-                cuts[pair[0], pair[1]] = Collision(*pair, float(depth), point.tolist())
+                cuts[pair[0], pair[1]] = Collision(pair[0], pair[1], float(depth), point.tolist())
             solid = np.flatnonzero(is_sound[listed])
             first, second = solid[_meeting(brep, bodies.boxes[numbers[solid]], owners[solid])]
             pairs = Pairs(
@@ -77,7 +77,9 @@ def find_collisions(table: InstanceTable, contexts: Sequence[Context]) -> Collis
             names = ids[topology.solids[listed[np.stack([first, second], 1)]]].tolist()
             for pair, depth, point, volume in zip(names, *find_overlaps(bodies, pairs), strict=True):
                 if depth > 0:
-                    overlaps[pair[0], pair[1]] = Collision(*pair, float(depth), point.tolist(), float(volume))
+                    overlaps[pair[0], pair[1]] = Collision(
+                        pair[0], pair[1], float(depth), point.tolist(), float(volume)
+                    )
         return Collisions(list(cuts.values()), list(overlaps.values()), bool(brep.budget.left[0] >= 0))
 
 

@@ -65,7 +65,7 @@ class _Measuring:
             self._measure_faces(batch)
         face_sets = FaceSets(brep, self._faces, self._anchors)
         solids = Solids(brep, face_sets)
-        sizes = maxima(face_sets.sizes[topology.listed_sets], topology.listed_faces, len(topology.faces), 0)
+        sizes = maxima(face_sets.shape_sizes[topology.listed_sets], topology.listed_faces, len(topology.faces), 0)
         sizes = np.where(sizes > 0, sizes, 2 * self._faces.reaches)
         yield self._edge_properties(sizes)
         yield self._face_properties(sizes)
@@ -118,18 +118,18 @@ class _Measuring:
     def _edge_properties(self, face_sizes: Array) -> Properties:
         edges, topology, table = self._brep.edges, self._topology, self._table
         units, failed = topology.edge_units, edges.failures.failed
-        gaps = np.where(failed[:, None], np.nan, edges.gaps * (edges.gaps > NOISE))
+        gaps = np.where(failed[:, None], np.nan, _rounded(edges.gaps))
         sizes = finite(face_sizes)[topology.loop_faces[topology.use_loops]]
         sizes = maxima(sizes, topology.use_edges, len(topology.edges), 0)
         is_circle = table.has(edges.curve_rows, "circle") & ~failed
         columns = {
-            "_length": np.where(failed, np.nan, edges.lengths),
+            "_length": np.where(failed, np.nan, _rounded(edges.lengths)),
             "_gap": gaps.max(1),
             "_vertex_gaps": optional(gaps, gaps.max(1) > 0),
             "_kind": self._kinds(edges.curve_rows),
             "_radius": optional(table.number(edges.curve_rows, "radius") * units.millimetres, is_circle),
             "_tolerance": units.tolerances,
-            "_size": optional(sizes, sizes > 0),
+            "_shape_size": optional(sizes, sizes > 0),
         }
         rare = _unmeasured(edges.failures)
         rare |= {edge: {"_reversed": True} for edge in np.flatnonzero(edges.reversed & ~failed).tolist()}
@@ -138,25 +138,22 @@ class _Measuring:
     def _face_properties(self, sizes: Array) -> Properties:
         table, topology, units, rows = self._table, self._topology, self._topology.face_units, self._brep.surfaces.rows
         radii = np.fmin(table.number(rows, "radius"), table.number(rows, "minor_radius")) * units.millimetres
-        gaps = self._gaps.widths * (self._gaps.widths > NOISE)
+        gaps = _rounded(self._gaps.widths)
+        is_named = (gaps > 0) & (self._gaps.rows >= 0)
         columns = {
             "_area": self._faces.integrals[:, AREA],
-            "_width": self._widths,
+            "_width": _rounded(self._widths),
             "_gap": gaps,
             "_gap_point": optional(self._gaps.points, gaps > 0),
-            "_gap_from": np.where((gaps > 0) & (self._gaps.rows >= 0), table.ids[self._gaps.rows], None),
-            "_gap_kind": np.where(
-                (gaps > 0) & (self._gaps.rows >= 0),
-                np.where(table.has(self._gaps.rows, "edge"), "edge", "vertex"),
-                None,
-            ),
+            "_gap_from": optional(table.ids[self._gaps.rows], is_named),
+            "_gap_kind": optional(np.where(table.has(self._gaps.rows, "edge"), "edge", "vertex"), is_named),
             "_kind": self._kinds(rows),
             "_radius": radii,
             "_box": _boxes(self._faces.boxes),
-            "_winding_loops": np.where(self._winding_loops > 0, self._winding_loops, None),
-            "_on_closed_surface": np.where(self._on_closed_surface, True, None),
+            "_winding_loops": optional(self._winding_loops, self._winding_loops > 0),
+            "_on_closed_surface": optional(self._on_closed_surface, self._on_closed_surface),
             "_tolerance": units.tolerances,
-            "_size": sizes,
+            "_shape_size": sizes,
             "_millimetres": units.millimetres,
         }
         return Properties(
@@ -183,9 +180,10 @@ class _Measuring:
             "_centroid": solids.centroids,
             "_inertia": solids.inertias,
             "_box": _boxes(solids.boxes),
-            "_gap": solids.gaps * (solids.gaps > NOISE),
+            "_gap": _rounded(solids.gaps),
             "_tolerance": solids.tolerances,
             "_size": solids.sizes,
+            "_shape_size": solids.shape_sizes,
             "_millimetres": solids.millimetres,
         }
         return Properties(
@@ -204,8 +202,12 @@ def _kind(entity: str, labels: frozenset[str]) -> str | None:
 
 
 def _boxes(boxes: Array) -> Array:
-    """(n, 6). Rounded, so that a side at 0 is not at 1e-16."""
-    return np.round(boxes.reshape(-1, 6), 9) + 0.0
+    return _rounded(boxes.reshape(-1, 6))
+
+
+def _rounded(millimetres: Array) -> Array:
+    """To `NOISE`, so that 0 is not 1e-16, and a length of just the limit is not now above it and now below."""
+    return np.round(millimetres, round(-np.log10(NOISE))) + 0.0
 
 
 def _unmeasured(failures: Failures) -> dict[int, dict[str, Any]]:

@@ -48,4 +48,6 @@ class Properties:
 
 
 def optional(column: Array, present: Array) -> Array:
-    return np.where(present.reshape(-1, *[1] * (column.ndim - 1)), column, np.nan)
+    """The column, with its values absent wherever the (n,) mask is false."""
+    absent = np.array(np.nan if column.dtype == float else None)
+    return np.where(present.reshape(-1, *[1] * (column.ndim - 1)), column, absent)

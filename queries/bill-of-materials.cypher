@@ -1,7 +1,8 @@
 // title: Every product with its rolled-up quantity
 // meaning: How often each product occurs in a model's top assembly, through all levels and files. `kind` is
 //   assembly, part, or external for one whose file is not loaded. A quantity is empty where a cycle makes it
-//   endless. `bom` is short for this query.
+//   endless. `volume_mm3` is that of one of the product, with its components, and is empty if part of it could not be
+//   measured. `bom` is short for this query.
 
 // include: models
 WITH model, COLLECT {
@@ -28,9 +29,9 @@ WITH model, product, CASE count(quantity) WHEN count(*) THEN sum(quantity) END A
   WHEN (definition)-[:MADE_OF]->() THEN 'assembly'
   WHEN (definition)-[:DEFINED_IN]->({_hollow: true}) THEN 'external'
   ELSE 'part'
-END) AS kind
+END) AS kind, max(definition._volume) AS volume
 MATCH (file:Model {key: product._model}) USING INDEX SEEK file:Model(key)
 RETURN model.name AS model, product.id AS id, product.name AS name, kind,
   // include: whole
-  AS quantity, file.name AS file, product._id AS instance
+  AS quantity, file.name AS file, product._id AS instance, round(volume, 6) AS volume_mm3
 ORDER BY model, kind, id, file, instance

@@ -126,7 +126,7 @@ class Checker:
                 model["labels"], skipped, self._optional, whole=whole, all_faces=self._settings.tests_every_face
             ),
             length_unit=model["length_unit"],
-            size_mm=box and [round(high - low, 9) for low, high in zip(box[:3], box[3:], strict=True)],
+            size_mm=box and [round(high - low, 6) for low, high in zip(box[:3], box[3:], strict=True)],
         )
 
     def _with_severity(self, finding: Finding) -> Finding:

@@ -1,42 +1,37 @@
-"""Sound shapes that are large in one respect. Their faces share one plane and line, to keep the files small."""
+"""Sound shapes that are large in one respect."""
 
+import math
+
+from curved_shapes import part, prism_faces
 from step_builder import Step
 
 
-class Lean(Step):
-    def __init__(self):
-        super().__init__()
-        self._line = super().line((0, 0, 0), (1, 0, 0))
-        self._plane = super().plane([(0, 0, 0), (1, 0, 0), (1, 1, 0)])
-
-    def line(self, start, end):
-        return self._line
-
-    def plane(self, corners):
-        return self._plane
+def _round(corners):
+    """A regular polygon with sides of about 1 mm."""
+    radius = corners / math.tau
+    return [(radius * math.cos(i / radius), radius * math.sin(i / radius)) for i in range(corners)]
 
 
 def prism(faces):
     """One closed shell of that many faces, two of which have an edge with nearly every other."""
-    step, n = Lean(), faces - 2
-    low, high = ([(i, i * i, z) for i in range(n)] for z in (0, 1))
-    sides = [step.face([low[i - 1], low[i], high[i], high[i - 1]]) for i in range(n)]
-    step.representation([step.solid([*sides, step.face(low[::-1]), step.face(high)])])
+    step = Step()
+    part(step, step.solid(prism_faces(step, _round(faces - 2))))
     return step
 
 
 def pyramid(edges):
     """A vertex with that many edges."""
-    step = Lean()
-    base = [(i, i * i, 0) for i in range(edges)]
-    sides = [step.face([base[i - 1], base[i], (0, 0, 1)]) for i in range(edges)]
-    step.representation([step.solid([*sides, step.face(base[::-1])])])
+    step = Step()
+    base = [(x, y, 0) for x, y in _round(edges)]
+    sides = [step.face([base[i - 1], base[i], (0, 0, edges)]) for i in range(edges)]
+    plane = step.add("plane", "", step.placement(axis=(0, 0, -1)))
+    part(step, step.solid([*sides, step.face(base[::-1], surface=plane)]))
     return step
 
 
 def long_list(points):
     step = Step()
-    return _on_an_edge(step, step.add("polyline", "", [step.point(i, 0, 0) for i in range(points)]))
+    return _on_an_edge(step, step.add("polyline", "", [step.point(i / (points - 1), 0, 0) for i in range(points)]))
 
 
 def deep_chain(depth):
@@ -53,5 +48,6 @@ def _on_an_edge(step, curve):
     corners = [(0, 0, 0), (1, 0, 0), (1, 1, 0)]
     step.edges[corners[0], corners[1]] = step.add("edge_curve", "", *map(step.vertex, corners[:2]), curve, True)
     shell = step.add("open_shell", "", [step.face(corners, "face_surface")])
-    step.representation([step.add("shell_based_surface_model", "", [shell])], "manifold_surface_shape_representation")
+    model = step.add("shell_based_surface_model", "", [shell])
+    step.product("sheet", step.representation([model], "manifold_surface_shape_representation"))
     return step

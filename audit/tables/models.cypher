@@ -8,7 +8,7 @@ WITH row, model, COLLECT {
   MATCH (faceSet:connected_face_set {_model: row.key}) USING INDEX SEEK faceSet:connected_face_set(_model)
   WHERE model.readable AND EXISTS {
     MATCH (faceSet)-[:HAS_FACE]->()-[:USES_EDGE]->(edge)
-    WITH edge, count(*) AS uses WHERE uses = 1
+    WITH edge, count(*) AS uses WHERE uses = 1 AND coalesce(edge._length, 1) >= 1e-9
     RETURN edge
   }
   RETURN faceSet._id
@@ -37,11 +37,5 @@ RETURN model.key AS key, model.name AS name, model.path AS path, row.status AS s
   row.faces AS faces, row.errors AS errors, row.warnings AS warnings,
   coalesce(trim(writers[0]), 'unknown') AS exporter,
   coalesce(nullIf(toUpper(trim(split(model.schemas[0], '{')[0])), ''), 'unknown') AS schema,
-  row.folder AS folder, openFaceSets AS open_face_sets,
-  // Findings stay stored for rules that did not run this time.
-  COLLECT {
-    MATCH (model)-[:HAS_FINDING]->(finding)
-    WITH finding.rule AS rule, count(*) AS findings WHERE rule IN $rule_sets[row.rule_set]
-    RETURN {rule: rule, findings: findings} ORDER BY findings DESC, rule
-  } AS found
+  row.folder AS folder, openFaceSets AS open_face_sets
 ORDER BY name, path

@@ -11,15 +11,27 @@ WHERE verdict.broken_rules <> [] OR verdict.manifold IS NOT NULL
 MATCH (representation:Instance {_model: key, _id: verdict.instance})
 USING INDEX SEEK representation:Instance(_model, _id)
 // include: fingerprint
-WITH fingerprint, name, path, verdict ORDER BY name, path
-WITH fingerprint,
-  collect(DISTINCT CASE WHEN verdict.broken_rules = [] THEN {name: name, path: path} END) AS sound,
-  collect(DISTINCT CASE WHEN verdict.broken_rules <> [] THEN
-    {name: name, path: path, part: coalesce(verdict.product, verdict.name), rules: verdict.broken_rules}
-  END) AS broken
+// include: mass
+WITH verdict.broken_rules <> [] AS isBroken, fingerprint, toInteger(floor(100 * log(mass[0]))) AS cell, {
+  name: name, path: path, part: coalesce(verdict.product, verdict.name), rules: verdict.broken_rules,
+  fingerprint: fingerprint, faces: faces, area: area, mass: mass
+} AS part
+// Parts are compared only within a bucket: of about the same volume, or with the same fingerprint.
+UNWIND CASE WHEN isBroken AND cell IS NOT NULL THEN [cell - 1, cell, cell + 1] ELSE [cell] END + [fingerprint] AS bucket
+WITH bucket, collect(DISTINCT CASE WHEN NOT isBroken THEN part END) AS sound,
+  collect(DISTINCT CASE WHEN isBroken THEN part END) AS broken
+WHERE bucket IS NOT NULL
 UNWIND broken AS copy
-WITH fingerprint, copy, [other IN sound WHERE other.path <> copy.path | other.name] AS elsewhere
-WHERE elsewhere <> []
-RETURN copy.part AS part, copy.name AS name, copy.path AS path, copy.rules AS rules,
-  size(elsewhere) AS sound_copies, elsewhere[..5] AS sound_in, fingerprint
+UNWIND sound AS other
+WITH copy, other WHERE other.path <> copy.path AND CASE
+  WHEN copy.mass IS NOT NULL AND other.mass IS NOT NULL THEN abs(copy.area / other.area - 1) < 1e-4
+    AND all(i IN range(0, 4) WHERE abs(copy.mass[i] / other.mass[i] - 1) < 1e-4)
+  ELSE copy.fingerprint = other.fingerprint
+    AND (copy.faces <> other.faces OR coalesce(abs(copy.area - other.area) < 1e-4 * other.area, true))
+END
+WITH DISTINCT copy.part AS part, copy.name AS name, copy.path AS path, copy.rules AS rules,
+  copy.fingerprint AS fingerprint, other.name AS otherName, other.path AS otherPath
+ORDER BY otherName, otherPath
+WITH part, name, path, rules, fingerprint, collect(otherName) AS elsewhere
+RETURN part, name, path, rules, size(elsewhere) AS sound_copies, elsewhere[..5] AS sound_in, fingerprint
 ORDER BY name, path, part, fingerprint

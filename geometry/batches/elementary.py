@@ -9,6 +9,7 @@ from .family import Family
 
 _ANY = [-np.inf, np.inf]
 _TURN = [0, 2 * np.pi]
+_EIGHTHS = np.linspace(0, 1, 9)
 
 
 class Flats(Family):
@@ -112,8 +113,10 @@ class Tori(_Placed):
     def start(self, which: Array, points: Array, count: int) -> Array:
         x, y, z = self._local(which, points)
         latitudes = np.arctan2(z, np.hypot(x, y) - self._majors[which])
-        latitudes = np.where(self.periods[which, 1] > 0, latitudes % (2 * np.pi), latitudes.clip(*self.box[which, 1].T))
+        inside: Array = latitudes.clip(self.box[which, 1, 0], self.box[which, 1, 1])
+        latitudes = np.where(self.periods[which, 1] > 0, latitudes % (2 * np.pi), inside)
         return np.stack([np.arctan2(y, x) % (2 * np.pi), latitudes], 1)[:, None]
 
     def joints(self, axis: int) -> Ragged:
-        return Ragged(np.full(len(self.box), 9), np.linspace(*self.box[:, axis].T, 9, axis=1).ravel())
+        values = self.box[:, axis, :1] + np.diff(self.box[:, axis]) * _EIGHTHS
+        return Ragged(np.full(len(self.box), len(_EIGHTHS)), values.ravel())

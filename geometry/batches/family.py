@@ -48,12 +48,12 @@ class Family(ABC):
 
     def find_seams_and_poles(self) -> None:
         """By sampling, for the kinds that have no formula for them."""
-        count, dimension = self.box.shape[:2]
-        bounded = np.isfinite(self.box).all(2)
+        count, dimension = map(int, self.box.shape[:2])
+        bounded = np.isfinite(self.box[..., 1] - self.box[..., 0])
         box = np.where(bounded[..., None], self.box, [0.0, 1.0])
         shares = np.stack(np.meshgrid(*[_SHARES] * dimension, indexing="ij"), -1).reshape(-1, dimension)
         at = box[:, None, :, 0] * (1 - shares) + box[:, None, :, 1] * shares
-        points = self.evaluate(np.arange(count).repeat(len(shares)), at.reshape(-1, dimension))[0]
+        points = self.evaluate(np.repeat(np.arange(count), len(shares)), at.reshape(-1, dimension))[0]
         for axis in range(dimension):
             # (m, along this parameter, along the other, 3)
             grid = points.reshape(count, len(_SHARES), -1, 3).swapaxes(1, 1 + axis)

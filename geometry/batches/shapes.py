@@ -64,7 +64,9 @@ class Shapes:
         for axis in range(dimension):
             lists = [(own, family.joints(axis)) for family, own in parts]
             owners = np.concatenate([np.empty(0, dtype=int), *(own.repeat(each.counts) for own, each in lists)])
-            self.joints.append(Ragged.of(owners, np.concatenate([[], *(each.values for _, each in lists)]), count))
+            self.joints.append(
+                Ragged.of(owners, np.concatenate([np.empty(0), *(each.values for _, each in lists)]), count)
+            )
 
     def evaluate(self, which: Array, at: Array) -> tuple[Array, Array]:
         """(n, d) parameters to (n, 3) points and (n, d, 3) derivatives. Beyond its seam, a closed shape repeats."""

@@ -40,7 +40,8 @@ class Singles(Family):
                 if shape not in self._seeds:
                     self._seeds[shape] = Seeds(shape)
                 chosen = self._seeds[shape].near(points[own])[:, :count]
-                is_repeat = (chosen == chosen[:, :1]) & (np.arange(chosen.shape[1]) > 0)
+                is_repeat: Array = chosen == chosen[:, :1]
+                is_repeat[:, 0] = False
                 at[own, : chosen.shape[1]] = np.where(is_repeat[..., None], np.nan, self._seeds[shape].at[chosen])
         return at
 

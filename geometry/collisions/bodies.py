@@ -19,8 +19,8 @@ from ..ragged import Array, Ragged, best, expand, maxima, minima
 from .box_tree import BoxTree, clip_lines
 
 # Unit vectors that lie along no axis or diagonal, so that a ray hardly ever runs along a face.
-SKEW = np.array([[0.7348, 0.5213, 0.4339], [-0.4561, 0.8035, 0.3826], [0.3517, -0.4123, 0.8404]])
-SKEW /= lengths(SKEW)[:, None]
+_SKEW = np.array([[0.7348, 0.5213, 0.4339], [-0.4561, 0.8035, 0.3826], [0.3517, -0.4123, 0.8404]])
+SKEW = _SKEW / lengths(_SKEW)[:, None]
 # Uneven shares, so that no sample lands exactly on a plane of symmetry, where a second face is likely to be.
 _ALONG_SEGMENT = np.array([0, 0.283, 0.541, 0.773, 1])
 _OFF_CENTRE = np.array([0.43, 0.61])
@@ -125,7 +125,7 @@ class Bodies:
 
     def piercings(self, ends: Array, bodies: Array, noise: Array, own_faces: Array) -> Piercings:
         """Where each of (n, 2, 3) segments passes through a face of its body other than its own."""
-        found = [Piercings(*np.empty((2, 0), dtype=int), np.empty((0, 3)), np.empty(0))]
+        found = [Piercings(np.empty(0, dtype=int), np.empty(0, dtype=int), np.empty((0, 3)), np.empty(0))]
         for segments, listings in self._tree.overlapping(np.sort(ends, 1), bodies):
             faces = self._listed[listings]
             if not (paid := self.brep.budget.spend(self.models[faces], _STEPS_PER_PAIR)).any() and len(faces):
@@ -224,7 +224,8 @@ class Bodies:
         curves, (low, high) = edges.curve_numbers[which], np.sort(edges.limits[which], 1).T
         at, feet, _ = edges.curves.nearest(curves, points[owners])
         periods = edges.curves.periods[curves, 0]
-        beyond = np.where(periods > 0, (at[:, 0] - low) % periods, at[:, 0] - low)
+        beyond: Array = at[:, 0] - low
+        beyond = np.where(periods > 0, beyond % periods, beyond)
         gaps = np.where((beyond >= 0) & (beyond <= high - low), lengths(feet - points[owners]), np.inf)
         gaps = np.minimum(gaps, lengths(edges.ends[which] - points[owners, None]).min(1))
         return np.minimum(result, minima(gaps, owners, len(points)))

@@ -25,7 +25,7 @@ class BoxTree:
         low, high = minima(centres, groups, count), maxima(centres, groups, count)
         cells = (centres - low[groups]) / ((high - low).max(1, keepdims=True)[groups] + TINY) * (2**_BITS - 1)
         cells = finite(cells).astype(np.int64)
-        codes = sum(((cells >> bit) & 1) @ [4, 2, 1] << 3 * bit for bit in range(_BITS))
+        codes = np.sum([((cells >> bit) & 1) @ [4, 2, 1] << 3 * bit for bit in range(_BITS)], axis=0)
         self._items = np.lexsort((codes, groups))
         # From the leaves up: the boxes of each group's nodes.
         self._levels = [Ragged(np.bincount(groups, minlength=count), boxes[self._items])]

@@ -44,7 +44,7 @@ def find_cuts(bodies: Bodies) -> Cuts:
     points = (points[:, None] + along[:, None] * (margins[:, None] * _ALONG_CUT)[..., None]).reshape(-1, 3)
     tried, margins = tried.repeat(len(_ALONG_CUT)), margins.repeat(len(_ALONG_CUT))
     points, along = _settle(bodies, pairs[:, tried], points)
-    confirmed = np.isfinite(points).all(1)
+    confirmed = np.isfinite(lengths(points))
     for faces in pairs[:, tried]:
         across = cross(bodies.heights(faces, points, retry=True)[3], along)
         for step in (along, -along, across, -across):

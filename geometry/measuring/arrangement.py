@@ -4,6 +4,9 @@ Loops cross if they make a region that cannot belong to a face, such as the seco
 says how deeply. Loops that only touch make none.
 """
 
+# The types of shapely's functions leave their keyword arguments unknown.
+# pyright: reportUnknownMemberType=false
+
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
@@ -91,15 +94,16 @@ class Arrangement:
     def _overlap(self, larger: int, smaller: int) -> bool:
         """For two loops that meet. Returns whether the smaller lies more inside the larger than outside."""
         self.is_close = True
-        a, b = self.regions[larger], self.regions[smaller]
+        a: Any = self.regions[larger]
+        b: Any = self.regions[smaller]
         self._spend(_STEPS_PER_CORNER * int(shapely.get_num_coordinates([a, b]).sum()))
-        inside, outside = shapely.intersection(a, b), shapely.difference(b, a)
+        inside, outside = a.intersection(b), b.difference(a)
         is_inside = bool(inside.area > outside.area)
         parts: Array = shapely.get_parts(outside if is_inside else inside)
         parts = parts[shapely.area(parts) > 0]
-        meeting = shapely.intersection(self._rings[larger], self._rings[smaller])
+        meeting = self._rings[larger].intersection(self._rings[smaller])
         for part in parts[np.argsort(-shapely.area(parts))[:_MOST_MEASURED]]:
-            place = part.centroid if meeting.is_empty else shapely.shortest_line(meeting, part)
+            place: Any = shapely.shortest_line(part.centroid if meeting.is_empty else meeting, part)
             self._note(self._width(part, [larger, smaller]), place, [larger, smaller])
         return is_inside
 

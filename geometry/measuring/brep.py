@@ -66,7 +66,9 @@ class Brep:
         is_broken = anywhere(leaps > tolerances[topology.use_loops], topology.use_loops, len(tolerances))
         for loop in np.flatnonzero(is_broken).tolist():
             uses, face = topology.uses_of_loop[loop], topology.loop_faces[loop : loop + 1]
-            if not self.budget.allows(topology.face_units.models[face[0]], len(uses) * (_STEPS_PER_USE + len(uses))):
+            if not self.budget.allows(
+                int(topology.face_units.models[face[0]]), len(uses) * (_STEPS_PER_USE + len(uses))
+            ):
                 self.failures.record(face, EXHAUSTED)
             elif chain := _chain(ends[uses], tolerances[loop]):
                 order, flips = chain

@@ -25,13 +25,13 @@ class Charts:
         each, faces = np.arange(count), loops.loop_faces
         self.periods = periods = shapes.periods[loops.surfaces]
         winds = sums(np.abs(loops.windings), faces, count)
-        loops.failures.record((winds > 0).all(1), "its loops go round its surface in both directions")
+        loops.failures.record(winds.min(1) > 0, "its loops go round its surface in both directions")
         # (faces,): the parameter that may go round, and the other, along which areas are integrated.
         joints = np.stack([lists.counts[loops.surfaces] for lists in shapes.joints], 1)
         self.around = np.where(periods.any(1), (winds[:, 1] > 0) | (periods[:, 0] == 0), joints[:, 1] > joints[:, 0])
         self.around = self.around.astype(int)
         self.across = 1 - self.around
-        is_ring = periods.all(1)
+        is_ring = periods.min(1) > 0
         poles = np.where(periods[each, self.around, None] > 0, shapes.poles[loops.surfaces, self.across], np.nan)
         # (faces,): whether the surface has no border, like a sphere or a torus.
         self.is_closed = is_ring | (poles[:, 0] < poles[:, 1])
@@ -48,8 +48,9 @@ class Charts:
         self.senses = brep.topology.loop_senses[loops.loops] * brep.surfaces.senses[loops.faces[faces]]
         if is_ring.any():
             self._align(is_ring)
-        self.low, high = self._ranges(faces, count)
-        self.extents = np.maximum(high - self.low, TINY)
+        low, high = self._ranges(faces, count)
+        # (faces, 2): where the parameters of the bounds start, and how far they reach.
+        self.low, self.extents = finite(low), np.maximum(finite(high - low, 1), TINY)
         self._choose_centres(poles)
         self.is_polar = (periods[each, self.around] > 0) & (
             (winds.sum(1) > 0)
@@ -92,7 +93,9 @@ class Charts:
         segment, node = np.nonzero(speeds < AT_POLE * maxima(speeds.max(1), faces, count)[faces, None])
         touched = np.full(count, np.nan)
         touched[faces[segment]] = segments.at[segment, node, self.across[faces[segment]]]
-        poles = np.where(np.isnan(poles).all(1)[:, None] & ~self.is_closed[:, None], touched[:, None], poles)
+        poles = np.where(
+            np.isnan(np.fmin(poles[:, :1], poles[:, 1:])) & ~self.is_closed[:, None], touched[:, None], poles
+        )
         has_low, has_high = poles[:, 0] <= middles, poles[:, 1] >= middles
         at_low, at_high = (np.abs(poles - np.stack([low, low + extents], 1)) <= AT_POLE * extents[:, None]).T
         # (faces,): 1 if `across` grows away from the centre, else -1.

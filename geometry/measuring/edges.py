@@ -39,7 +39,7 @@ class Edges:
         table, rows, units = topology.table, topology.edges, topology.edge_units
         count = len(rows)
         self.failures = Failures(table.ids[rows])
-        self.failures.record((topology.edge_vertices < 0).any(1), "{} lacks a vertex")
+        self.failures.record(topology.edge_vertices.min(1) < 0, "{} lacks a vertex")
         twice = np.arange(count).repeat(2)
         points, failures = one_by_one.points(topology.edge_vertices.ravel(), units.of(twice))
         self.failures.inherit(twice, failures, np.arange(2 * count))

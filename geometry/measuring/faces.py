@@ -78,7 +78,7 @@ class Faces:
         self.integrals[:, AREA] = np.abs(self.integrals[:, AREA])
         self.integrals[:, 1:] *= brep.surfaces.senses[faces, None]
         self.failures.record_lost(
-            ~np.isfinite(self.integrals).all(1), brep.topology.face_units.models[faces], brep.budget
+            ~np.isfinite(self.integrals.sum(1)), brep.topology.face_units.models[faces], brep.budget
         )
         # (faces,): -1 where all the loops run as they would for the opposite normal.
         self.loop_senses = np.where(
@@ -90,7 +90,8 @@ class Faces:
         )
         self.is_outer_reversed |= self.loop_senses < 0
         self.widths = mean_width(self.integrals[:, AREA], sums(loops.perimeters, owners, count))
-        widths = np.where(charts.turns != 0, self.widths[owners], mean_width(enclosed[:, AREA], loops.perimeters))
+        widths: Array = mean_width(enclosed[:, AREA], loops.perimeters)
+        widths[charts.turns != 0] = self.widths[owners[charts.turns != 0]]
         self.reversals, self.misplacements = self._faults(turned, widths), self._faults(misplaced, widths)
 
     def _enclosed(self) -> tuple[Array, Array]:
@@ -167,9 +168,9 @@ class Faces:
     def _arrangement(self, face: int, polygons: Ragged, sag: float) -> Arrangement:
         def metric(point: Array) -> Array:
             points = self._in_space(face, point + np.array([[0, 0], [_STEP, 0], [0, _STEP]]))
-            return np.linalg.qr(finite(points[1:] - points[0]).T / _STEP, "r").T
+            return np.linalg.qr(finite(points[1:] - points[0]).T / _STEP).R.T
 
-        model = self.brep.topology.face_units.models[self.faces[face]]
+        model = int(self.brep.topology.face_units.models[self.faces[face]])
         return Arrangement(polygons, sag, metric, partial(self.brep.budget.allows, model))
 
     def _in_space(self, face: int, points: Array) -> Array:
@@ -221,7 +222,9 @@ class Faces:
             # The test counts the rings that a ray crosses, so it needs no order among them, but a frame round them all.
             order = np.argsort(np.append(np.arange(len(new)), owners), kind="stable")
             indices = np.append(np.arange(len(new)), owners)[order]
-            self._complements[new] = shapely.polygons(np.append([_FRAME] * len(new), holes)[order], indices=indices)
+            self._complements[new] = shapely.polygons(
+                np.append(np.full(len(new), _FRAME, dtype=object), holes)[order], indices=indices
+            )
             shapely.prepare(self._complements[new])
         points = self.charts.locate(faces, at).clip(-_CHART_REACH / 2, _CHART_REACH / 2)
         outside: Array = shapely.contains_xy(self._complements[faces], points[:, 0], points[:, 1])

@@ -120,15 +120,15 @@ class Loops:
             shapes.improve(which, flat, feet, count, (gaps > usual[:, None] + _SMALL_GAP).ravel())
         at, speeds = feet.at.reshape(-1, 5, 2), lengths(feet.partials).reshape(-1, 5, 2)
         # At a pole one parameter is arbitrary, so it is continued from the nodes beside it.
-        arbitrary = speeds < AT_POLE * speeds.max(1, keepdims=True)
-        arbitrary &= np.isfinite(shapes.poles[surfaces]).any(2)[:, None, ::-1] | (shapes.periods[surfaces, None] > 0)
+        has_pole = np.isfinite(np.fmin.reduce(shapes.poles[surfaces], 2))[:, ::-1] | (shapes.periods[surfaces] > 0)
+        arbitrary: Array = (speeds < AT_POLE * speeds.max(1, keepdims=True)) & has_pole[:, None]
         for node, source in ((1, 2), (0, 1), (3, 2), (4, 3)):
             at[:, node] = np.where(arbitrary[:, node], at[:, source], at[:, node])
         at[:, 1:] -= laps(np.diff(at, axis=1), shapes.periods[surfaces, None]).cumsum(1)
         box = shapes.box[surfaces]
         for node, near, far in ((0, 1, 2), (4, 3, 2)):
-            onwards = at[:, near] + (at[:, near] - at[:, far]) * NODES[1] / (NODES[2] - NODES[1])
-            inside = np.where(shapes.periods[surfaces] > 0, onwards, onwards.clip(box[..., 0], box[..., 1]))
+            onwards: Array = at[:, near] + (at[:, near] - at[:, far]) * NODES[1] / (NODES[2] - NODES[1])
+            inside = np.where(shapes.periods[surfaces] > 0, onwards, np.clip(onwards, box[..., 0], box[..., 1]))
             at[:, node] = np.where(arbitrary[:, node], inside, at[:, node])
         return Segments(uses, limits, points, at, speeds, lengths(feet.points - flat).reshape(-1, 5))
 

@@ -12,6 +12,7 @@ from ..batches.reading import triples
 from ..budget import EXHAUSTED, Budget
 from ..evaluation.attributes import FAILURES
 from ..evaluation.builder import Builder
+from ..evaluation.placements import lengths
 from ..failures import Failures
 from ..ragged import Array
 from ..table import InstanceTable
@@ -51,5 +52,5 @@ class OneByOne:
         points = triples(table, geometry)
         for index, point in self.each(np.isnan(points[:, 0]), rows, units, failures, Builder.point):
             points[index] = point
-        failures.record(~np.isfinite(points).all(1), "{} has no usable position")
+        failures.record(~np.isfinite(lengths(points)), "{} has no usable position")
         return points * units.millimetres[:, None], failures

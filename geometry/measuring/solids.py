@@ -48,7 +48,9 @@ def find_anchors(brep: Brep) -> Array:
         from scipy.sparse import coo_array, csgraph
 
         links = (np.ones(len(topology.listed_sets)), (topology.listed_sets, sets + topology.listed_faces))
-        groups = csgraph.connected_components(coo_array(links, (sets + count,) * 2), directed=False)[1][sets:]
+        groups = csgraph.connected_components(coo_array(links, shape=(sets + count, sets + count)), directed=False)[1][
+            sets:
+        ]
     lone = np.arange(count).repeat(topology.lone_vertices.counts)
     owners = groups[np.append(topology.loop_faces[topology.use_loops], lone)]
     points = np.concatenate([brep.edges.centres[topology.use_edges], brep.lone_points])
@@ -70,6 +72,7 @@ class FaceSets:
         self.failures.inherit(sets, faces.failures, listed)
         self.boxes = unite(faces.boxes[listed], sets, count)
         self.sizes = 2 * maxima(finite(faces.reaches[listed]), sets, count, 0)
+        self.shape_sizes = self._shape_sizes(brep, anchors)
         self.gaps = maxima(finite(faces.gaps[listed]), sets, count, 0)
         self.areas = np.where(self.failures.failed, np.nan, sums(faces.integrals[listed, AREA], sets, count))
         # Where a face's loops and its `same_sense` disagree, the one that closes the shell is believed.
@@ -78,7 +81,10 @@ class FaceSets:
             for senses in (topology.listed_senses, topology.listed_senses * faces.loop_senses[listed])
         ]
         openings = [self._opening(each) for each in readings]
-        totals = np.where((openings[1] < openings[0] / 2)[:, None], readings[1], readings[0])
+        # If they disagree in every face, either closes it. The faces have their findings, and it is not inside out too.
+        all_disagree = ~anywhere(faces.loop_senses[listed] > 0, sets, count)
+        by_loops = np.where(all_disagree, readings[1][:, FLUX][:, ::4].sum(1) > 0, openings[1] < openings[0] / 2)
+        totals = np.where(by_loops[:, None], readings[1], readings[0])
         is_stitched = self._is_stitched(brep)
         is_closed = np.minimum(*openings) < np.where(is_stitched, _STITCHED, _TOUCHING)
         widest = best(finite(faces.gaps[listed]), sets)
@@ -96,6 +102,19 @@ class FaceSets:
         self.moments = np.empty((count, 3, 3))
         self.moments[:, *PAIRS] = self.moments[:, *PAIRS[::-1]] = totals[:, SECOND] / 5
         self.moments -= self.volumes[:, None, None] * offsets[:, :, None] * offsets[:, None]
+
+    def _shape_sizes(self, brep: Brep, anchors: Array) -> Array:
+        """The size of the largest representation that holds each, or else its own. No rotation changes it."""
+        topology, count = brep.topology, len(self.sizes)
+        centres = np.zeros((count, 3))
+        centres[topology.listed_sets] = anchors[topology.listed_faces]
+        holders, held = topology.holders, topology.held_sets
+        weights = self.sizes[held] ** 2
+        middles = (
+            sums(centres[held] * weights[:, None], holders, len(held)) / sums(weights, holders, len(held))[:, None]
+        )
+        reaches = finite(2 * lengths(centres[held] - middles[holders]) * (weights > 0) + self.sizes[held])
+        return np.maximum(self.sizes, maxima(maxima(reaches, holders, len(held))[holders], held, count))
 
     def _opening(self, totals: Array) -> Array:
         """How far the integrals are from those of a closed surface, as a share of the area."""
@@ -150,7 +169,9 @@ class Solids:
         spreads = np.linalg.eigvalsh(moments[known])
         self.inertias[known] = spreads.sum(1, keepdims=True) - spreads[:, ::-1]
         self.boxes = unite(face_sets.boxes[sets], solids, count)
-        self.sizes, self.gaps = (maxima(each[sets], solids, count, 0) for each in (face_sets.sizes, face_sets.gaps))
+        self.sizes, self.shape_sizes, self.gaps = (
+            maxima(each[sets], solids, count, 0) for each in (face_sets.sizes, face_sets.shape_sizes, face_sets.gaps)
+        )
         self.tolerances, self.millimetres = np.full((2, count), np.nan)
         holders, faces = topology.faces_of_set.take(sets)
         self.tolerances[solids[holders]] = topology.face_units.tolerances[faces]

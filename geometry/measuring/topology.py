@@ -158,6 +158,14 @@ class Topology:
         self.faces_of_set = Ragged.of(self.listed_sets, self.listed_faces, len(self.face_sets))
         self.set_failures.record(self.faces_of_set.counts == 0, "{} lists no face")
 
+        # (holdings,): each time that a representation holds a face set, in a solid or a surface model.
+        shapes = table.select("shape_representation")
+        holders, items = members(table.many(shapes, "items"))
+        found = [members(table.many(items, name)) for name in ("outer", "voids", "sbsm_boundary", "fbsm_faces")]
+        owners, shells = map(np.concatenate, zip(*found, strict=True))
+        held = position(self.face_sets, table.unwrap(shells, *_SHELL_WRAPPERS)[0])
+        self.holders, self.held_sets = np.unique(holders[owners[held >= 0]], return_inverse=True)[1], held[held >= 0]
+
         solids, voids = members(table.many(self.solids, "voids"))
         rows, senses = table.unwrap(np.append(table.one(self.solids, "outer"), voids), *_SHELL_WRAPPERS)
         # (shells,): the outer shell of each solid, and after those the voids. A missing one is face set -1.

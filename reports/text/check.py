@@ -10,6 +10,7 @@ from ...rules.results import CheckResult, Finding, ModelResult, Verdict
 from .terminal import STYLES, Span, Terminal, counted
 
 _EXAMPLES = 3
+_UNITS = {"millimetre": "mm", "centimetre": "cm", "metre": "m"}
 
 
 def write_check(out: Terminal, result: CheckResult, *, verbose: bool = False) -> None:
@@ -56,10 +57,12 @@ def write_summary(out: Terminal, result: CheckResult) -> None:
                 severities["error"],
                 severities["warning"],
                 _claims(model),
+                _UNITS.get(model.length_unit or "", model.length_unit or ""),
+                " x ".join(f"{side:.4g}" if side < 1e4 else f"{side:.0f}" for side in model.size_mm or ()),
                 model.name,
             ]
         )
-    out.table(("status", "manifold", "faces", "errors", "warnings", "conforms to", "model"), rows)
+    out.table(("status", "manifold", "faces", "errors", "warnings", "conforms to", "unit", "size in mm", "model"), rows)
     out.line()
     notes = Counter(note for model in result.models if model.status != "unreadable" for note in model.not_checked)
     for note, count in notes.items():

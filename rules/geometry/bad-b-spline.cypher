@@ -34,7 +34,8 @@ WITH subject, [fault IN [
   WHEN a.degree >= a.points THEN a.points + ' control points are too few for degree ' + a.degree
   WHEN subject:bezier_curve|bezier_surface AND (a.points - 1) % a.degree <> 0
     THEN a.points + ' control points make no whole Bezier spans of degree ' + a.degree
-  WHEN size(a.knots) <> size(a.times) THEN 'it has ' + size(a.knots) + ' knots but ' + size(a.times) + ' multiplicities'
+  WHEN size(a.knots) <> size(a.times)
+    THEN 'it has ' + size(a.knots) + ' knots but ' + size(a.times) + ' multiplicities'
   WHEN a.sum <> a.points + a.degree + 1 THEN 'its multiplicities add up to ' + toIntegerOrNull(a.sum) +
     ', but degree ' + a.degree + ' and ' + a.points + ' control points need ' + (a.points + a.degree + 1)
   ELSE [fault IN [i IN range(0, coalesce(size(a.knots), 0) - 1) | CASE

@@ -9,7 +9,11 @@
 
 // include: solids
 RETURN subject, CASE
-  WHEN subject._volume < -subject._area * subject._gap THEN {
+  WHEN subject._volume < -subject._area * subject._gap AND NOT EXISTS {
+    // The lobes of a loop that crosses itself have volumes of both signs, and geometry.loops-cross reports them.
+    MATCH (subject)-[:outer]->()-[:HAS_FACE]->(face)
+    WHERE all(limit IN [$limits.gap_warning, face._tolerance, 2 * subject._gap] WHERE face._crossing_width > limit)
+  } THEN {
     message: 'solid {subject} is inside out: its volume is {value}',
     value: subject._volume, limit: 0, unit: 'mm³', point: [x IN subject._centroid | x / subject._millimetres],
     related: [(subject)-[:outer]->(shell) | shell]

@@ -38,7 +38,8 @@ WITH subject, kind, unit, factors, owner, own + [each IN [owner] WHERE NOT isPar
   | [each._volume, [each._area, each._area + each._loose_area], each._centroid, each._size]
 ] + [(part)<-[:related_product_definition]-(owner)-[:relating_product_definition]->()-[:formation]->()-[:of_product]->()
     -[link:HAS_COMPONENT {occurrence: owner._id}]->()
-  | [null, [], [i IN [0, 1, 2] | reduce(x = link.location[i], j IN [0, 1, 2] | x + link.rotation[3 * i + j] * part._centroid[j])], part._size]
+  | [null, [], [i IN [0, 1, 2] |
+    reduce(x = link.location[i], j IN [0, 1, 2] | x + link.rotation[3 * i + j] * part._centroid[j])], part._size]
 ] AS readings
 WITH subject, kind, unit, owner, readings, [x IN toFloatList([] + subject.coordinates) | x * unit] AS centroid,
   toFloatOrNull(subject.value_component) * CASE factors
@@ -52,20 +53,23 @@ WITH subject, kind, unit, owner, COLLECT {
     ELSE abs(abs(stated) - whole) END AS difference
   WITH whole, difference, difference / whole AS share WHERE whole > 0 AND share IS NOT NULL
   RETURN {share: share, text: CASE kind
-    WHEN 'centroid' THEN 'lies ' + round(difference, 6) + ' mm from the measured one, in a shape ' + round(whole, 3) + ' mm across'
-    ELSE 'is ' + round(stated, 6) + ', but ' + round(whole, 6) + CASE kind WHEN 'area' THEN ' mm²' ELSE ' mm³' END + ' was measured' END
+    WHEN 'centroid' THEN 'lies ' + round(difference, 6) + ' mm from the measured one, in a shape ' +
+      round(whole, 3) + ' mm across'
+    ELSE 'is ' + round(stated, 6) + ', but ' + round(whole, 6) +
+      CASE kind WHEN 'area' THEN ' mm²' ELSE ' mm³' END + ' was measured' END
   } ORDER BY share
 }[0] AS nearest, stated
-UNWIND coalesce(nullIf([(owner)-[:HAS_SHAPE]->(shape) WHERE nearest.share > $limits.stated_error | shape], []), [null]) AS shape
+WITH *, nearest.share > $limits.stated_error AS isError
+OPTIONAL MATCH (owner)-[:HAS_SHAPE]->(shape) WHERE isError
 RETURN subject, CASE
   WHEN nearest IS NULL AND coalesce(stated, 1) <> 0 THEN {
     message: 'the stated ' + kind + ' {subject} could not be compared: its shape has no measured ' + kind,
     undecided: true, severity: 'info', cause: owner._id
   }
-  WHEN nearest.share > $limits.stated_warning OR nearest.share > $limits.stated_error THEN {
+  WHEN nearest.share > $limits.stated_warning OR isError THEN {
     message: 'the stated ' + kind + ' {subject} ' + nearest.text + ': a difference of {value}; the limit is {limit}',
     value: 100 * nearest.share, unit: '%', related: [owner], representation: shape,
-    limit: 100 * CASE WHEN nearest.share > $limits.stated_error THEN $limits.stated_error ELSE $limits.stated_warning END,
-    severity: CASE WHEN nearest.share <= $limits.stated_error THEN 'warning' END
+    limit: 100 * CASE WHEN isError THEN $limits.stated_error ELSE $limits.stated_warning END,
+    severity: CASE WHEN NOT isError THEN 'warning' END
   }
 END AS finding

@@ -1,8 +1,10 @@
 """Audits, on files whose every count is known."""
 
 import json
+import math
 
 import pytest
+from curved_shapes import circle, face, level, loop, part, turn
 from step_builder import Step, box_sides, cube, tee
 from sweep_samples import FREE_EDGES, SHARED_EDGE, TURNED, box, renumbered, sheet, truncate
 
@@ -130,6 +132,32 @@ def test_a_broken_part_is_paired_with_its_sound_copies_only(repository, tmp_path
         ("box", "missing.step", [FREE_EDGES], sound),
         ("box", "turned.step", [TURNED], sound),
         ("box", "unstitched.step", [FREE_EDGES, "disconnected-face-set"], sound),
+    ]
+
+
+def test_the_same_part_survives_rotation_and_sees_its_surfaces(repository, tmp_path):
+    def capsule(radius, inside_out=False):
+        """Its only edge is the same whatever the radius of its cap."""
+        step = Step()
+        rim, centre = circle(step, 5), step.placement((0, 0, -math.sqrt(radius**2 - 25)))
+        cap = face(step, step.add("spherical_surface", "", centre, float(radius)), loop(step, (rim, not inside_out)))
+        base = level(step, 0, loop(step, (rim, inside_out)), up=inside_out)
+        part(step, step.solid([turn(step, cap) if inside_out else cap, base]), name="capsule")
+        return step
+
+    files = {
+        "broken": capsule(6, inside_out=True),
+        "sound": capsule(6),
+        "flatter": capsule(9),
+        "lying": box(size=(30, 10, 20)),
+        "standing and open": box(fault="missing"),
+    }
+    for name, step in files.items():
+        step.save(tmp_path / f"{name}.step")
+    repository.load(tmp_path)
+    assert rows(repository.audit(tmp_path), "parts", "name", "sound_in") == [
+        ("broken.step", ["sound.step"]),
+        ("standing and open.step", ["lying.step"]),
     ]
 
 

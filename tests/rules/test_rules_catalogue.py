@@ -23,7 +23,7 @@ def test_each_rule_has_a_passing_and_a_failing_case():
     failing = {rule for expected in stated for rule, ids in expected.finds.items() if ids}
     passing = {rule for expected in stated for rule in expected.passes}
     apart = set(filter(TESTED_APART.fullmatch, IDS))
-    failing |= {rule.removesuffix(" warning") for rule in failing}
+    failing |= {rule.removesuffix(" warning").removesuffix(" info") for rule in failing}
     assert IDS - apart - failing == set()
     assert IDS - apart - passing == set()
     others = "".join(p.read_text("utf-8") for p in HERE.parent.rglob("test_*.py") if p != Path(__file__))

@@ -1,4 +1,4 @@
-// The `fingerprint` of `representation`, from its edges (docs/audit.md); no row if they have no extent.
+// The `fingerprint` of `representation`, from its edges (docs/audit.md); null if they have no extent.
 // Edges that coincide count once and seams not at all, so that turning a face over, unstitching it or
 // leaving it out changes nothing. The odd shifts keep round numbers away from the borders of the cells.
 CALL (representation) {
@@ -23,15 +23,18 @@ CALL (representation) {
   UNWIND allEnds AS ends
   UNWIND ends AS end
   WITH edges, lines, radii, chords, [x IN end | floor(x * 1e4 + 0.37)] AS cell, min(end) AS corner
-  WITH edges, lines, radii, chords, count(*) AS corners,
-    [min(corner[0]), min(corner[1]), min(corner[2])] AS least,
-    [max(corner[0]), max(corner[1]), max(corner[2])] AS greatest,
-    [avg(corner[0]), avg(corner[1]), avg(corner[2])] AS centre,
-    [stDevP(corner[0]), stDevP(corner[1]), stDevP(corner[2])] AS spread
-  WITH *, [i IN [0, 1, 2] | greatest[i] - least[i]] AS extents, (chords + radii) / edges AS size
+  WITH edges, lines, radii, chords, collect(corner) AS corners,
+    [avg(corner[0]), avg(corner[1]), avg(corner[2])] AS centre
+  UNWIND corners AS corner
+  WITH edges, lines, radii, chords, [i IN [0, 1, 2] | corner[i] - centre[i]] AS arm
+  WITH *, sqrt(arm[0] ^ 2 + arm[1] ^ 2 + arm[2] ^ 2) AS reach
+  // No rotation changes the distances from the centre, or the norm of the corners' covariance.
+  WITH edges, lines, radii, (chords + radii) / edges AS size, count(*) AS corners,
+    [min(reach), avg(reach), max(reach), (avg(arm[0] ^ 2) ^ 2 + avg(arm[1] ^ 2) ^ 2 + avg(arm[2] ^ 2) ^ 2 +
+      2 * (avg(arm[0] * arm[1]) ^ 2 + avg(arm[1] * arm[2]) ^ 2 + avg(arm[2] * arm[0]) ^ 2)) ^ 0.25] AS spreads
   WHERE size > 0
   WITH [corners, edges, lines, floor(log(size) * 1e4 + 0.37)] +
-    [x IN extents + [i IN [0, 1, 2] | centre[i] - least[i]] + spread + [radii / edges]
-      | floor(x / (size + extents[0] + extents[1] + extents[2]) * 1e4 + 0.37)] AS numbers
-  RETURN reduce(text = toString(numbers[0]), x IN numbers[1..] | text + ' ' + toString(toInteger(x))) AS fingerprint
+    [x IN spreads + [radii / edges] | floor(x / (size + spreads[2]) * 1e4 + 0.37)] AS numbers
+  RETURN min(reduce(text = toString(numbers[0]), x IN numbers[1..] | text + ' ' + toString(toInteger(x))))
+    AS fingerprint
 }
