@@ -11,8 +11,9 @@ import msgspec
 
 from ..errors import UsageError
 from ..rules.catalogue import Severity
-from .comparison import Known, KnownFindings
+from ..text_files import decode
 from .inventory import Content
+from .known import Known, KnownFindings
 from .moves import pair
 from .results import SweptFinding
 
@@ -26,6 +27,8 @@ class _Finding(msgspec.Struct, omit_defaults=True):
     product: str | None = None
     fatal: bool = False
     all_faces: bool = False
+    value: float | None = None
+    trace: str = ""
 
 
 class _Model(msgspec.Struct):
@@ -44,7 +47,7 @@ class Baseline:
         self.file = file
         self._models: dict[str, _Model] = {}
         try:
-            text = file.read_text(encoding="utf-8-sig")
+            text = decode(file.read_bytes(), file)
             self._models = msgspec.json.decode(text, type=_Document).models
         except FileNotFoundError as error:
             if not file.parent.is_dir():
@@ -53,7 +56,7 @@ class Baseline:
                 raise UsageError(f"{file}: no such baseline. --update-baseline writes one.") from error
         except OSError as error:
             raise UsageError(f"{file}: {error.strerror}") from error
-        except (msgspec.DecodeError, UnicodeDecodeError) as error:
+        except msgspec.DecodeError as error:
             raise UsageError(f"{file}: not a baseline that this release can read: {error}") from error
 
     def names(self) -> Collection[str]:
@@ -67,23 +70,38 @@ class Baseline:
 
     def findings(self) -> KnownFindings:
         return {
-            name: {
-                f.fingerprint: Known(
+            name: [
+                Known(
                     SweptFinding(name, f.fingerprint, f.rule, f.severity, f.message, None, f.product, f.first_seen),
                     f.fatal,
                     f.all_faces,
+                    f.value,
+                    f.trace,
                 )
                 for f in model.findings
-            }
+            ]
             for name, model in self._models.items()
         }
 
     def update(self, replaced: Collection[str], accepted: Iterable[Known], contents: Mapping[str, Content]) -> None:
         """Writes the file with the accepted findings in place of those of the `replaced` models."""
         by_model: dict[str, list[_Finding]] = defaultdict(list)
-        for f, fatal, all_faces in sorted(accepted, key=lambda k: (k.finding.rule, k.finding.fingerprint)):
+        for f, fatal, all_faces, value, trace, _ in sorted(
+            accepted, key=lambda k: (k.finding.rule, k.finding.fingerprint)
+        ):
             by_model[f.model].append(
-                _Finding(f.fingerprint, f.rule, f.severity, f.message, f.first_seen, f.product, fatal, all_faces)
+                _Finding(
+                    f.fingerprint,
+                    f.rule,
+                    f.severity,
+                    f.message,
+                    f.first_seen,
+                    f.product,
+                    fatal,
+                    all_faces,
+                    value,
+                    trace,
+                )
             )
         models = {name: model for name, model in self._models.items() if name not in replaced}
         for name, findings in by_model.items():

@@ -4,25 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
-from ..rules.catalogue import SEVERITIES
 from ..rules.results import CheckResult, ModelResult
 from ..rules.verdicts import is_whole
+from .growth import has_grown, value_to_keep
 from .inventory import StoredModel
+from .known import Known, KnownFindings
+from .matching import match
 from .results import SweptFinding
-
-
-class Known(NamedTuple):
-    finding: SweptFinding
-    # Whether it says why its file is unreadable. Every check looks for those, whatever rules are selected.
-    fatal: bool
-    # Whether a rule that reads geometry found it under --all-faces, without which that rule sees less.
-    all_faces: bool
-
-
-# By model name, then by fingerprint.
-KnownFindings = dict[str, dict[str, Known]]
 
 
 @dataclass
@@ -48,12 +37,9 @@ def compare(
     remaining = dict(before)
     widened = {rule.id for rule in check.rules if all_faces and rule.reads_geometry}
     for result in check.models:
-        earlier = dict(remaining.pop(result.name, {}))
-        for finding in result.findings:
-            old = earlier.pop(finding.fingerprint, None)
-            # A warning that has become an error is news.
-            if old and SEVERITIES.index(finding.severity) > SEVERITIES.index(old.finding.severity):
-                old = None
+        forerunners, earlier = match(remaining.pop(result.name, []), result)
+        for finding, forerunner in zip(result.findings, forerunners, strict=True):
+            old = None if forerunner and has_grown(forerunner, finding) else forerunner
             swept = SweptFinding(
                 model=result.name,
                 fingerprint=finding.fingerprint,
@@ -64,15 +50,22 @@ def compare(
                 product=finding.product,
                 first_seen=old.finding.first_seen if old else now,
             )
-            known = Known(swept, result.status == "unreadable", finding.rule in widened)
+            known = Known(
+                swept,
+                fatal=result.status == "unreadable",
+                all_faces=finding.rule in widened,
+                value=value_to_keep(old, finding) if old else finding.value,
+                trace=finding.trace,
+                node=forerunner.node if forerunner else None,
+            )
             (comparison.unchanged if old else comparison.new).append(known)
         if earlier:
             whole = result.name in models and is_whole(models[result.name].complete, result.findings)
-            for old in earlier.values():
+            for old in earlier:
                 is_fixed = _looked_for(old, result, whole) and (all_faces or not old.all_faces)
                 (comparison.fixed if is_fixed else comparison.not_checked).append(old)
     for name in sorted(remaining):
-        (comparison.not_checked if name in skipped else comparison.dropped).extend(remaining[name].values())
+        (comparison.not_checked if name in skipped else comparison.dropped).extend(remaining[name])
     return comparison
 
 

@@ -14,7 +14,8 @@ from typing import Any
 
 from ..errors import ServerError
 from ..store.connection import Store, Transaction, in_halves
-from .comparison import Comparison, Known, KnownFindings
+from .comparison import Comparison
+from .known import Known, KnownFindings
 from .results import SweepSummary, SweptFinding
 
 _CHUNK = 10_000
@@ -26,7 +27,8 @@ _IS_OPEN = "NOT (finding)<-[:OPENED]-(:!Sweep) AND NOT (finding)<-[:CLOSED]-(:Sw
 _READ_FINDINGS = f"""
 MATCH (finding:StepgraphSweptFinding {{folder: $folder}}) WHERE finding.model IS NOT NULL AND {_IS_OPEN}
 RETURN [{", ".join(f"finding.{name}" for name in _FINDING_FIELDS)}] AS fields,
-  finding.fatal AS fatal, finding.all_faces AS all_faces
+  finding.fatal AS fatal, finding.all_faces AS all_faces, finding.value AS value,
+  coalesce(finding.trace, '') AS trace, elementId(finding) AS node
 ORDER BY finding.line, finding.fingerprint
 """
 _READ_SWEEPS = f"""
@@ -43,12 +45,13 @@ _OPEN = f"""{_SWEEP}
 UNWIND $rows AS row
 CREATE (sweep)-[:OPENED]->(finding:SweptFinding:StepgraphSweptFinding {{folder: $folder}}) SET finding += row
 """
-# Each model's findings are read once, however many of them the rows name.
+# Each model's findings are read once, however many of them the rows name. A fingerprint would not do to name
+# them: it is among what is rewritten.
 _EACH_FINDING = f"""{_SWEEP}
 UNWIND keys($rows) AS model
 MATCH (finding:StepgraphSweptFinding {{folder: $folder, model: model}})
 USING INDEX SEEK finding:StepgraphSweptFinding(folder, model)
-WITH sweep, finding, $rows[model][finding.fingerprint] AS value WHERE value IS NOT NULL AND {_IS_OPEN}
+WITH sweep, finding, $rows[model][elementId(finding)] AS value WHERE value IS NOT NULL AND {_IS_OPEN}
 """
 _CLOSE = f"{_EACH_FINDING} CREATE (sweep)-[:CLOSED {{reason: value}}]->(finding)"
 _REWORD = f"{_EACH_FINDING} SET finding += value"
@@ -76,16 +79,17 @@ class Record:
         self.findings: KnownFindings = {}
         for row in store.read(_READ_FINDINGS, folder=folder):
             finding = SweptFinding(*row["fields"])
-            known = Known(finding, row["fatal"], row["all_faces"])
-            self.findings.setdefault(finding.model, {})[finding.fingerprint] = known
+            known = Known(finding, row["fatal"], row["all_faces"], row["value"], row["trace"], row["node"])
+            self.findings.setdefault(finding.model, []).append(known)
 
     def add(self, summary: SweepSummary, changes: Comparison, along: Callable[[Transaction], None]) -> None:
         """`along` runs in the transaction that makes the sweep count."""
         self._write(_BEGIN, shard=self._shard)
         closed = [(old, "fixed") for old in changes.fixed] + [(old, "dropped") for old in changes.dropped]
-        closed += [(known, "worsened") for known in changes.new if self._earlier(known)]
+        closed += [(known, "worsened") for known in changes.new if known.node]
         self._write_each(_CLOSE, closed)
-        self._write_each(_REWORD, ((k, _properties(k)) for k in changes.unchanged if k != self._earlier(k)))
+        earlier = {known.node: known for some in self.findings.values() for known in some}
+        self._write_each(_REWORD, ((k, _properties(k)) for k in changes.unchanged if k != earlier[k.node]))
         for start in range(0, len(changes.new), _CHUNK):
             rows = [_properties(known) for known in changes.new[start : start + _CHUNK]]
             in_halves(rows, lambda some: self._write(_OPEN, rows=some))
@@ -103,14 +107,11 @@ class Record:
             for statement in _DELETE:
                 self._store.write_in_batches(statement, folder=self._folder, key=key)
 
-    def _earlier(self, known: Known) -> Known | None:
-        return self.findings.get(known.finding.model, {}).get(known.finding.fingerprint)
-
     def _write_each(self, query: str, values: Iterable[tuple[Known, Any]]) -> None:
         def write(some: Iterable[tuple[Known, Any]]) -> None:
-            rows: dict[str, dict[str, Any]] = defaultdict(dict)
+            rows: dict[str, dict[str | None, Any]] = defaultdict(dict)
             for known, value in some:
-                rows[known.finding.model][known.finding.fingerprint] = value
+                rows[known.finding.model][known.node] = value
             self._write(query, rows=dict(rows))
 
         items = list(values)
@@ -123,4 +124,4 @@ class Record:
 
 def _properties(known: Known) -> dict[str, Any]:
     properties = {name: getattr(known.finding, name) for name in _FINDING_FIELDS}
-    return properties | {"fatal": known.fatal, "all_faces": known.all_faces}
+    return properties | {"fatal": known.fatal, "all_faces": known.all_faces, "value": known.value, "trace": known.trace}

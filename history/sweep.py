@@ -18,9 +18,10 @@ from ..rules.results import CheckResult
 from ..rules.settings import Settings
 from ..store.connection import Store
 from .baseline import Baseline
-from .comparison import Comparison, KnownFindings, compare
+from .comparison import Comparison, compare
 from .inventory import Content, FileRecord, Inventory
 from .isolation import isolating
+from .known import KnownFindings
 from .record import Record
 from .results import Action, SweepResult, SweepSummary, SweptFile
 from .scope import Scope

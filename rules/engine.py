@@ -18,7 +18,7 @@ from .settings import Settings
 from .stored import read_outcomes, write_outcomes
 
 # Raise it when the same rows from a rule would give other findings.
-_ENGINE_VERSION = 1
+_ENGINE_VERSION = 2
 _THREADS = 2
 # Results are stored after each group of models, so an interrupted check resumes.
 _GROUP_INSTANCES = 2_000_000

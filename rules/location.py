@@ -1,29 +1,22 @@
-"""Says where a finding is: its product, its representations, a point, and a fingerprint made of those."""
+"""Says where a finding is: its product, its representations, a point, and its fingerprint."""
 
 from __future__ import annotations
 
-import hashlib
-import re
-from collections import Counter
+import zlib
 from collections.abc import Iterable, Mapping
 
 from ..store.connection import Row, Store, in_halves
+from .fingerprints import Trace, identity, numbered, place_of, wording_of
 from .results import Finding
 from .runner import Outcome, as_point
 
 _CHUNK = 10_000
+# A list of related instances this long has been cut, and renumbering would change what is left of it.
+_MOST_MARKS = 1000
 
-# The depths are far beyond real files. They keep a long chain with a finding on every link linear.
-LOCATE = """
+_SUBJECTS = """
 UNWIND $subjects AS row
 MATCH (subject:Instance {_model: row[0], _id: row[1]}) USING INDEX SEEK subject:Instance(_model, _id)
-CALL (subject) {
-  MATCH (subject)<-[links*0..100]-(holder)
-  WHERE all(link IN links WHERE type(link) = toLower(type(link))
-    AND NOT type(link) IN ['mapped_representation', 'context_of_items', 'item'])
-  WITH DISTINCT holder
-  RETURN collect(CASE WHEN holder:shape_representation THEN holder END) AS holders
-}
 CALL (subject) {
   MATCH (subject)-[:outer|cfs_faces|face_element|open_shell_element|closed_shell_element|bounds|bound|
     edge_list|edge_element|edge_start|edge_end|loop_vertex|polygon|vertex_geometry|position|location|pnt|
@@ -31,8 +24,29 @@ CALL (subject) {
     segments|mapping_target*0..20]->(point)
   WITH DISTINCT point
   RETURN min(point.coordinates) AS least, max(point.coordinates) AS greatest
+}"""
+SPANS = f"{_SUBJECTS} RETURN row[0] AS key, row[1] AS id, least, greatest"
+# The depths are far beyond real files. They keep a long chain with a finding on every link linear.
+LOCATE = (
+    _SUBJECTS
+    + """
+CALL (subject) {
+  MATCH (subject)<-[links*0..100]-(holder)
+  WHERE all(link IN links WHERE type(link) = toLower(type(link))
+    AND NOT type(link) IN ['mapped_representation', 'context_of_items', 'item'])
+  WITH DISTINCT holder
+  RETURN collect(CASE WHEN holder:shape_representation THEN holder END) AS holders
 }
 RETURN row[0] AS key, row[1] AS id, subject._entity AS entity, least, greatest,
+  COUNT { (subject)-[:HAS_FACE]->() } AS faces,
+  coalesce(subject._millimetres, COLLECT {
+    MATCH (model:Model {key: row[0]}) USING INDEX SEEK model:Model(key) RETURN model.millimetres
+  }[0], 1.0) AS millimetres,
+  COLLECT {
+    MATCH (subject)-[:formation|of_product*0..2]->(product) WHERE product:product
+    UNWIND [product.name, product.id] AS name
+    RETURN toStringOrNull(name)
+  } AS names,
   COLLECT {
     UNWIND holders AS holder
     MATCH (holder)<-[:mapped_representation|mapping_source|items*0..]-(outer)
@@ -48,44 +62,68 @@ RETURN row[0] AS key, row[1] AS id, subject._entity AS entity, least, greatest,
     ORDER BY name LIMIT 1
   }[0] AS product
 """
+)
 
 
 def locate(store: Store, outcomes: Mapping[str, Mapping[str, Outcome]]) -> None:
     """Completes the findings of each model's key and rule."""
-    subjects = sorted(
-        {
-            (key, finding.instance)
-            for key, by_rule in outcomes.items()
-            for outcome in by_rule.values()
-            for finding in outcome.findings
-            if finding.instance is not None and finding.rule != "file.unknown-entity"
-        }
-    )
-    places: dict[tuple[str, int | None], Row] = {}
+    by_rule = [(key, outcome.findings) for key, some in outcomes.items() for outcome in some.values()]
+    placed = [
+        (key, finding.instance, finding)
+        for key, findings in by_rule
+        for finding in findings
+        if finding.instance is not None and finding.rule != "file.unknown-entity"
+    ]
+    places = _look_up(store, LOCATE, {(key, id_) for key, id_, _ in placed})
+    marked = {(key, other) for key, id_, f in placed for other in _marked(f, places.get((key, id_), {}))}
+    spans = _look_up(store, SPANS, marked)
+    for key, findings in by_rule:
+        identities: list[tuple[Finding, str]] = []
+        for finding in findings:
+            place = places.get((key, finding.instance), {})
+            trace = _complete(finding, place, [spans.get((key, id_), {}) for id_ in _marked(finding, place)])
+            identities.append((finding, identity(finding, trace)))
+        # So that the same fault in two products keeps its number when the file is reordered.
+        identities.sort(key=lambda each: each[0].product or "")
+        for (finding, _), fingerprint in zip(identities, numbered(each for _, each in identities), strict=True):
+            finding.fingerprint = fingerprint
 
-    def look_up(some: Iterable[tuple[str, int]]) -> None:
-        places.update({(row["key"], row["id"]): row for row in store.read(LOCATE, subjects=list(map(list, some)))})
+
+def _look_up(store: Store, query: str, wanted: Iterable[tuple[str, int]]) -> dict[tuple[str, int | None], Row]:
+    subjects = sorted(wanted)
+    rows: dict[tuple[str, int | None], Row] = {}
+
+    def read(some: Iterable[tuple[str, int]]) -> None:
+        rows.update({(row["key"], row["id"]): row for row in store.read(query, subjects=list(map(list, some)))})
 
     for start in range(0, len(subjects), _CHUNK):
-        in_halves(subjects[start : start + _CHUNK], look_up)
-    for key, by_rule in outcomes.items():
-        for outcome in by_rule.values():
-            seen = Counter[str]()
-            for finding in outcome.findings:
-                identity = _complete(finding, places.get((key, finding.instance), {}))
-                # Findings that nothing tells apart are counted, so that one more of them is a new one.
-                seen[identity] += 1
-                finding.fingerprint = hashlib.sha256(f"{identity} {seen[identity]}".encode()).hexdigest()[:20]
+        in_halves(subjects[start : start + _CHUNK], read)
+    return rows
 
 
-def _complete(finding: Finding, place: Row) -> str:
-    """Returns what identifies the finding without an id or a line."""
-    points = [finding.point] if finding.point else [as_point(place.get(end)) for end in ("least", "greatest")]
-    finding.point = points[0]
+def _marked(finding: Finding, place: Row) -> list[int]:
+    """The instances that say where in a face set the fault is."""
+    return finding.related if place.get("faces") and finding.point and len(finding.related) < _MOST_MARKS else []
+
+
+def _complete(finding: Finding, place: Row, marked: Iterable[Row]) -> Trace:
+    span, pinned = _span(place), bool(finding.point)
+    # The worst point of a measurement is one of several that are as bad, so the instance's own place serves better.
+    by_span = not pinned or (finding.rule.startswith("geometry.") and any(span))
+    trace = Trace(place_of(span if by_span else [finding.point]), pinned)
+    finding.point = finding.point or span[0]
     finding.entity = place.get("entity", finding.entity)
     finding.product = place.get("product")
     finding.representations = finding.representations or sorted(place.get("representations", ()))
-    # Rounded, since another save may write the last digits differently.
-    geometry = [f"{round(x, 6) + 0.0:.6g}" for point in points for x in point or ()]
-    wording = "" if geometry else re.sub(r"[\d,]+", "", finding.message)
-    return repr((finding.rule, finding.product, finding.entity, geometry, wording))
+    if not trace.place:
+        trace.wording = wording_of(finding, [finding.product, *place.get("names", ())])
+    if finding.unit == "mm" and (at := as_point([x * place.get("millimetres", 1) for x in finding.point or ()])):
+        trace.at = tuple(round(x, 9) + 0.0 for x in at)
+    if marks := {f"{zlib.crc32(place_of(_span(row)).encode()) & 0xFFFF:04x}" for row in marked}:
+        trace.faces, trace.marks = place["faces"], " ".join(sorted(marks))
+    finding.trace = trace.text()
+    return trace
+
+
+def _span(place: Row) -> list[list[float] | None]:
+    return [as_point(place.get(end)) for end in ("least", "greatest")]

@@ -29,12 +29,14 @@ class Finding:
     undecided: bool = False
     # The representations that hold the instance.
     representations: list[int] = field(default_factory=list[int])
-    # Unique in its model, and the same after the file is renumbered.
+    # Unique in its model, and the same after the file is renumbered or a product is renamed.
     fingerprint: str = ""
     # What was measured, and what is allowed, both in this unit.
     value: float | None = None
     limit: float | None = None
     unit: str | None = None
+    # For a later sweep to tell whether the finding has grown or moved. Its content may change in any release.
+    trace: str = ""
 
 
 def position(finding: Finding) -> tuple[int, int, str]:

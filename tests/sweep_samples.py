@@ -29,6 +29,44 @@ def box(name="box", size=(10, 20, 30), fault=None, inches=False, **options):
     return step
 
 
+def shell(missing=(), turned=(), unstitched=(), name="box", step=None):
+    """A box with those sides at fault: 0 and 1 face each other, as do 2 and 3, and 4 and 5."""
+    step = step or Step()
+    sides, faces = box_sides(size=(10, 20, 30)), []
+    step.unstitch()
+    for number in sorted(set(range(6)) - set(missing), key=lambda number: number in unstitched):
+        if number in unstitched:
+            step.unstitch()
+        faces.append(step.face(sides[number][::-1] if number in turned else sides[number]))
+    step.product(name, step.representation([step.solid(faces)]))
+    return step
+
+
+def twins(**missing):
+    """For each name, a product with the same box, of which those sides are missing."""
+    step = Step()
+    for name, sides in missing.items():
+        shell(sides, name=name, step=step)
+    return step
+
+
+def fan(wings, name="fan"):
+    """So many faces on one edge."""
+    step = Step()
+    ends = ((-10, 0), (10, 0), (0, 10), (0, -10), (7, 7))[:wings]
+    faces = [step.face([(0, 0, 0), (x, 0, z), (x, 10, z), (0, 10, 0)]) for x, z in ends]
+    model = step.add("shell_based_surface_model", "", [step.add("open_shell", "", faces)])
+    step.product(name, step.representation([model], "manifold_surface_shape_representation"))
+    return step
+
+
+def lifted(by, name="box"):
+    """A box with a corner so far above its edges and its top."""
+    step = shell(name=name)
+    step.add("vertex_point", "", step.point(10, 20, 30 + by), id=step.vertex((10, 20, 30)))
+    return step
+
+
 def sheet(name="sheet", **options):
     """One face in an open shell: manifold, with a boundary."""
     step = Step(**options)
