@@ -8,6 +8,7 @@ from typing import Literal
 from ..audit.results import AuditResult
 from ..history.results import SweepResult, SweptFinding
 from ..rules.results import CheckResult, Finding, ModelResult
+from .folding import Entry, fold
 
 Result = CheckResult | SweepResult | AuditResult
 
@@ -31,6 +32,14 @@ class Changes:
         if not self._sweep:
             return None
         return "unchanged" if (model.name, finding.fingerprint) in self._unchanged else "new"
+
+    def folded(self, model: ModelResult) -> list[Entry[Finding]]:
+        """What is new never shares an entry with what is not."""
+        return fold(model.findings, lambda finding: self.of(model, finding))
+
+    def folded_past(self) -> list[tuple[str, Entry[SweptFinding]]]:
+        gone = {"fixed": self._sweep.fixed, "dropped": self._sweep.dropped} if self._sweep else {}
+        return [(change, entry) for change, some in gone.items() for entry in fold(some, lambda f: f.model)]
 
     def past(self) -> Iterator[tuple[str, SweptFinding]]:
         """The findings that are gone, each after `fixed` or `dropped`."""

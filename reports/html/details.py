@@ -9,6 +9,7 @@ from typing import Any
 
 from ...errors import TooLargeError
 from ...progress import Progress
+from ...rules.fingerprints import trace_of
 from ...rules.results import Finding, ModelResult
 from ...store.connection import Store
 from ...store.models import Model, list_models
@@ -64,10 +65,18 @@ def _facts(model: ModelResult, findings: Sequence[Finding]) -> Json:
     return {
         "verdicts": [asdict(v) | {"instance": str(v.instance)} for v in verdicts[:_MOST_VERDICTS]],
         "moreVerdicts": len(verdicts[_MOST_VERDICTS:]),
+        "unit": model.length_unit,
+        "size": model.size_mm,
         "notChecked": model.not_checked,
         "idle": [rule for rule, count in model.examined.items() if not count],
         "findings": [[_id(f.instance), list(map(str, f.related)), f.point] for f in findings],
+        "pinned": [index for index, finding in enumerate(findings) if _is_pinned(finding)],
     }
+
+
+def _is_pinned(finding: Finding) -> bool:
+    """Whether a distance was measured at its point. A volume's is only a centre, and others are just a corner."""
+    return finding.unit == "mm" and trace_of(finding.trace).pinned
 
 
 def _pictures(store: Store, file: Model | None, listed: Listed, most: int, encoding: str | None) -> Json:

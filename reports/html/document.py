@@ -19,9 +19,10 @@ from ...progress import Progress
 from ...rules.catalogue import SEVERITIES
 from ...rules.results import CheckResult, Finding, ModelResult
 from ...store.connection import Store
+from ..folding import Entry
 from ..machine.json_text import check_document, rule_document
 from ..results import Changes, Result, check_of, problems_of
-from .details import Json, Listed, model_details
+from .details import Json, model_details
 
 # More rows than this would be taller than some browsers can scroll.
 MOST_FINDINGS = 200_000
@@ -34,12 +35,13 @@ _SCRIPTS = ("dom", "table", "scene", "viewer", "summary", "views", "details", "m
 def to_html(store: Store, result: Result, encoding: str | None, progress: Progress) -> str:
     check, changes = check_of(result), Changes(result)
     listed = _listed(check, changes)
-    packed = {index: _packed(some) for index, some in model_details(store, listed, encoding, progress)}
-    past = [asdict(finding) | {"change": change} for change, finding in changes.past()]
+    shown = [(model, [entry.finding for entry in entries]) for model, entries in listed]
+    packed = {index: _packed(some) for index, some in model_details(store, shown, encoding, progress)}
+    past = changes.folded_past()
     data: Json = _about(result) | {
         "models": [_model(*each, changes) | {"details": packed[i]} for i, each in enumerate(listed)],
-        "past": past[:MOST_FINDINGS],
-        "unlistedPast": len(past[MOST_FINDINGS:]),
+        "past": [asdict(e.finding) | {"change": change, "times": e.times} for change, e in past[:MOST_FINDINGS]],
+        "unlistedPast": sum(entry.times for _, entry in past[MOST_FINDINGS:]),
     }
     style = (_PAGE / "report.css").read_text(encoding="utf-8")
     script = "\n".join((_PAGE / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS)
@@ -54,17 +56,16 @@ def to_html(store: Store, result: Result, encoding: str | None, progress: Progre
     )
 
 
-def _listed(check: CheckResult, changes: Changes) -> list[Listed]:
+def _listed(check: CheckResult, changes: Changes) -> list[tuple[ModelResult, list[Entry[Finding]]]]:
     """If there are too many findings, the models that have most give up their least severe."""
+    folded = [(model, changes.folded(model)) for model in check.models]
     room, most = MOST_FINDINGS, 0
-    for done, count in enumerate(sorted(len(model.findings) for model in check.models)):
+    for done, count in enumerate(sorted(len(entries) for _, entries in folded)):
         most = max(most, min(count, room // (len(check.models) - done)))
         room -= min(count, most)
-
-    def in_order(model: ModelResult) -> list[Finding]:
-        return sorted(model.findings, key=lambda f: (-SEVERITIES.index(f.severity), changes.of(model, f) != "new"))
-
-    return [(model, in_order(model)[:most]) for model in check.models]
+    for model, entries in folded:
+        entries.sort(key=lambda e: (-SEVERITIES.index(e.finding.severity), changes.of(model, e.finding) != "new"))
+    return [(model, entries[:most]) for model, entries in folded]
 
 
 def _about(result: Result) -> Json:
@@ -102,7 +103,7 @@ def _about(result: Result) -> Json:
     return about
 
 
-def _model(model: ModelResult, findings: list[Finding], changes: Changes) -> Json:
+def _model(model: ModelResult, entries: list[Entry[Finding]], changes: Changes) -> Json:
     severities = Counter(finding.severity for finding in model.findings)
     answers = {verdict.conforms for verdict in model.representations if verdict.claims}
     return {
@@ -111,8 +112,8 @@ def _model(model: ModelResult, findings: list[Finding], changes: Changes) -> Jso
         "warnings": severities["warning"],
         "claims": sorted({verdict.claims for verdict in model.representations if verdict.claims}),
         "conforms": False if False in answers else True if answers == {True} else None,
-        "unlisted": len(model.findings) - len(findings),
-        "findings": [[f.rule, f.severity, f.line, f.product, f.message, changes.of(model, f)] for f in findings],
+        "unlisted": len(model.findings) - sum(entry.times for entry in entries),
+        "findings": [[f.rule, f.severity, f.line, f.product, f.message, changes.of(model, f), n] for f, n in entries],
     }
 
 

@@ -15,6 +15,8 @@ from ..results import Changes, Result, check_of
 
 _OF_A_FINDING = ("severity", "rule", "line", "instance", "entity", "product", "message", "related")
 _COLUMNS = ("model", "status", *_OF_A_FINDING, "x", "y", "z", "undecided", "fingerprint", "path")
+# Last in a sweep too, so that no earlier column moves.
+_MEASURED = ("value", "limit", "unit")
 
 
 def to_csv(result: Result) -> str:
@@ -25,7 +27,7 @@ def to_csv(result: Result) -> str:
     elif isinstance(result, SweepResult) and result.dry_run:
         columns, rows = [field.name for field in fields(SweptFile)], [asdict(file) for file in result.files]
     else:
-        columns = (*_COLUMNS, "change", "first_seen") if isinstance(result, SweepResult) else _COLUMNS
+        columns = (*_COLUMNS, *(("change", "first_seen") if isinstance(result, SweepResult) else ()), *_MEASURED)
         rows = _findings(result)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
@@ -44,7 +46,7 @@ def _findings(result: Result) -> Iterator[Mapping[str, object]]:
                 "model": model.name,
                 "status": model.status,
                 "path": model.path,
-                **{name: getattr(finding, name) for name in (*_OF_A_FINDING, "undecided", "fingerprint")},
+                **{name: getattr(finding, name) for name in (*_OF_A_FINDING, "undecided", "fingerprint", *_MEASURED)},
                 **dict(zip("xyz", finding.point or (), strict=False)),
                 "change": changes.of(model, finding),
                 "first_seen": first_seen.get((model.name, finding.fingerprint)),

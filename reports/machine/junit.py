@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from ...history.results import SweepResult
 from ...rules.catalogue import SEVERITIES
 from ...rules.results import Finding, ModelResult
+from ..folding import fold
 from ..inert import printable
 from ..results import Changes, Result, check_of, problems_of
 from ..text.terminal import counted
@@ -30,7 +31,7 @@ def to_junit(result: Result) -> str:
         return "known" if only_new and changes.of(model, finding) == "unchanged" else "failing"
 
     root = Element("testsuites", name="stepgraph")
-    root.extend(_suite(model, outcome, len(check.models) > _MODELS_IN_FULL) for model in check.models)
+    root.extend(_suite(model, changes, outcome, len(check.models) > _MODELS_IN_FULL) for model in check.models)
     if problems := problems_of(result):
         suite = SubElement(root, "testsuite", name="sweep")
         _mark(_case(suite, "the whole folder is swept"), "error", problems[0], problems)
@@ -40,26 +41,31 @@ def to_junit(result: Result) -> str:
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
 
 
-def _suite(model: ModelResult, outcome: Callable[[ModelResult, Finding], str], fold: bool) -> Element:
+def _suite(
+    model: ModelResult, changes: Changes, outcome: Callable[[ModelResult, Finding], str], brief: bool
+) -> Element:
+    def lines(findings: Sequence[Finding]) -> list[str]:
+        return _lines(findings, lambda finding: changes.of(model, finding) == "new")
+
     suite = Element("testsuite", name=printable(model.name))
     if model.status == "unreadable":
         cause = model.findings[0].message if model.findings else "the file could not be read"
-        _mark(_case(suite, "the file can be read"), "error", cause, _lines(model.findings))
+        _mark(_case(suite, "the file can be read"), "error", cause, lines(model.findings))
         return suite
     found: dict[str, dict[str, list[Finding]]] = defaultdict(lambda: defaultdict(list))
     for finding in model.findings:
         found[finding.rule][outcome(model, finding)].append(finding)
     for rule, findings in found.items():
-        _judge(_case(suite, rule), findings)
+        _judge(_case(suite, rule), findings, lines)
     passed = [rule for rule, count in model.examined.items() if count and rule not in found]
     idle = [rule for rule, count in model.examined.items() if not count and rule not in found]
-    for name in ["rules that found nothing"] if fold and passed else passed:
+    for name in ["rules that found nothing"] if brief and passed else passed:
         _case(suite, name)
-    for name in ["rules with nothing to examine"] if fold and idle else idle:
+    for name in ["rules with nothing to examine"] if brief and idle else idle:
         _mark(
             _case(suite, name),
             "skipped",
-            f"nothing to examine for {counted(len(idle), 'rule')}" if fold else "nothing to examine",
+            f"nothing to examine for {counted(len(idle), 'rule')}" if brief else "nothing to examine",
         )
     if model.not_checked:
         notes = (printable(f"Not checked: {note}.") for note in model.not_checked)
@@ -67,17 +73,17 @@ def _suite(model: ModelResult, outcome: Callable[[ModelResult, Finding], str], f
     return suite
 
 
-def _judge(case: Element, findings: dict[str, list[Finding]]) -> None:
+def _judge(case: Element, findings: dict[str, list[Finding]], lines: Callable[[Sequence[Finding]], list[str]]) -> None:
     """A rule passes only if all that it found is decided, and below the severity that fails."""
     if failing := findings["failing"]:
         more = f" (and {len(failing) - 1:,} more)" if failing[1:] else ""
-        _mark(case, "failure", failing[0].message + more, _lines(failing)).set("type", failing[0].severity)
+        _mark(case, "failure", failing[0].message + more, lines(failing)).set("type", failing[0].severity)
     elif known := findings["known"]:
         _mark(case, "skipped", f"{counted(len(known), 'known finding')}, and no new one")
     elif undecided := findings["undecided"]:
         _mark(case, "skipped", f"{counted(len(undecided), 'check')} undecided")
     if others := findings["known"] + findings["undecided"] + findings["minor"]:
-        SubElement(case, "system-out").text = "\n".join(map(printable, _lines(others)))
+        SubElement(case, "system-out").text = "\n".join(map(printable, lines(others)))
 
 
 def _case(suite: Element, name: str) -> Element:
@@ -90,9 +96,15 @@ def _mark(case: Element, tag: str, message: str, lines: Sequence[str] = ()) -> E
     return mark
 
 
-def _lines(findings: Sequence[Finding]) -> list[str]:
-    lines = [
-        f"{f.severity}: " + f"line {f.line}: " * bool(f.line) + f.message + f" [in {f.product}]" * bool(f.product)
-        for f in findings[:_LISTED]
-    ]
-    return [*lines, f"and {len(findings) - _LISTED:,} more"] if findings[_LISTED:] else lines
+def _lines(findings: Sequence[Finding], is_new: Callable[[Finding], bool]) -> list[str]:
+    """What is new in a sweep comes first, and says so."""
+    entries = sorted(fold(findings, is_new), key=lambda entry: not is_new(entry.finding))
+    lines: list[str] = []
+    for entry in entries[:_LISTED]:
+        f = entry.finding
+        place = f" [in {f.product}]" * bool(f.product)
+        lines.append(
+            f"{f.severity}: " + f"line {f.line}: " * bool(f.line) + entry.message + place + " (new)" * is_new(f)
+        )
+    rest = sum(entry.times for entry in entries[_LISTED:])
+    return [*lines, f"and {rest:,} more"] if rest else lines

@@ -3,22 +3,34 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import quote
 
-from ...history.results import SweepResult, SweptFinding
-from ...rules.catalogue import Rule
-from ...rules.results import Finding
+from ...rules.catalogue import SEVERITIES, Rule
+from ...rules.fingerprints import named_fingerprints, numbered
+from ...rules.results import Finding, ModelResult
+from ..folding import Entry, habit
 from ..inert import printable
 from ..results import Changes, Result, check_of, problems_of
 from ..text.terminal import counted
 
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 _LEVELS = {"error": "error", "warning": "warning", "info": "note"}
+_PROPERTIES = ("undecided", "instance", "entity", "related", "point")
+# GitHub refuses a run with more.
+MOST_RESULTS = 25_000
 
 Json = dict[str, Any]
+
+
+class _Listed(NamedTuple):
+    entry: Entry[Finding]
+    place: Json
+    change: str | None
+    fingerprints: dict[str, str]
 
 
 class _Places:
@@ -40,31 +52,18 @@ class _Places:
 
 def sarif_document(result: Result) -> Json:
     check, changes, places = check_of(result), Changes(result), _Places()
-    results: list[Json] = []
-    for model in check.models:
-        place = places.of(Path(model.path), model.name)
-        for finding in model.findings:
-            entry = _result(finding, place)
-            about = {name: getattr(finding, name) for name in ("instance", "entity", "related", "point")}
-            entry["properties"] = {"undecided": finding.undecided, **about}
-            if change := changes.of(model, finding):
-                entry["baselineState"] = change
-            results.append(entry)
-    if isinstance(result, SweepResult):
-        # Without a level, so that a reader which ignores `baselineState` does not count them as faults.
-        results += [
-            _result(past, places.of(Path(result.folder, past.model), past.model))
-            | {"baselineState": "absent", "level": "none"}
-            | {"kind": "pass" if change == "fixed" else "notApplicable"}
-            for change, past in changes.past()
-        ]
+    # Findings that are gone have no result, since GitHub would show it as an open alert.
+    listed = [each for model in check.models for each in _listed(model, changes, places)]
+    by_weight = sorted(range(len(listed)), key=lambda i: _weight(listed[i]))
+    results = [_result(listed[i]) for i in sorted(by_weight[:MOST_RESULTS])]
+    left_out = [listed[i].entry for i in by_weight[MOST_RESULTS:]]
     indexes = {rule.id: index for index, rule in enumerate(check.rules)}
     for entry in results:
         entry["ruleIndex"] = indexes.get(entry["ruleId"], -1)
     driver = {"name": "stepgraph", "version": version("stepgraph"), "rules": list(map(_rule, check.rules))}
     run = {
         "tool": {"driver": driver},
-        "invocations": [_invocation(result)],
+        "invocations": [_invocation(result, left_out)],
         # A model from a shared server may have the path of another operating system.
         "originalUriBaseIds": {
             name: {"uri": base.absolute().as_uri().removesuffix("/") + "/"} for base, name in places.bases.items()
@@ -74,20 +73,47 @@ def sarif_document(result: Result) -> Json:
     return {"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}
 
 
-def _result(finding: Finding | SweptFinding, place: Json) -> Json:
+def _listed(model: ModelResult, changes: Changes, places: _Places) -> Iterator[_Listed]:
+    place, entries = places.of(Path(model.path), model.name), changes.folded(model)
+    named = named_fingerprints(model.findings) if entries else {}
+    # A fold is known by its habit, so that it stays one alert as its members come and go. The known one comes first.
+    folds = sorted((e.finding for e in entries if e.times > 1), key=lambda f: changes.of(model, f) == "new")
+    of_folds = dict(zip(map(id, folds), numbered(repr(habit(finding)) for finding in folds), strict=True))
+    for entry in entries:
+        finding = entry.finding
+        # GitHub reads only the second, and would otherwise hash the line, which renumbering changes.
+        prints = dict.fromkeys(
+            ("stepgraph/v2", "primaryLocationLineHash"), of_folds.get(id(finding), finding.fingerprint)
+        )
+        yield _Listed(entry, place, changes.of(model, finding), {"stepgraph/v1": named[finding.fingerprint]} | prints)
+
+
+def _weight(listed: _Listed) -> tuple[int, bool]:
+    return -SEVERITIES.index(listed.entry.finding.severity), listed.change != "new"
+
+
+def _result(listed: _Listed) -> Json:
+    entry, place, change, fingerprints = listed
+    finding = entry.finding
     location: Json = {
         "physicalLocation": {"artifactLocation": place, "region": {"startLine": max(finding.line or 1, 1)}}
     }
     if finding.product:
         location["logicalLocations"] = [{"name": printable(finding.product), "kind": "product"}]
-    return {
+    measured = ("value", "limit", "unit") if finding.value is not None else ()
+    result: Json = {
         "ruleId": finding.rule,
         "level": _LEVELS[finding.severity],
-        "message": _message(finding.message),
+        "message": _message(entry.message),
         "locations": [location],
-        # GitHub reads only the second, and would otherwise hash the line, which renumbering changes.
-        "partialFingerprints": dict.fromkeys(("stepgraph/v1", "primaryLocationLineHash"), finding.fingerprint),
+        "partialFingerprints": fingerprints,
+        "properties": {name: getattr(finding, name) for name in (*_PROPERTIES, *measured)},
     }
+    if entry.times > 1:
+        result["occurrenceCount"] = entry.times
+    if change:
+        result["baselineState"] = change
+    return result
 
 
 def _rule(rule: Rule) -> Json:
@@ -102,10 +128,14 @@ def _rule(rule: Rule) -> Json:
     }
 
 
-def _invocation(result: Result) -> Json:
+def _invocation(result: Result, left_out: Sequence[Entry[Finding]]) -> Json:
     problems = problems_of(result)
     gaps = Counter(note for model in check_of(result).models for note in model.not_checked)
     notes = [("error", f"Not swept: {problem}") for problem in problems]
+    if left_out:
+        rest = counted(sum(entry.times for entry in left_out), "finding")
+        text = f"Only the {MOST_RESULTS:,} most severe results are listed, as GitHub takes no more. Left out: {rest}."
+        notes.append(("warning", f"{text} JSON and CSV list all."))
     notes += [("note", f"Not checked in {counted(count, 'model')}: {note}.") for note, count in gaps.items()]
     return {
         "executionSuccessful": not problems,

@@ -51,7 +51,16 @@ def faceted_box_without_a_lid():
     loops = [step.add("poly_loop", "", [points[corner] for corner in side]) for side in box_sides()[1:]]
     faces = [step.add("face", "", [step.add("face_outer_bound", "", loop, True)]) for loop in loops]
     brep = step.add("faceted_brep", "", step.add("closed_shell", "", faces))
-    step.representation([brep], "faceted_brep_shape_representation")
+    step.product("box", step.representation([brep], "faceted_brep_shape_representation"))
+    return step
+
+
+def unnamed(count=30):
+    """A sound cube, with so many products that have no name."""
+    step = cube()
+    context = next(id_ for id_, text in step.instances.items() if text.startswith("PRODUCT_CONTEXT"))
+    for number in range(count):
+        step.add("product", f"spare {number}", None, "", [context])
     return step
 
 

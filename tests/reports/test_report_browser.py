@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
-from report_samples import HOSTILE, HOSTILE_PRODUCT, SHARED_EDGE, many_models, supplier, swept_twice
+from report_samples import HOSTILE, HOSTILE_PRODUCT, SHARED_EDGE, many_models, supplier, swept_twice, unnamed
 from step_builder import Step, tee
 
 pytestmark = pytest.mark.browser
@@ -71,7 +71,7 @@ def test_the_table_filters_sorts_and_opens_a_finding(opened, repository, tmp_pat
     page = opened(repository.check(supplier(tmp_path / "parts")))
     details = page.locator("#details")
     expect(page.locator("#summary")).to_contain_text("1 failed1 unreadable1 passed")
-    expect(page.locator("#gaps")).to_contain_text("Not checked: self-intersection")
+    expect(page.locator("#gaps")).to_contain_text("Not checked: faces that cut each other")
     expect(column(page, "Rule")).to_have_text(["file.truncated", SHARED_EDGE])
     expect(details).to_contain_text("The file could not be read")
     page.get_by_role("button", name="Rule", exact=True).click()
@@ -111,7 +111,7 @@ def test_the_view_rotates_pans_and_zooms(opened, repository, tmp_path):
 def test_choosing_a_finding_zooms_to_it(opened, repository, tmp_path):
     step = Step()
     solids = [step.solid(step.box_faces((x, 0, 0))[x != 50 :]) for x in (0, 50, 100)]
-    step.representation(solids)
+    step.product("boxes", step.representation(solids))
     page = opened(repository.check(step.save(tmp_path / "boxes.step")))
     page.click("#row-1")
     expect(page.locator("#details")).to_contain_text(f"closed shell #{solids[2] - 1}")
@@ -168,6 +168,14 @@ def test_a_sweep_shows_its_trend_and_changes(opened, repository, tmp_path):
     page.get_by_role("button", name="1 fixed").click()
     expect(column(page, "Model")).to_have_text(["fixed.step"])
     expect(page.locator("#details")).to_contain_text("No longer found in fixed.step")
+
+
+def test_a_habit_is_one_row_beside_the_size_of_its_model(opened, repository, tmp_path):
+    page = opened(repository.check(unnamed(30).save(tmp_path / "part.step")))
+    expect(column(page, "Times")).to_have_text(["30"])
+    expect(page.get_by_label("Severity")).to_contain_text("warning (30)")
+    for text in ("And 29 more like it", "List its 30 findings", "Size: 1 \u00d7 1 \u00d7 1 mm. Length unit: mm."):
+        expect(page.locator("#details")).to_contain_text(text)
 
 
 def test_lines_that_cannot_be_quoted_are_explained(opened, repository, tmp_path):

@@ -73,6 +73,15 @@ def test_the_queries_enter_by_an_index(store):
         assert {kind for kind in kinds if "Scan" in kind or "Seek" in kind} == {"NodeIndexSeek"}
 
 
+def test_a_measured_distance_is_marked_at_its_point(details_of):
+    step = cube()
+    step.add("vertex_point", "", step.point(1, 1, 1.5), id=step.vertex((1, 1, 1)))
+    details = details_of(step)
+    pinned = [details["findings"][index] for index in details["pinned"]]
+    assert [point for _, _, point in pinned] == [[1, 1, 1.5]]
+    assert len(strokes(details, pinned[0][0])) == 4
+
+
 def test_poly_loops_are_drawn(details_of):
     details = details_of(faceted_box_without_a_lid())
     [(shell, faces, _)] = details["findings"]
@@ -85,7 +94,7 @@ def test_only_the_part_that_holds_the_finding_is_drawn(details_of):
     broken = step.representation([step.solid(step.box_faces((5, 5, 5))[1:])])
     source = step.add("representation_map", step.placement(), broken)
     mapped = step.add("mapped_item", "", source, step.placement((50, 0, 0)))
-    step.representation([step.solid(step.box_faces((20, 20, 20))), mapped])
+    step.product("pair", step.representation([step.solid(step.box_faces((20, 20, 20))), mapped]))
     details = details_of(step)
     assert set(details["parts"].values()) == {str(broken)}
     assert {x for stroke in details["strokes"] for x in stroke} == {5, 6}
@@ -120,6 +129,7 @@ def test_a_large_part_keeps_what_is_near_its_finding(details_of, monkeypatch):
     step = Step()
     solids = [step.solid(step.box_faces((x, 0, 0))[x == 90 :]) for x in range(0, 100, 10)]
     part = step.representation(solids)
+    step.product("row", part)
     details = details_of(step)
     assert details["figures"][str(part)]["left_out"] == 120 - 24
     assert {point[0] for stroke in strokes(details, part) for point in stroke} == {80, 81, 90, 91}

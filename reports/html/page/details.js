@@ -34,6 +34,7 @@ class Details {
     this.showText(
       el("h2", {}, badge(row.change), " ", row.rule),
       el("p", {}, row.message),
+      repeatsOf(row),
       el("p", { class: "dim" }, `${fate} ${row.model}. First seen ${when(row.first_seen)}.`),
       this.explanation(row.rule));
   }
@@ -52,12 +53,14 @@ class Details {
       row && [
         el("h2", {}, badge(row.severity), " ", row.change === "new" && [badge("new"), " "], row.rule),
         el("p", {}, row.message, " ", dim(placeOf(row, finding))),
+        repeatsOf(row),
         quotesOf(details, row, finding),
         this.explanation(row.rule),
       ],
       el("h2", {}, badge(model.status), " ", model.name),
       el("p", { class: "dim" }, model.path),
-      this.link(model.findings.length, { Model: model.name }),
+      sizeOf(details),
+      this.link(model.findings.reduce((sum, entry) => sum + entry.at(-1), 0), { Model: model.name }),
       verdictsOf(details));
     if (!scene.whole) return;
     byId("stage").hidden = false;
@@ -80,6 +83,15 @@ class Details {
 }
 
 const BEYOND_LIMIT = "This is beyond the report's size limit, so it is not marked.";
+
+function repeatsOf({ times }) {
+  return times > 1 && el("p", {}, el("b", {}, `And ${number(times - 1)} more like it`), " in this model. JSON and CSV list each.");
+}
+
+function sizeOf({ unit, size }) {
+  const sides = size?.map((side) => side.toLocaleString("en", { maximumSignificantDigits: 6 })).join(" × ");
+  return (unit || sides) && el("p", {}, [sides && `Size: ${sides} mm.`, unit && `Length unit: ${unit}.`].filter(Boolean).join(" "));
+}
 
 function placeOf({ product }, { point }) {
   const at = point?.map((value) => Number(Number(value.toFixed(9)).toPrecision(6))).join(", ");

@@ -8,6 +8,7 @@ async function unpack(model) {
   const bytes = Uint8Array.from(atob(model.details), (character) => character.charCodeAt(0));
   const details = await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
   const findings = details.findings.map(([subject, related, point]) => ({ subject, related, point }));
+  for (const index of details.pinned) findings[index].pinned = true;
   let strokes = details.strokes ?? [];
   for (let pass = 0; pass < 2 && strokes.reduce((sum, { length }) => sum + length, 0) < MOST_SMOOTHED; pass++) {
     strokes = strokes.map(smoothed);
@@ -68,7 +69,7 @@ function sceneOf(details, finding, measured) {
     faults: (finding ? own.faults : others).map(mark),
     related: own.related.map(mark),
     others: finding ? others.filter((id) => details.figures[id].kind !== "body").map(mark) : [],
-    point: holder && (measured || !own.faults.length) ? finding.point : null,
+    point: holder && (measured || finding.pinned || !own.faults.length) ? finding.point : null,
   };
   const strokes = (marks) => marks.flatMap((each) => each.strokes);
   scene.whole = sphereOf([...scene.wires, ...strokes(scene.faults), ...strokes(scene.related)]);

@@ -3,6 +3,7 @@
 // A view has `rows`, `columns` and `open(row)`. A column has a `name`, a `width` in pixels, `value(row)`, and
 // perhaps `grow` (its share of spare width), `show(value)`, `under(row)` (a second line), `order` (its values,
 // first to last), `numeric`, `facet` (it gets a filter of its own) and `hidden` (it is only searched).
+// A row with `times` counts that often in a filter.
 
 const SPARE_ROWS = 8;
 const HEAD_HEIGHT = 30;
@@ -41,7 +42,7 @@ class Table {
 
   facet(column, chosen) {
     const counts = new Map(chosen ? [[chosen, 0]] : []);
-    for (const row of this.view.rows) counts.set(column.value(row), (counts.get(column.value(row)) ?? 0) + 1);
+    for (const row of this.view.rows) counts.set(column.value(row), (counts.get(column.value(row)) ?? 0) + (row.times ?? 1));
     const values = [...counts.keys()].sort(comparing(column));
     const select = el("select", { "aria-label": column.name, onchange: () => this.filter() },
       el("option", {}, `Any ${column.name.toLowerCase()}`),

@@ -41,17 +41,19 @@ function viewsOf(report, details) {
 
 function findingsView(report, details) {
   const present = report.models.flatMap((owner) =>
-    owner.findings.map(([rule, severity, line, product, message, change], position) =>
-      ({ owner, position, model: owner.name, rule, severity, line, product, message, change })));
+    owner.findings.map(([rule, severity, line, product, message, change, times], position) =>
+      ({ owner, position, model: owner.name, rule, severity, line, product, message, change, times })));
   const rank = ({ change, severity }) => 3 * ["new", "unchanged", "fixed", "dropped"].indexOf(change) + SEVERITIES.indexOf(severity);
+  const rows = [...present, ...report.past].sort((a, b) => rank(a) - rank(b));
   return {
-    rows: [...present, ...report.past].sort((a, b) => rank(a) - rank(b)),
+    rows,
     columns: [
       // A finding that is gone has no severity now, so the filter agrees with the counts above it.
       wordColumn("Severity", 80, (row) => (row.owner ? row.severity : "gone"), [...SEVERITIES, "gone"]),
       report.sweep && wordColumn("Change", 94, "change", CHANGES),
       pathColumn("Model", "model", { facet: true, under: (row) => row.product }),
       column("Rule", 180, "rule", { grow: 5, facet: true, under: (row) => row.message }),
+      rows.some(({ times }) => times > 1) && numberColumn("Times", "times", 68),
       column("Line", 68, "line", { numeric: true, show: String }),
     ].filter(Boolean),
     open: (row) => (row.owner ? details.showModel(row.owner, row) : details.showPast(row)),
