@@ -50,12 +50,15 @@ def has_grown(old: Known, finding: Finding) -> bool:
             return True
     if old.trace != finding.trace and _has_spread(trace_of(old.trace), trace_of(finding.trace)):
         return True
+    if finding.rule.startswith("geometry.") and old.value is None:
+        # What could not be measured has turned out to be a fault.
+        return finding.value is not None
     return _is_worse(finding, old.value, _CLEARLY)
 
 
 def value_to_keep(old: Known, finding: Finding) -> float | None:
     """The best since the finding was reported, so that many small steps add up."""
-    return old.value if _is_worse(finding, old.value, 1) else finding.value
+    return old.value if finding.value is None or _is_worse(finding, old.value, 1) else finding.value
 
 
 def share_known(old: Trace, new: Trace) -> float:

@@ -35,7 +35,7 @@ class Finding:
     value: float | None = None
     limit: float | None = None
     unit: str | None = None
-    # For a later sweep to tell whether the finding has grown or moved. Its content may change in any release.
+    # Opaque. A later sweep tells by it whether the finding has grown or moved.
     trace: str = ""
 
 

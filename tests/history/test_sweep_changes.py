@@ -93,6 +93,18 @@ def test_small_steps_add_up(repository, tmp_path):
     assert counts == [1, 0, 1, 0]
 
 
+def test_a_doubt_that_turns_out_to_be_a_fault_is_new(repository, tmp_path):
+    repository.settings = Settings(select=[OFF_FACE], severities={OFF_FACE: "warning"})
+    step = lifted(1)
+    planes = {id_: text for id_, text in step.instances.items() if text.startswith("PLANE")}
+    step.instances |= dict.fromkeys(planes, "PLANE('',$)")
+    step.save(tmp_path / "box.step")
+    assert {finding.undecided for finding in repository.sweep(tmp_path).check.models[0].findings} == {True}
+    step.instances |= planes
+    step.save(tmp_path / "box.step")
+    assert pairs(repository.sweep(tmp_path).new) == [("box.step", OFF_FACE)]
+
+
 def test_a_name_in_a_message_is_no_change(repository, tmp_path):
     (tmp_path / "rules").mkdir()
     (tmp_path / "rules" / "named.cypher").write_text(

@@ -174,7 +174,11 @@ def test_a_habit_is_one_row_beside_the_size_of_its_model(opened, repository, tmp
     page = opened(repository.check(unnamed(30).save(tmp_path / "part.step")))
     expect(column(page, "Times")).to_have_text(["30"])
     expect(page.get_by_label("Severity")).to_contain_text("warning (30)")
-    for text in ("And 29 more like it", "List its 30 findings", "Size: 1 \u00d7 1 \u00d7 1 mm. Length unit: mm."):
+    for text in (
+        "And 29 more like it",
+        "List its 30 findings",
+        "Size: 1 \u00d7 1 \u00d7 1 mm. Length unit: millimetre.",
+    ):
         expect(page.locator("#details")).to_contain_text(text)
 
 

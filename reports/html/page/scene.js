@@ -62,6 +62,8 @@ function sceneOf(details, finding, measured) {
   const part = holder ?? (own.faults.length || beyondLimit ? null : details.firstPart);
   const inPart = details.findings.filter((other) => other !== finding && details.parts[other.subject] === part);
   const others = [...new Set(inPart.flatMap((other) => marksOf(details, other).faults))];
+  // A point inside a solid says little without the solid round it.
+  const pinned = finding?.pinned && details.figures[finding.subject]?.kind !== "body";
   const scene = {
     part,
     placed: Boolean(holder) || own.faults.length > 0,
@@ -69,7 +71,7 @@ function sceneOf(details, finding, measured) {
     faults: (finding ? own.faults : others).map(mark),
     related: own.related.map(mark),
     others: finding ? others.filter((id) => details.figures[id].kind !== "body").map(mark) : [],
-    point: holder && (measured || finding.pinned || !own.faults.length) ? finding.point : null,
+    point: holder && (measured || pinned || !own.faults.length) ? finding.point : null,
   };
   const strokes = (marks) => marks.flatMap((each) => each.strokes);
   scene.whole = sphereOf([...scene.wires, ...strokes(scene.faults), ...strokes(scene.related)]);
