@@ -8,7 +8,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from itertools import count
 
 from ..rules.catalogue import SEVERITIES
-from ..rules.fingerprints import ID_LIST, Trace, fingerprint, identity, named_identity, trace_of
+from ..rules.fingerprints import ID_LIST, Trace, fingerprint, identity, named_fingerprints, named_identity, trace_of
 from ..rules.results import Finding, ModelResult
 from .growth import counts_its_edges, extent, share_known
 from .known import Known
@@ -43,8 +43,10 @@ class _Matcher:
     def pair_identical(self) -> None:
         """All that an idle sweep needs."""
         indexes = {old.finding.fingerprint: i for i, old in self.old.items()}
+        # A baseline of release 0.1 may be kept for years.
+        named = named_fingerprints(self._model.findings) if self._known and not self._known[0].trace else {}
         for j, finding in enumerate(self._model.findings):
-            if (i := indexes.pop(finding.fingerprint, None)) is not None:
+            if (i := indexes.pop(named.get(finding.fingerprint, finding.fingerprint), None)) is not None:
                 old = self.old[i]
                 if (old.finding.message, old.finding.product) == (finding.message, finding.product):
                     self._pair(i, j)
