@@ -15,8 +15,11 @@ import yaml
 from container import IMAGE, QUIET
 from step_builder import cube, tee
 
+from stepgraph.server.launch import _SETTINGS
+
 ROOT = Path(__file__).parents[2]
 SCRIPT = ROOT / "docker" / "nightly-sweep"
+BLOCK_LIST = "internal.dbms.cypher_ip_blocklist"
 
 
 def test_the_compose_file_keeps_to_this_machine():
@@ -24,6 +27,7 @@ def test_the_compose_file_keeps_to_this_machine():
     neo4j = services["neo4j"]
     assert neo4j["image"] == IMAGE
     assert QUIET.items() <= neo4j["environment"].items()
+    assert neo4j["environment"]["NEO4J_internal_dbms_cypher__ip__blocklist"] == _SETTINGS[BLOCK_LIST]
     assert neo4j["environment"]["NEO4J_AUTH"].startswith("neo4j/${NEO4J_PASSWORD:?")
     ports = [port for service in services.values() for port in service.get("ports", ())]
     assert {port.partition(":")[0] for port in ports} == {"127.0.0.1"}
