@@ -16,6 +16,7 @@ from neo4j import exceptions
 
 from ..errors import QueryError, ServerError, TooLargeError, UsageError
 from .address import RESTART_MARK, Address
+from .diagnosis import diagnose
 
 T = TypeVar("T")
 Row = dict[str, Any]
@@ -78,7 +79,14 @@ class Store:
     def version(self) -> tuple[int, ...]:
         """Connects without retrying, so that a wrong address fails at once."""
         with self._explained():
-            agent = self._driver.get_server_info().agent  # pyright: ignore[reportUnknownMemberType]
+            try:
+                # Not get_server_info, which routes to the home database: the user may have none.
+                with self._session(write=False) as session:
+                    agent = session.run("RETURN 1").consume().server.agent  # pyright: ignore[reportUnknownMemberType]
+            except exceptions.DriverError as error:
+                if not self.address.home and (cause := diagnose(self.address.uri)):
+                    raise ServerError(f"{self.address.uri} {cause}") from error
+                raise
         return tuple(map(int, re.findall(r"\d+", agent.partition("/")[2])[:2]))
 
     def read(self, query: str, *, seconds: float | None = None, **parameters: Any) -> list[Row]:
