@@ -11,6 +11,7 @@ import typer
 
 from ..errors import StepgraphError, UsageError
 from ..reports.text.terminal import Terminal, counted
+from ..text_files import decode_lines
 from . import common
 from .progress import progress
 
@@ -75,7 +76,7 @@ def query(
     common.require_writable(output)
     if text is None and sys.stdin.isatty():
         raise UsageError("give Cypher, a .cypher file or a name from `stepgraph queries`")
-    found = find_query(sys.stdin.read().removeprefix("\ufeff") if text in (None, "-") else text)
+    found = find_query("".join(decode_lines(sys.stdin.buffer, "standard input")) if text in (None, "-") else text)
     parameters = dict(map(found.from_text, param or ()))
     with (
         common.open_repository() as repository,

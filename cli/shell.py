@@ -22,6 +22,7 @@ from ..reports.rows import write_rows
 from ..reports.text.exploring import write_instance, write_queries, write_tree
 from ..reports.text.listings import write_models
 from ..reports.text.terminal import Terminal
+from ..text_files import decode_lines
 from .progress import progress
 
 _COMMANDS = {
@@ -88,7 +89,7 @@ def _is_complete(text: str) -> bool:
 
 def _piped() -> Iterator[str]:
     text = ""
-    for line in sys.stdin:
+    for line in decode_lines(sys.stdin.buffer, "standard input"):
         text += line
         if _is_complete(text):
             yield text.strip()

@@ -13,6 +13,7 @@ from typing import Any
 
 from ..errors import UsageError
 from ..store.cypher_file import CypherFile, read_cypher_file
+from ..text_files import decode
 
 _FOLDER = Path(__file__).parent
 _FRAGMENT_FOLDERS = (_FOLDER, _FOLDER.parent / "loader" / "derive")
@@ -116,12 +117,9 @@ def find_query(wanted: str | Path) -> Query:
 
 def _from_file(path: Path) -> Query:
     try:
-        data = path.read_bytes()
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        text = decode(path.read_bytes(), path)
     except OSError as error:
         raise UsageError(f"{path}: {error.strerror}") from error
-    except UnicodeDecodeError as error:
-        raise UsageError(f"{path}: the text is not UTF-8") from error
     return _declared(path, str(path)) if _HAS_HEADER.search(text) else Query(text, str(path))
 
 

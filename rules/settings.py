@@ -9,8 +9,10 @@ from typing import Annotated, Any
 import msgspec
 
 from ..errors import UsageError
+from ..text_files import decode
 from .catalogue import Severity
 from .results import FailOn
+from .setting_values import read_fields
 
 _Limit = Annotated[float, msgspec.Meta(ge=0, le=1e100)]
 
@@ -27,6 +29,9 @@ class Limits(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tr
     # By what share a volume, an area or a centroid that the file states may differ from the measured one.
     stated_error: _Limit = 0.1
     stated_warning: _Limit = 0.01
+
+    def __post_init__(self) -> None:
+        read_fields(self)
 
 
 class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, rename="kebab"):
@@ -50,6 +55,9 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     # What `per_path_ignores` is relative to: the folder of the settings file.
     root: Path | None = None
 
+    def __post_init__(self) -> None:
+        read_fields(self)
+
     @classmethod
     def load(cls, file: Path | str | None = None) -> Settings:
         """From the given file, or else the nearest in or above the working folder, or else the defaults."""
@@ -67,12 +75,12 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
         return self.all_faces or self.thorough
 
     def replace(self, **changes: Any) -> Settings:
-        return msgspec.structs.replace(self, **changes)
+        return type(self)(**msgspec.structs.asdict(self) | changes)
 
 
 def _table(path: Path) -> dict[str, Any] | None:
     try:
-        document = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        document = tomllib.loads(decode(path.read_bytes(), path))
     except OSError as error:
         raise UsageError(f"{path}: {error.strerror}") from error
     except ValueError as error:

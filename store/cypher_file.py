@@ -7,7 +7,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import RuleError
+from ..errors import RuleError, UsageError
+from ..text_files import decode
 
 _FIELD = re.compile(r"//\s?([a-z][a-z-]*):\s*(.*)")
 _INCLUDE = re.compile(r"\s*//\s*include:\s*(\S+)\s*")
@@ -65,15 +66,13 @@ def read_cypher_file(path: Path, keys: Collection[str], fragments: Sequence[Path
 
 def _lines(path: Path) -> list[str]:
     try:
-        data = path.read_bytes()
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        text = decode(path.read_bytes(), path)
         # Not splitlines, which also breaks at characters that a string or a comment may hold.
         return re.split(r"\r\n?|\n", text.rstrip())
     except OSError as error:
         raise RuleError(f"{path}: {error.strerror}") from error
-    except UnicodeDecodeError as error:
-        line = error.object.count(b"\n", 0, error.start) + 1
-        raise RuleError(f"{path}:{line}: the text is not UTF-8") from error
+    except UsageError as error:
+        raise RuleError(str(error)) from error
 
 
 def _expand(
