@@ -78,7 +78,17 @@ def write_graphml(graph: nx.Graph[Any], stream: BinaryIO) -> None:
                 data[name] = _as_xml(value if isinstance(value, str) else json.dumps(value))
     renamed = {node: _as_xml(node) for node in graph if isinstance(node, str) and _NOT_XML.search(node)}
     graph = nx.relabel_nodes(graph, renamed) if renamed else graph
-    nx.write_graphml(graph, stream)  # pyright: ignore[reportUnknownMemberType]
+    nx.write_graphml(_with_edge_ids(graph), stream)  # pyright: ignore[reportUnknownMemberType]
+
+
+def _with_edge_ids(graph: nx.Graph[Any]) -> nx.Graph[Any]:
+    """networkx writes an edge's key as its id, and counts keys for each pair of nodes. Gephi keeps one edge an id."""
+    if not graph.is_multigraph():
+        return graph
+    numbered: Any = type(graph)()
+    numbered.add_nodes_from(graph.nodes(data=True))
+    numbered.add_edges_from((a, b, f"e{n}", data) for n, (a, b, data) in enumerate(graph.edges(data=True)))
+    return numbered
 
 
 def _as_xml(text: str) -> str:

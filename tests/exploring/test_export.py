@@ -103,6 +103,7 @@ def test_graphml_holds_every_instance_and_reference(repository, tmp_path):
     graph = nx.read_graphml(exported(repository, path, "export.graphml"), node_type=int)
     model = repository.model("forms.stp")
     assert (len(graph), graph.number_of_edges()) == (16, model.references)
+    assert len({id_ for *_, id_ in graph.edges(keys=True)}) == model.references
     assert json.loads(graph.nodes[1]["coordinates"]) == [0.1, 1e-300, 0]
     assert graph.nodes[1]["name"] == "a\\b 'c' \U0001f600 \\x00"
     assert sorted((data["attribute"], data["index"]) for data in graph[3][1].values()) == [
