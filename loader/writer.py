@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain, count, groupby, repeat
+from itertools import accumulate, chain, count, groupby, repeat
 from typing import Any
 
 from ..errors import TooLargeError
@@ -20,7 +20,8 @@ _COLUMNS = ("name", "coordinates", "direction_ratios", "orientation", "same_sens
 _CREATE_NODES = f"""
 UNWIND $nodes AS group
 WITH group.key AS key, group.labels AS labels, group.entity AS entity, group.form AS form, group.ids AS ids,
-  group.lines AS lines, group.others AS others, {", ".join(f"group.{name} AS {name}" for name in _COLUMNS)}
+  group.first AS first, group.lines AS lines, group.others AS others,
+  {", ".join(f"group.{name} AS {name}" for name in _COLUMNS)}
 UNWIND range(0, size(ids) - 1) AS i
 CREATE (node:$(labels) {{
   _id: ids[i], _line: lines[i], _model: key, _entity: entity, _form: form,
@@ -28,6 +29,8 @@ CREATE (node:$(labels) {{
 }})
 FOREACH (properties IN others[i..i + 1] | SET node += properties)
 """
+# Links name their ends by place. Only an ORDER BY directly before it promises the order of `collect`.
+_IN_ORDER = "WITH node, first + i AS place ORDER BY place"
 _FIND_NODES = """
 UNWIND $ids AS id
 MATCH (node:Instance {_model: $key, _id: id})
@@ -70,8 +73,10 @@ class Writer:
             links += _by_position(chunk.inner, chunk.ids, first)
             first += len(chunk.ids)
         nodes = [_columns(chunk.key, each) for chunk in chunks for each in chunk.nodes]
+        for group, start in zip(nodes, accumulate((len(group["ids"]) for group in nodes), initial=0), strict=False):
+            group["first"] = start
         try:
-            self._heavy(_CREATE_NODES + _CREATE_LINKS, nodes=nodes, links=links)
+            self._heavy(_CREATE_NODES + _IN_ORDER + _CREATE_LINKS, nodes=nodes, links=links)
         except TooLargeError:
             for chunk in chunks:
                 self._nodes(chunk.key, chunk.nodes)
