@@ -10,6 +10,7 @@ from pathlib import Path
 from ..progress import Progress
 from ..rules.settings import Settings
 from ..server import jars, startup_cache
+from ..server.java import find_java
 from ..store.address import Address
 from .checking import Checking
 
@@ -20,9 +21,15 @@ _FILES, _SIZE = 3, 300_000
 
 def prepare_server(progress: Progress | None = None) -> None:
     progress = progress or Progress()
+    java = find_java()
     class_path = jars.fetch(jars.SERVER_PINS, progress)
-    progress.start("Building Java's start-up cache")
-    startup_cache.build(class_path, _train)
+    if can_build_cache():
+        progress.start("Building Java's start-up cache")
+        startup_cache.build(java, class_path, _train)
+
+
+def can_build_cache() -> bool:
+    return find_java().version[0] >= startup_cache.OLDEST_JAVA
 
 
 def _train(address: Address, folder: Path) -> None:

@@ -33,13 +33,14 @@ def start(format_: common.Format = "text") -> None:
 @app.command()
 def prepare() -> None:
     """Download it and build Java's start-up cache now, not on first use and in the first pause."""
-    from ..api.training_run import prepare_server
+    from ..api.training_run import can_build_cache, prepare_server
 
     try:
         prepare_server(progress)
     finally:
         progress.clear()
-    print("Neo4j is downloaded, and its start-up cache is built.")
+    cache = "and its start-up cache is built" if can_build_cache() else "but this Java is too old for a start-up cache"
+    print(f"Neo4j is downloaded, {cache}.")
 
 
 @app.command()

@@ -11,16 +11,17 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
-import platformdirs
 from filelock import FileLock
 
 from ..errors import ServerError
 from ..progress import Progress
-from .launch import VERSION
+from .launch import VERSION, cache_folder
 
 PINS = Path(__file__).parent / "pins"
 SERVER_PINS = PINS / f"neo4j-{VERSION}.tsv"
 _ATTEMPTS = 4
+# In the order in which requests reads them.
+_BUNDLE_VARIABLES = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE")
 
 
 class Jar(NamedTuple):
@@ -31,10 +32,6 @@ class Jar(NamedTuple):
     @property
     def name(self) -> str:
         return self.address.rpartition("/")[2]
-
-
-def cache_folder() -> Path:
-    return Path(os.environ.get("STEPGRAPH_CACHE") or platformdirs.user_cache_dir("stepgraph", False)).resolve()
 
 
 def repository_url() -> str:
@@ -63,7 +60,7 @@ def fetch(pins: Path, progress: Progress, *, verify: bool = False) -> list[Path]
                 verified.write_text(stamp(paths))
     except OSError as error:
         raise ServerError(
-            f"cannot write to {folder}: {error.strerror}. Make room, or set STEPGRAPH_CACHE to another folder."
+            f"cannot write to {folder}: {error.strerror or error}. Make room, or set STEPGRAPH_CACHE to another folder."
         ) from error
     return paths
 
@@ -102,6 +99,11 @@ def _download(url: str, jar: Jar, folder: Path, progress: Progress) -> None:
 
     partial = folder / f"{jar.name}.part"
     cause = ""
+    bundle = next((name for name in _BUNDLE_VARIABLES if os.environ.get(name)), None)
+    if bundle and urlsplit(url).scheme == "https" and not Path(os.environ[bundle]).exists():
+        raise ServerError(
+            f"cannot download Neo4j: the CA bundle {os.environ[bundle]} does not exist. Correct {bundle}."
+        )
     for attempt in range(_ATTEMPTS):
         time.sleep(attempt * 0.5)
         try:
@@ -109,6 +111,8 @@ def _download(url: str, jar: Jar, folder: Path, progress: Progress) -> None:
         except requests.RequestException as error:
             # The exception's own text holds the address, and a mirror's address may hold a password.
             cause = type(error).__name__ if error.response is None else f"HTTP {error.response.status_code}"
+            if isinstance(error, requests.exceptions.SSLError):
+                cause = f"TLS failed; {bundle or _BUNDLE_VARIABLES[0]} must name a CA bundle that vouches for that host"
             continue
         if _is_sound(partial, jar):
             partial.replace(folder / jar.name)

@@ -13,15 +13,20 @@ import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+import platformdirs
 import psutil
 
 from ..errors import ServerError, UsageError
 from ..processes import is_alive
 from ..store.address import USERNAME
+from .java import argument_file, environment, spelled
 
 VERSION = "2026.08.1"
 LOOPBACK = "127.0.0.1"
 _START_SECONDS = 600
+# The class that runs the server's own, and ends Java once the file that it is given exists.
+_STOPPER = "Stopper"
+_STOPPER_JAR = Path(__file__).parent / "stopper" / "stopper.jar"
 
 _SETTINGS = {
     "server.default_listen_address": LOOPBACK,
@@ -79,6 +84,10 @@ JAVA_OPTIONS = (
 )
 
 
+def cache_folder() -> Path:
+    return Path(os.environ.get("STEPGRAPH_CACHE") or platformdirs.user_cache_dir("stepgraph", False)).resolve()
+
+
 def free_port(preferred: int = 0) -> int:
     with socket.socket() as probe:
         if sys.platform != "win32":
@@ -127,19 +136,35 @@ def launch(
     main_class: str = "org.neo4j.server.Neo4jCommunity",
 ) -> psutil.Process:
     """Starts the server, which outlives this process. Its output goes to `server.log` in the folder."""
-    command = [*java_command(java, jars, folder, options), main_class]
-    return detach([*command, f"--home-dir={folder}", f"--config-dir={folder / 'conf'}"], folder / "server.log")
+    home = Path(spelled(folder))
+    (request := home / "stop").unlink(missing_ok=True)
+    command = [*java_command(java, jars, folder, options), _STOPPER, str(request), main_class]
+    command += [f"--home-dir={home}", f"--config-dir={home / 'conf'}"]
+    return detach(command, folder / "server.log", environment())
+
+
+def stopper_jar() -> Path:
+    """A copy in the cache folder: the start-up cache holds for one class path, and installations share it."""
+    content = _STOPPER_JAR.read_bytes()
+    copy = cache_folder() / f"stopper-{hashlib.sha256(content).hexdigest()[:12]}.jar"
+    if not copy.exists() or copy.read_bytes() != content:
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        draft = copy.with_suffix(f".{secrets.token_hex(4)}")
+        draft.write_bytes(content)
+        draft.replace(copy)
+    return copy
 
 
 def java_command(java: Path, jars: Sequence[Path], folder: Path, options: Sequence[str]) -> list[str]:
     """The arguments go in a file, since the class path is longer than a Windows command line may be."""
     heap = _megabytes("STEPGRAPH_HEAP_MB", 4, 512, 4096)
     arguments = [*JAVA_OPTIONS, f"-Xmx{heap}m", f"-Xms{heap // 2}m", f"-Xmn{heap // 3}m", *options]
-    arguments += ["-cp", os.pathsep.join(map(str, jars))]
-    quoted = (argument.replace("\\", "\\\\").replace('"', '\\"') for argument in arguments)
+    arguments += ["-cp", os.pathsep.join(map(spelled, [*jars, stopper_jar()]))]
     file = folder / "conf" / "java.args"
-    file.write_text("".join(f'"{argument}"\n' for argument in quoted), encoding="locale")
-    return [str(java), f"@{file}"]
+    # The folder goes on the command line, which has the same limits.
+    argument_file([spelled(folder)])
+    file.write_bytes(argument_file(arguments))
+    return [str(java), f"@{spelled(file)}"]
 
 
 def wait_until_listening(process: psutil.Process, port: int) -> bool:
@@ -159,14 +184,23 @@ def stop(process: psutil.Process, seconds: float = 300) -> None:
     deadline = time.monotonic() + seconds
     with contextlib.suppress(psutil.NoSuchProcess):
         if seconds:
-            process.terminate()
+            _ask_to_stop(process)
         while is_alive(process):
             if time.monotonic() > deadline:
                 process.kill()
             time.sleep(0.05)
 
 
-def detach(command: Sequence[str], log: Path) -> psutil.Process:
+def _ask_to_stop(process: psutil.Process) -> None:
+    try:
+        command = process.cmdline()
+        Path(command[command.index(_STOPPER) + 1]).touch()
+    except (ValueError, OSError, psutil.AccessDenied):
+        # An earlier release started it, or the disk is full. On Windows this kills.
+        process.terminate()
+
+
+def detach(command: Sequence[str], log: Path, variables: Mapping[str, str] | None = None) -> psutil.Process:
     """Starts a process that Ctrl-C and the end of the terminal do not reach."""
     flags = 0
     if sys.platform == "win32":
@@ -178,6 +212,7 @@ def detach(command: Sequence[str], log: Path) -> psutil.Process:
             stdout=output,
             stderr=output,
             cwd=log.anchor,
+            env=variables,
             start_new_session=True,
             creationflags=flags,
         )

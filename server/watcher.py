@@ -28,7 +28,7 @@ def watch(server: PrivateServer, process_mark: ProcessMark) -> None:
     while process and is_alive(process):
         time.sleep(0.5)
         if not server.folder.exists():
-            process.kill()
+            launch.stop(process, seconds=0)
             break
         # A lost state file is written anew by the next command.
         with contextlib.suppress(FileNotFoundError):

@@ -75,3 +75,12 @@ def test_without_a_network_the_message_says_what_to_do_and_hides_the_password(mi
             fetch()
     assert "hunter2" not in str(failure.value)
     assert len(fetch()) == 2
+
+
+@pytest.mark.parametrize("variable", ["REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE"])
+def test_a_missing_ca_bundle_is_named(mirror, fetch, monkeypatch, tmp_path, variable):
+    monkeypatch.setenv("STEPGRAPH_MAVEN_MIRROR", f"https://127.0.0.1:{mirror.server_port}")
+    monkeypatch.delenv("REQUESTS_CA_BUNDLE", raising=False)
+    monkeypatch.setenv(variable, str(tmp_path / "absent.pem"))
+    with pytest.raises(ServerError, match=rf"absent\.pem does not exist\. Correct {variable}"):
+        fetch()

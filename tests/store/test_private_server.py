@@ -12,6 +12,7 @@ from step_builder import cube, tee
 
 from processes import contents, finish, is_half_loaded, padded_cube, start, wait_until
 from stepgraph import Repository, Settings
+from stepgraph.api.training_run import prepare_server
 from stepgraph.errors import TooLargeError
 from stepgraph.server import launch
 from stepgraph.server.private import PrivateServer
@@ -21,10 +22,10 @@ SMALL = {"cube.step": len(cube().instances)}
 
 @pytest.fixture(scope="module")
 def private(tmp_path_factory):
-    """A server that two commands started at once, with one small model."""
+    """A server that two commands started at once, in a locale that cannot spell its home, with one small model."""
     folder = tmp_path_factory.mktemp("private")
     server = PrivateServer(folder / "home with spaces \u00fc")
-    first, second = map(finish, [command(server, "server", "start", "-f", "json") for _ in range(2)])
+    first, second = map(finish, [command(server, "server", "start", "-f", "json", LC_ALL="C") for _ in range(2)])
     assert (first.returncode, first.stdout) == (0, second.stdout)
     assert finish(command(server, "load", cube().save(folder / "cube.step"))).returncode == 0
     yield server
@@ -99,9 +100,12 @@ def test_a_lost_state_file_or_a_copied_home_confuses_nothing(private, tmp_path):
     assert private.status() == running
 
 
-def test_the_start_up_cache_is_built_and_used(private):
-    assert finish(command(private, "server", "prepare")).returncode == 0
+def test_a_stop_is_orderly_without_a_signal_and_the_start_up_cache_is_built_and_used(private, monkeypatch):
+    # As on Windows.
+    monkeypatch.setattr(psutil.Process, "terminate", psutil.Process.kill)
+    prepare_server()
     private.stop()
+    assert (private.folder / "logs" / "neo4j.log").read_text().rstrip().endswith("Stopped.")
     assert stored_names(private) == ["cube.step"]
     assert any(mapped.path.endswith(".aot") for mapped in java(private).memory_maps())
 
