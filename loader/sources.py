@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import glob
 import hashlib
 import os
 import re
+import sys
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -46,7 +48,7 @@ def as_text(name: str) -> str:
 
 def find_sources(paths: Iterable[str | Path]) -> list[Source]:
     sources: dict[Path, Source] = {}
-    for given in map(Path, paths):
+    for given in (match for path in paths for match in _expanded(Path(path))):
         if given.is_dir():
             found = search_folder(given)
         elif given.exists():
@@ -58,6 +60,14 @@ def find_sources(paths: Iterable[str | Path]) -> list[Source]:
         for source in found:
             sources.setdefault(source.file, source)
     return list(sources.values())
+
+
+def _expanded(path: Path) -> list[Path]:
+    """The shells of Windows leave `*` and `?` to the program. Brackets are plain characters there."""
+    if not re.search(r"[*?]", str(path)) or path.exists():
+        return [path]
+    matches = glob.glob(str(path).replace("[", "[[]"), recursive=True)  # noqa: PTH207
+    return sorted(map(Path, matches)) or [path]
 
 
 def search_folder(folder: Path) -> list[Source]:
@@ -76,7 +86,9 @@ def search_folder(folder: Path) -> list[Source]:
 
 
 def stamp(stat: os.stat_result) -> str:
-    return f"{stat.st_size} {stat.st_mtime_ns} {stat.st_ctime_ns} {stat.st_ino}"
+    # On Windows, from Python 3.12, st_ctime is the time of creation for a path and of the last change for an open file.
+    ctime = getattr(stat, "st_birthtime_ns", stat.st_ctime_ns) if sys.platform == "win32" else stat.st_ctime_ns
+    return f"{stat.st_size} {stat.st_mtime_ns} {ctime} {stat.st_ino}"
 
 
 def settled_stamp(stat: os.stat_result) -> str:
