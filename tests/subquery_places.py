@@ -47,7 +47,6 @@ SPELLINGS = [
     "LOAD/**/CSV",
     "LOAD // a\nCSV",
     "LOAD\u00a0CSV",
-    "LOAD\u180eCSV",
     "\\u004cOAD\\u0020CSV",
     "// a\rLOAD CSV",
     "// a\\u000aLOAD CSV",

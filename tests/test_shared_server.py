@@ -1,5 +1,6 @@
 """stepgraph as a guest on someone else's server: Neo4j 5.26 LTS, reached through NEO4J_URI."""
 
+import http.server
 import itertools
 import json
 import os
@@ -7,14 +8,16 @@ import secrets
 import shutil
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
 import psutil
 import pytest
 from step_builder import Step, cube, tee
+from subquery_places import fetching
 
-from stepgraph import Progress, QueryError, Repository, Settings
+from stepgraph import Progress, QueryError, Repository, ServerError, Settings
 from stepgraph.loader import derivation
 from stepgraph.queries.catalogue import shipped_queries
 from stepgraph.rules.catalogue import load_rules
@@ -62,7 +65,9 @@ def lts(tmp_path_factory):
     folder, port, password = tmp_path_factory.mktemp("lts"), launch.free_port(), secrets.token_urlsafe(16)
     class_path = jars.fetch(ROOT / "tests" / "pins" / "neo4j-5.26.30.tsv", Progress())
     # Some of the private server's tuning has other names in 5.26.
-    launch.configure(folder, port, password, {"server.config.strict_validation.enabled": "false"})
+    settings = {"server.config.strict_validation.enabled": "false"}
+    # Someone else's server may fetch addresses. This one reaches loopback, of which it blocks an unused corner.
+    launch.configure(folder, port, password, settings | {"internal.dbms.cypher_ip_blocklist": "127.9.9.9/32"})
     process = launch.launch(find_java(), class_path, folder, main_class="org.neo4j.server.CommunityEntryPoint")
     try:
         deadline = time.monotonic() + 600
@@ -189,6 +194,60 @@ def test_other_peoples_data_survives_everything(guest, lts, monkeypatch, tmp_pat
         assert repository.models() == []
     assert guest.read("MATCH (node:Instance|Finding) WHERE node.foreign IS NULL RETURN node") == []
     assert guest.read(SNAPSHOT) == foreign
+
+
+class Csv(http.server.BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.server.requests += 1
+        self.send_response(200)
+        self.end_headers()
+        self.wfile.write(b"a\n")
+
+    def log_message(self, *_):
+        pass
+
+
+def test_queries_that_do_fetch_an_address_are_refused(guest):
+    guest.write("CREATE (:Place {a: 1})-[:TO]->()")
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Csv) as site, Repository(settings=Settings()) as repository:
+        threading.Thread(target=site.serve_forever, args=[0.01], daemon=True).start()
+        idle = []
+        for query in fetching(f"http://127.0.0.1:{site.server_port}/x"):
+            site.requests = 0
+            with pytest.raises(QueryError, match="a read-only query may not"):
+                repository.query(query)
+            assert site.requests == 0
+            try:
+                guest.read(query)
+            except QueryError as error:
+                idle.append((query, str(error)[:200]))
+            idle += [query] * (not site.requests)
+        site.shutdown()
+    assert idle == []
+
+
+def test_someone_elses_failed_index_blocks_nothing(guest):
+    # A key this long fails the index that is being built.
+    guest.write("CREATE (:Theirs {text: $text})", text=secrets.token_hex(20_000))
+    guest.write("CREATE INDEX theirs FOR (n:Theirs) ON (n.text)")
+    try:
+        with pytest.raises((QueryError, ServerError), match="FAILED"):
+            guest.write("CALL db.awaitIndexes(600)")
+        assert guest.read("MATCH (store:StepgraphStore) RETURN store") == []
+        with Repository(settings=Settings()) as repository:
+            assert repository.models() == []
+    finally:
+        guest.write("DROP INDEX theirs")
+
+
+def test_a_routed_user_is_never_sent_to_a_home_database(guest, lts, monkeypatch, caplog):
+    """Community cannot take the home database from a user, so this reads what the driver asks for."""
+    caplog.set_level("DEBUG", "neo4j")
+    monkeypatch.setenv("NEO4J_URI", lts["NEO4J_URI"].replace("bolt", "neo4j"))
+    with Repository(settings=Settings()) as repository:
+        assert repository.models() == []
+    routes = [message for message in caplog.messages if "C: ROUTE" in message]
+    assert {"'db': 'neo4j'" in route for route in routes} == {True}
 
 
 def test_a_wrong_password(guest, monkeypatch):

@@ -39,6 +39,8 @@ def test_no_place_or_spelling_hides_load_csv(repository, address):
 
 def test_no_place_or_spelling_hides_a_procedure(repository):
     queries = [place.replace("@", "CALL db.info() YIELD id") for place in PLACES]
+    newer = (f"LET a = {HIDDEN} RETURN a", f"FILTER {HIDDEN} = [] RETURN 1", f"RETURN 1 AS a NEXT RETURN {HIDDEN} AS b")
+    queries += [f"CYPHER 25 {each}".replace("@", "CALL db.info() YIELD id") for each in newer]
     for call in ("call `db`.`info`", "CALL/**/db . // a\n info", "OPTIONAL \\u0043ALL db.inf\\u006f"):
         queries.append(f"RETURN {HIDDEN}".replace("@", f"WITH 1 AS call {call}() YIELD id"))
     assert let_through(repository, [*queries, "CALL db.info"], "call db.info") == []
