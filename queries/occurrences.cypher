@@ -1,6 +1,6 @@
 // title: Each occurrence of a component, with its placement
 // meaning: `location` is the component's origin in its assembly, in millimetres. `rotation` is the matrix, by
-//   rows, that turns the component's axes into the assembly's.
+//   rows, that turns the component's axes into the assembly's. It includes any scale and mirroring.
 
 // include: models
 MATCH (assembly:product {_model: key}) USING INDEX SEEK assembly:product(_model)

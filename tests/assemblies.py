@@ -16,6 +16,31 @@ def group(step, name):
     return step.product(name, shape), shape
 
 
+def holding(step, name, *items):
+    """A product whose shape holds these items."""
+    shape = step.representation(items, "shape_representation")
+    return step.product(name, shape), shape
+
+
+def mapped(step, shape, origin=(0, 0, 0)):
+    return step.add("mapped_item", "", step.add("representation_map", step.placement(), shape), step.placement(origin))
+
+
+def relate(step, parent, child, move, *, reverse=False):
+    """Places a component by a transformation; if `reverse`, with the assembly first. Returns the relationship."""
+    shapes = [parent[1], child[1]] if reverse else [child[1], parent[1]]
+    relationship = step.complex(
+        representation_relationship=["", "", *shapes],
+        representation_relationship_with_transformation=[move],
+        shape_representation_relationship=(),
+    )
+    usage = step.add("next_assembly_usage_occurrence", "", "", "", parent[0], child[0], None)
+    step.add(
+        "context_dependent_shape_representation", relationship, step.add("product_definition_shape", "", "", usage)
+    )
+    return relationship
+
+
 def assembly(structure):
     """From `{assembly: {component: quantity}}`. Returns the file, and each name's definition and shape."""
     step = Step()

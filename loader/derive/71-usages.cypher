@@ -16,10 +16,15 @@ WITH assembly, shapes, component, usage, coalesce(
   COLLECT {
     MATCH (usage)<-[:definition]-()<-[:represented_product_relation]-()-[:representation_relation]->(relation)
     MATCH (relation)-[:transformation_operator]->(move)
-    WITH move, [(move)-[:transform_item_1]->(item) | item] + [(move)-[:transform_item_2]->(item) | item] AS ends,
-      [(relation)-[:rep_1]->(first) | first][0] AS first
+    WITH move, [(move)-[:transform_item_1]->(item) | item][0] AS a, [(move)-[:transform_item_2]->(item) | item][0] AS b,
+      [(relation)-[:rep_1]->(shape) | shape][0] AS first, [(relation)-[:rep_2]->(shape) | shape][0] AS second
+    WITH first, second, CASE
+      WHEN a IS NULL OR b IS NULL THEN [null, move]
+      // As in the rule product.placement-swapped.
+      WHEN (first)-[:items]->(b) AND (second)-[:items]->(a) AND NOT ((first)-[:items]->(a) AND (second)-[:items]->(b))
+      THEN [b, a] ELSE [a, b] END AS ends
     // Some exporters name the assembly first.
-    RETURN CASE WHEN size(ends) < 2 THEN [null, move] WHEN first IN shapes THEN reverse(ends) ELSE ends END
+    RETURN CASE WHEN first IN shapes THEN reverse(ends) + [second, first] ELSE ends + [first, second] END
   }[0],
   [(usage)<-[:definition]-()<-[:definition]-()-[:used_representation]->()-[:items]->(item) WHERE item:mapped_item |
     // include: mapped-ends

@@ -1,6 +1,7 @@
 """Asks Open CASCADE about a file. Each question has a process of its own, since it crashes on some files."""
 
 import json
+import os
 import subprocess
 import sys
 from collections import Counter
@@ -11,6 +12,44 @@ def ask(question, path):
     done = subprocess.run([sys.executable, __file__, question, path], capture_output=True, timeout=900)
     assert b"Traceback" not in done.stderr, done.stderr
     return json.loads(done.stdout.rpartition(b"answer:")[2].splitlines()[0]) if done.returncode == 0 else None
+
+
+def ask_each(question, paths):
+    """The answer for each file, or None. One process imports Open CASCADE, which is slow, and forks for each."""
+    done = subprocess.run([sys.executable, __file__, "each", question, *paths], capture_output=True, timeout=900)
+    assert b"Traceback" not in done.stderr, done.stderr
+    answers = dict(json.loads(text.splitlines()[0]) for text in done.stdout.split(b"answer:")[1:])
+    return [answers.get(str(path)) for path in paths]
+
+
+def each(question, *paths):
+    import OCP.STEPControl  # noqa: F401
+
+    for path in paths:
+        if not os.fork():
+            print("answer:" + json.dumps([path, QUESTIONS[question](path)]), flush=True)
+            sys.exit()
+        os.wait()
+
+
+def moves(path):
+    """The id of each usage that it places, and the rows of the matrix."""
+    from OCP.STEPControl import STEPControl_Reader
+    from OCP.StepRepr import StepRepr_NextAssemblyUsageOccurrence
+    from OCP.TransferBRep import TransferBRep
+
+    reader = STEPControl_Reader()
+    reader.ReadFile(path)
+    reader.TransferRoots()
+    model, process = reader.StepModel(), reader.WS().TransferReader().TransientProcess()
+    found = []
+    for usage in map(model.Value, range(1, model.NbEntities() + 1)):
+        if isinstance(usage, StepRepr_NextAssemblyUsageOccurrence):
+            shape = TransferBRep.ShapeResult_s(process, usage)
+            if not shape.IsNull():
+                move = shape.Location().Transformation()
+                found.append([model.IdentLabel(usage), [move.Value(i, j) for i in (1, 2, 3) for j in (1, 2, 3, 4)]])
+    return found
 
 
 def faces(path):
@@ -75,5 +114,10 @@ def structure(path):
     return {"quantities": quantities, "placements": sorted(placements)}
 
 
+QUESTIONS = {"faces": faces, "moves": moves, "structure": structure}
+
 if __name__ == "__main__":
-    print("answer:" + json.dumps({"faces": faces, "structure": structure}[sys.argv[1]](sys.argv[2])))
+    if sys.argv[1] == "each":
+        each(*sys.argv[2:])
+    else:
+        print("answer:" + json.dumps(QUESTIONS[sys.argv[1]](sys.argv[2])))

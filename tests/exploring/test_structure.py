@@ -1,11 +1,11 @@
 """The derived product structure, the bill of materials, where-used and the tree."""
 
 import random
-from collections import Counter
+from collections import Counter, defaultdict
 
 import pytest
-from assemblies import assembly, group, large_assembly, part
-from cascade import ask
+from assemblies import assembly, group, holding, large_assembly, mapped, part, relate
+from cascade import ask, ask_each
 from step_builder import STAR, Raw, Ref, Step
 
 from stepgraph import Settings
@@ -34,22 +34,14 @@ def usage(step, parent, child):
     return step.add("next_assembly_usage_occurrence", "", "", "", parent, child, None)
 
 
-def mapped(step, shape, origin):
-    return step.add("mapped_item", "", step.add("representation_map", step.placement(), shape), step.placement(origin))
-
-
 def place(step, parent, child, source, target, *, reverse=False):
-    ends, shapes = [source, target], [child[1], parent[1]]
-    order = -1 if reverse else 1
-    relationship = step.complex(
-        representation_relationship=["", "", *shapes[::order]],
-        representation_relationship_with_transformation=[
-            step.add("item_defined_transformation", "", "", *ends[::order])
-        ],
-        shape_representation_relationship=(),
-    )
-    shape = step.add("product_definition_shape", "", "", usage(step, parent[0], child[0]))
-    step.add("context_dependent_shape_representation", relationship, shape)
+    ends = [target, source] if reverse else [source, target]
+    relate(step, parent, child, step.add("item_defined_transformation", "", "", *ends), reverse=reverse)
+
+
+def operator(step, origin=(0, 0, 0), x=None, y=None, z=None, scale=None):
+    x, y, z = (axis and step.direction(*axis) for axis in (x, y, z))
+    return step.add("cartesian_transformation_operator_3d", "", "", "", x, y, step.point(*origin), scale, z)
 
 
 @pytest.mark.corpus
@@ -77,6 +69,24 @@ def test_the_structure_is_that_of_open_cascade(repository, corpus, name):
         for r in repository.query("occurrences", models=keys)
     ]
     assert sorted(rounded(*each) for each in ours) == sorted(rounded(*each) for each in expected["placements"])
+
+
+@pytest.mark.corpus
+def test_every_corpus_assembly_is_placed_as_by_open_cascade(shared_repository, corpus, corpus_result):
+    ours = defaultdict(dict)
+    for row in shared_repository.query("occurrences", models=[model.key for model in corpus_result.models]):
+        ours[row["model"]][row["instance"]] = row["rotation"] and [
+            number for i in (0, 1, 2) for number in (*row["rotation"][3 * i : 3 * i + 3], row["location"][i])
+        ]
+    answers = ask_each("moves", [corpus / "models" / name for name in ours])
+    compared, different = Counter(), []
+    for (name, own), theirs in zip(ours.items(), answers, strict=True):
+        for instance, matrix in theirs or ():
+            compared[name] += 1
+            if own.get(instance) != pytest.approx(matrix, abs=1e-6):
+                different.append((name, instance, own.get(instance), matrix))
+    assert different == []
+    assert {name: (compared[name], len(own)) for name, own in ours.items() if compared[name] < len(own)} == {}
 
 
 def test_a_product_leads_to_its_shapes_solids_and_shells(repository, load):
@@ -128,6 +138,76 @@ def test_a_placement_is_the_move_between_two_frames_in_millimetres(repository, l
         ("in metres", [-1000, 0, 0], IDENTITY),
         ("child", [1, 2, 3], IDENTITY),
     ]
+
+
+@pytest.mark.parametrize("reverse", [False, True])
+def test_each_placement_goes_with_the_representation_that_holds_it(repository, load, reverse):
+    step = Step()
+    shared, own = step.placement(), step.placement((1, 0, 0))
+    high, turned = step.placement((0, 0, 700)), step.placement((10, 0, 0), reference=(0, 1, 0))
+    top, child = holding(step, "top", shared, high, turned), holding(step, "child", shared, own)
+    for ends in ((own, high), (high, own), (shared, high), (high, shared), (turned, own), (step.placement(), high)):
+        place(step, top, child, *ends, reverse=reverse)
+    assert [each[1:] for each in placements(repository, load(step))] == [
+        *[([-1, 0, 700], IDENTITY)] * 2,
+        *[([0, 0, 700], IDENTITY)] * 2,
+        ([10, -1, 0], QUARTER_TURN),
+        ([0, 0, 700], IDENTITY),
+    ]
+
+
+def test_a_placement_is_in_the_unit_of_its_own_representation(repository, load):
+    step = Step()
+    top, child = group(step, "top"), group(step, "child")
+    metre = step.complex(length_unit=(), named_unit=[STAR], si_unit=[None, Raw(".METRE.")])
+    context = step.complex(
+        geometric_representation_context=[3], global_unit_assigned_context=[[metre]], representation_context=["", ""]
+    )
+    in_metres = step.add("shape_representation", "", [step.placement()], context)
+    step.add("shape_representation_relationship", "", "", top[1], in_metres)
+    for shape in (top[1], in_metres):
+        place(step, (top[0], shape), child, step.placement(), step.placement((2, 0, 0)))
+    relate(step, (top[0], in_metres), child, operator(step, (3, 0, 0)))
+    assert [location[0] for _, location, _ in placements(repository, load(step))] == [2, 2000, 3000]
+
+
+def test_an_operator_gives_its_matrix_with_scale_and_mirroring(repository, load):
+    step = Step()
+    top, child = group(step, "top"), group(step, "child")
+    moves = [
+        (operator(step, (100, 0, 0), scale=2.0), [100, 0, 0], [2, 0, 0, 0, 2, 0, 0, 0, 2]),
+        (operator(step, x=(0, 3, 1), y=(-1, 0, 0), z=(0, 0, 2)), [0, 0, 0], QUARTER_TURN),
+        (operator(step, x=(0, 1, 0)), [0, 0, 0], QUARTER_TURN),
+        (operator(step, y=(0, -1, 0), scale=3), [0, 0, 0], [3, 0, 0, 0, -3, 0, 0, 0, 3]),
+        # The second axis is (0, 1, 0) unless it is given, so this mirrors too.
+        (operator(step, x=(-1, 0, 0)), [0, 0, 0], [-1, 0, 0, 0, 1, 0, 0, 0, 1]),
+        (
+            step.add(
+                "cartesian_transformation_operator_2d", "", "", "", None, step.direction(-1, 0), step.point(1, 2), None
+            ),
+            [1, 2, 0],
+            QUARTER_TURN,
+        ),
+        *((operator(step, scale=scale), None, None) for scale in (0.0, -1.0, "2", [2.0])),
+        (operator(step, x=(0, 0, 1)), None, None),
+    ]
+    for move, _, _ in moves:
+        relate(step, top, child, move)
+    # With the assembly first, the operator leads from the assembly to the component.
+    relate(step, top, child, operator(step, (100, 0, 0), (0, 1, 0), (-1, 0, 0), scale=2.0), reverse=True)
+    assert [each[1:] for each in placements(repository, load(step))] == [
+        *(each[1:] for each in moves),
+        ([0, 50, 0], [0, 0.5, 0, -0.5, 0, 0, 0, 0, 0.5]),
+    ]
+
+
+def test_an_operator_may_be_the_target_of_a_mapped_item(repository, load):
+    step = Step()
+    source = step.add("representation_map", step.placement((1, 0, 0)), part(step, "pin")[1])
+    holding(step, "top", step.add("mapped_item", "", source, operator(step, (100, 0, 0), y=(0, -1, 0), scale=2.0)))
+    key = load(step)
+    assert placements(repository, key) == [("pin", [98, 0, 0], [2, 0, 0, 0, -2, 0, 0, 0, 2])]
+    assert repository.check(repository.model(key).path).models[0].size_mm == [2, 2, 2]
 
 
 def test_damaged_structure_loads_and_has_no_placement(repository, load):
