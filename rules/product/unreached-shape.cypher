@@ -1,0 +1,51 @@
+// id: product.unreached-shape
+// severity: error
+// source: stepgraph
+// title: Each solid and surface model belongs to a product
+// meaning: A solid or surface model is in no representation, or in one that is no product's shape and is neither
+//   tied to one nor mapped into one. Importers start from the products, and drop it. An error if the products
+//   reach no geometry at all; otherwise a warning. Undecided where an unknown entity may be the link. A file
+//   that has lost an instance is not examined.
+// remedy: List it in the shape representation of a product, or delete it.
+// needs: solid_model shell_based_surface_model face_based_surface_model tessellated_solid tessellated_shell
+
+WITH [(model)-[:HAS_ENTITY]->(entity) | entity] AS entities WHERE model.complete AND NOT
+  // include: foreign
+WITH [entity IN entities WHERE entity.unknown IS NOT NULL | entity.name] AS unknown,
+  [entity IN entities WHERE any(label IN entity.labels WHERE label IN
+    // include: bodies
+  )] AS entities
+WITH unknown, [entity IN entities | entity.name] AS names, reduce(n = 0, entity IN entities | n + entity.count) AS total
+CALL (model, names) {
+  MATCH (definition:product_definition {_model: model.key})
+  USING INDEX SEEK definition:product_definition(_model)
+  // include: reach
+  RETURN collect(DISTINCT CASE WHEN item._entity IN names THEN item END) AS reached, max(
+    // include: is-geometry
+  ) AS some
+}
+CALL (model, names, total, reached, some, unknown) {
+  UNWIND reached AS subject
+  RETURN subject, null AS finding
+  UNION ALL
+  // The counts spare a sound model the pass over its instances.
+  UNWIND [key IN [model.key] WHERE size(reached) < total] AS key
+  MATCH (subject:Instance {_model: key})
+  USING INDEX SEEK subject:Instance(_model, _id)
+  WHERE subject._id IS NOT NULL AND subject._entity IN names AND NOT subject IN reached
+  WITH subject, [(subject)<-[use]-(user) WHERE type(use) <> 'geometric_link' | user] AS users
+  // An operand, or the parent of a replica, goes with the item that is made from it.
+  WHERE none(user IN users WHERE user:representation_item&!styled_item)
+  WITH subject, [user IN users WHERE user:representation] AS holders
+  RETURN subject, {
+    message: '{subject} (' + subject._entity + ') is in ' +
+      CASE holders WHEN [] THEN 'no representation' ELSE '{related}, which no product reaches' END +
+      ', so importers drop it',
+    related: holders,
+    undecided: EXISTS {
+      (subject)<-[:items*0..1]-()<-[*0..1]-()-[:definition*0..2]->(other) WHERE other._entity IN unknown
+    },
+    severity: CASE WHEN some THEN 'warning' END
+  } AS finding
+}
+RETURN subject, finding
