@@ -446,6 +446,42 @@ def outer_bounds(s, count):
     return Expected({OUTER: [face]}) if count > 1 else Expected(passes=[OUTER])
 
 
+@cases.each("cylinder", "cone", "sphere", "torus")
+def outer_bounds_that_go_round_the_surface(s, kind):
+    entity, sizes, rings = {
+        "cylinder": ("cylindrical_surface", [1.0], [(0, 1), (1, 1)]),
+        "cone": ("conical_surface", [1.0, math.pi / 4], [(0, 1), (1, 2)]),
+        "sphere": ("spherical_surface", [5.0], [(-3, 4), (3, 4)]),
+        "torus": ("toroidal_surface", [10.0, 5.0], [(-3, 14), (3, 14)]),
+    }[kind]
+    bounds = [g.bound(s, g.loop_of(s, g.ring(s, *ring)), True, ring is rings[0]) for ring in rings]
+    face = g.face_on(s, s.add(entity, "", s.placement(), *sizes), *bounds)
+    return Expected({f"{OUTER} warning": [face]})
+
+
+@cases.add
+def outer_bounds_beside_the_axis_of_a_sphere(s):
+    circles = [
+        g.edge_on(s, s.add("circle", "", s.placement((x, 0, 0), (x, 0, 0), (0, 0, 1)), 3.0), *[(x, 0, 3)] * 2)
+        for x in (-4, 4)
+    ]
+    bounds = [g.bound(s, g.loop_of(s, (circle, False)), True) for circle in circles]
+    return Expected({f"{OUTER} warning": [g.face_on(s, s.add("spherical_surface", "", s.placement(), 5.0), *bounds)]})
+
+
+@cases.add
+def outer_bounds_of_a_patch_of_a_cylinder_and_its_hole(s):
+    def window(angle, height):
+        a, b, c, d = (
+            (math.cos(t * angle), math.sin(t * angle), z * height) for t, z in ((-1, -1), (1, -1), (1, 1), (-1, 1))
+        )
+        low, high = (g.edge_on(s, g.circle(s, 1, (0, 0, p[2])), p, q) for p, q in ((a, b), (d, c)))
+        return g.loop_of(s, low, s.edge(b, c), (high, False), s.edge(d, a))
+
+    bounds = g.bound(s, window(1, 2), True), g.bound(s, window(0.5, 1), True, False)
+    return Expected({OUTER: [g.face_on(s, g.cylinder(s), *bounds)]})
+
+
 def non_manifold(s):
     """Two lists of faces, with one subject for each of the three rules."""
     faces = [*g.wings(s), s.face([(1, 1, 0), (2, 1, 0), (2, 2, 0)])]
