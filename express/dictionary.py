@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import gzip
 import re
 from collections.abc import Iterator, Sequence
@@ -12,6 +13,7 @@ from pathlib import Path
 import msgspec
 from msgspec.structs import replace
 
+from . import drafts
 from .schema import Aggregate, Attribute, Entity, Schema
 
 FOLDER = Path(__file__).parent / "dictionaries"
@@ -41,6 +43,8 @@ class Domain:
     enumeration: frozenset[str]
     # The defined types of a select, which are written with their name.
     typed: frozenset[str]
+    # An INTEGER that is written as a real.
+    whole: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +64,12 @@ class Definition:
 @cache
 def built_in(name: str) -> Schema:
     return Schema.load(FOLDER / f"{name}.json.gz")
+
+
+@cache
+def _ap214_drafts() -> Schema:
+    published = built_in("ap214e3")
+    return replace(published, name=drafts.NAME, entities=published.entities | drafts.ENTITIES)
 
 
 @cache
@@ -108,6 +118,40 @@ class Dictionary:
             self._domains[key] = self._domain(schema, declared)
         return self._domains[key]
 
+    def written_domain(self, schema: Schema, attribute: Attribute) -> Domain | None:
+        """A redeclaration narrows the values, but ISO 10303-21 writes them as the first declaration asks."""
+        narrow = self.domain(schema, attribute.type)
+        first = self.domain(schema, attribute.first_type) if attribute.first_type else None
+        if not narrow or not first:
+            return narrow
+        if narrow.simple_types == {"integer"} and first.simple_types & {"number", "real"}:
+            return dataclasses.replace(narrow, simple_types=first.simple_types, whole=True)
+        depth = len(first.aggregates)
+        if not first.typed or (len(narrow.aggregates) == depth and (narrow.entities or narrow.typed)):
+            return narrow
+        # A select has become one of its defined types, which is still written with its name.
+        names = self._names(schema, attribute.type, depth)
+        typed = {name for name in first.typed if names and names[0] in self._names(schema, name, 0)}.union(names)
+        nothing = frozenset[str]()
+        return Domain(narrow.aggregates[:depth], nothing, nothing, nothing, frozenset(typed) or first.typed)
+
+    def _names(self, schema: Schema, declared: str | Aggregate, depth: int) -> list[str]:
+        """The type inside `depth` aggregates, if it has a name, and then each type that it renames."""
+        names: list[str] = []
+        seen: set[str] = set()
+        while True:
+            if isinstance(declared, Aggregate):
+                if not depth:
+                    return names
+                declared, depth = declared.member, depth - 1
+                continue
+            home = self._home(schema, declared)
+            if declared in seen or not (declared in home.defined_types or declared in home.enumerations):
+                return names
+            seen.add(declared)
+            names += [] if depth else [declared]
+            declared = home.defined_types.get(declared, declared)
+
     def _domain(self, schema: Schema, declared: str | Aggregate) -> Domain | None:
         aggregates: list[Aggregate] = []
         seen: set[str] = set()
@@ -149,6 +193,7 @@ class Dictionary:
     def _schemas(self) -> Iterator[Schema]:
         yield from self._preferred
         yield from map(built_in, BUILT_IN)
+        yield _ap214_drafts()
 
     def _home(self, schema: Schema, name: str) -> Schema:
         """Where a name is declared. A user's schema may take names from the built-in ones."""
@@ -185,7 +230,12 @@ class Dictionary:
                 self._lineage(schema, attribute.redeclares, owners)
                 for key in ((owner, attribute.name) for owner in owners):
                     if key in declared:
-                        declared[key] = replace(attribute, derived=attribute.derived or declared[key].derived)
+                        earlier = declared[key]
+                        declared[key] = replace(
+                            attribute,
+                            derived=attribute.derived or earlier.derived,
+                            first_type=earlier.first_type or earlier.type,
+                        )
         parts = tuple(
             tuple((owner, a) for (owner, _), a in declared.items() if owner == name or not is_complex)
             if name in lineage

@@ -26,6 +26,8 @@ class Attribute(msgspec.Struct, frozen=True, omit_defaults=True):
     derived: bool = False
     # The supertype whose attribute this one redeclares.
     redeclares: str | None = None
+    # Once a redeclaration is resolved, the type that the attribute was first declared with.
+    first_type: str | Aggregate | None = None
 
 
 class Entity(msgspec.Struct, frozen=True, omit_defaults=True):

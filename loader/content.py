@@ -29,6 +29,7 @@ class Content:
         self._identities = Identities()
         self._outer: list[Links] = []
         self._references = 0
+        self._names_known_schema = False
         self.geometry = Collector()
 
     @cached_property
@@ -77,6 +78,7 @@ class Content:
             **header_properties(self._reader.envelope),
             "encoding": self._reader.encoding,
             "instances": self.instances,
+            "foreign_instances": sum(e.count for e in self.entities.all if e.unknown and not self._names_known_schema),
             "references": self._references,
             "faces": sum(e.count for e in self.entities.all if "face" in e.labels and "oriented_face" not in e.labels),
             "labels": sorted(self.labels),
@@ -94,6 +96,7 @@ class Content:
                 self.deviations.append(Deviation("unknown-schema", message))
         if len(identifiers) > 1:
             self.deviations.append(Deviation("several-schemas", f"the header names {len(identifiers)} schemas"))
+        self._names_known_schema = bool(named)
         return self._dictionaries.preferring(named)
 
     def _record_unresolved(self, links: Links) -> None:
@@ -104,7 +107,8 @@ class Content:
             if resource := self._reader.envelope.references.get(f"#{target}"):
                 message = f"{name} of #{source} refers to #{target}, which is in {resource[:200]} and was not checked"
                 self.deviations.append(Deviation("external-instance", message, line, source))
-            else:
+            # The syntax error that left an instance out is the one finding about it.
+            elif target not in self._reader.left_out:
                 message = f"{name} of #{source} refers to #{target}, which the file does not define"
                 self.deviations.append(Deviation("missing-instance", message, line, source))
 

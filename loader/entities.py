@@ -95,6 +95,7 @@ class AttributeUse:
             "forms": _accepted_forms(declared, domain),
             "values": sorted(_values(domain)) if self.values else None,
             "typed": bool(domain.typed) or None,
+            "whole": domain.whole or None,
             "kinds": sorted(spell(kind) for kind in self.kinds if self._admits(domain, kind)) if self.kinds else None,
             # A select may name hundreds of entities; only those that the file refers to here can matter.
             "targets": sorted(entities & {label for t in self.targets for label in t.labels}) if self.targets else None,
@@ -201,7 +202,10 @@ class Entities:
                     owner, use.declared = part[position]
                     name = use.declared.name
                     use.name = name if keeper[name] == owner else f"{owner}__{name}"
-                    use.domain, use.domain_of = domain_of(use.declared.type), domain_of
+                    use.domain, use.domain_of = (
+                        self._dictionary.written_domain(definition.schema, use.declared),
+                        domain_of,
+                    )
                 attributes.append(use)
         entity = EntityUse(
             number=len(self.all),

@@ -11,6 +11,7 @@ from .tokens import KEYWORD, PLAIN_STRING_CONTENT, RESOURCE, SEPARATORS, STRING
 from .values import DERIVED, Enumeration, Literal, Reference, Typed, Value
 
 _WORD_END = r"(?![A-Za-z0-9_.#])"
+_WORDS = frozenset({"keyword", "enumeration", "marker"})
 
 
 def _tokens(string: str) -> re.Pattern[str]:
@@ -54,6 +55,8 @@ class Parser:
         self._plain_strings = plain_strings
         self._match = (_PLAIN_TOKEN if plain_strings else _TOKEN).match
         self.notes: list[tuple[str, str]] = []
+        # The first keyword or enumeration value so far that is not in capitals.
+        self.lower_case = ""
         self.kind = self.token = ""
         self.end = position
         self.advance()
@@ -68,6 +71,8 @@ class Parser:
         self.kind = found.lastgroup
         self.token = found[self.kind]
         self.end = found.end()
+        if self.kind in _WORDS and not self.lower_case and self.token != self.token.upper():
+            self.lower_case = self.token
         if len(self.token) <= limits.TOKEN or self.kind == "other":
             return
         if self.kind != "string":

@@ -30,6 +30,7 @@ _ENUMERATION = re.compile(r"\.([A-Z_][A-Z0-9_]*+)\.")
 _TYPED = re.compile(r"([A-Z_](?<![A-Z0-9_.!].)[A-Z0-9_]*+) *+\(([^()]*+| *+\([^()]*+\) *+)\)")
 _BARE_POINT = re.compile(r"\.(?![0-9])")
 _PLUS_SIGN = re.compile(r"\+(?<=[(, ]\+)(?=[0-9])")
+_SMALL_EXPONENT = re.compile(r"(?<![A-Za-z0-9_.])[0-9]++\.[0-9]*+e")
 _HUGE_EXPONENT = re.compile(r"E\+?+0*+[1-9][0-9][0-9]")
 
 # Control characters never reach this module, so they can mark where instances and their parts meet.
@@ -54,10 +55,13 @@ class Stretch(NamedTuple):
     every: int = _PIECES_OF_AN_INSTANCE
 
 
-def parse(text: str) -> Stretch | None:
-    """Read whole instances up to the semicolon that ends `text`, or decline."""
+def parse(text: str, *, any_case: bool = False) -> Stretch | None:
+    """Read whole instances up to the semicolon that ends `text`, or decline.
+
+    Words in lower case are declined unless `any_case`, so that `careful` meets the first of them.
+    """
     try:
-        return _parse(text)
+        return _parse(text, any_case)
     except ValueError:
         return None
 
@@ -67,7 +71,7 @@ def _require(condition: object) -> None:
         raise ValueError
 
 
-def _parse(text: str) -> Stretch:
+def _parse(text: str, any_case: bool) -> Stretch:
     pieces = _HEAD.split(f";{text[:-1]}")
     _require(not pieces[0] and "\0" not in text)
     ids = list(map(int, pieces[2::4]))
@@ -76,7 +80,10 @@ def _parse(text: str) -> Stretch:
 
     code, strings = _split_off_strings(_NEXT_INSTANCE.join(pieces[4::4]))
     _require(code.isascii() and not any(mark in code for mark in '"[]{}:'))
-    code = code.upper()
+    written, code = code, code.upper()
+    if not any_case:
+        _require(all(head == head.upper() for head in set(pieces[3::4])))
+        _require(written == code or _SMALL_EXPONENT.sub(lambda real: real[0].upper(), written) == code)
     _check_size(code.encode())
     complex_ones = list(compress(count(), map(not_, entities)))
     if complex_ones:

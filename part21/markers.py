@@ -39,6 +39,8 @@ def read_opening(source: Source, log: DeviationLog) -> None:
             message = f"The file is not STEP: it starts with {quote(text[start:])}, not `{_OPENING_MARKER}`"
             raise unreadable("not-step", message, line)
         log.add("nonstandard-syntax", f"{quote(opening[1])} before `{_OPENING_MARKER}` is ignored", line)
+    elif not opening[0].startswith("ISO"):
+        log.note_lower_case(opening[0][: len(_OPENING_MARKER)], line)
     source.extend()
     source.position = opening.end()
 
@@ -65,6 +67,7 @@ def read_trailer(source: Source, log: DeviationLog) -> list[str]:
     rest = text[position:]
     if _MORE_DATA.search(rest):
         log.add("syntax", "More STEP data follows the end marker, and is not read", source.line(position))
+        log.leave_out(rest)
     elif rest:
         log.add("nonstandard-syntax", f"{quote(rest)} after the end marker is ignored", source.line(position))
     return signatures

@@ -5,7 +5,7 @@ from typing import BinaryIO
 
 from . import charsets, fast, header, markers
 from .careful import parse_value
-from .deviations import DeviationLog
+from .deviations import DeviationLog, quote
 from .excerpts import read_lines
 from .source import Source
 from .statements import Statements
@@ -33,6 +33,7 @@ class Reader:
         self.encoding = self._given_encoding or "utf-8"
         self.envelope = Envelope()
         self.deviations = self._log.deviations
+        self.left_out = self._log.left_out
 
     def batches(self) -> Iterator[Batch]:
         """Raises UnreadableError, perhaps after some batches, if nothing in the file can be trusted."""
@@ -52,6 +53,7 @@ class Reader:
                 statements.batch = Batch([], [], [], [])
         self.envelope.signatures = markers.read_trailer(source, self._log)
         self._report_encoding(source)
+        self._report_portability(source)
         self._log.close()
 
     def _read_stretch(self, source: Source, statements: Statements) -> None:
@@ -61,7 +63,7 @@ class Reader:
         if (section_end := text.find("ENDSEC", start, bound)) >= 0:
             bound = section_end
         end = text.rfind(";", start, bound) + 1 or text.find(";", start) + 1
-        if end and (stretch := fast.parse(text[start:end])):
+        if end and (stretch := fast.parse(text[start:end], any_case=bool(self._log.lower_case))):
             batch = statements.batch
             batch.ids += stretch.ids
             batch.lines += source.lines(stretch.steps, stretch.every)
@@ -78,6 +80,20 @@ class Reader:
             statements.read_one()
             while source.offset < goal and not statements.ended:
                 statements.read_one()
+
+    def _report_portability(self, source: Source) -> None:
+        """One deviation for the whole file, however often it has the habit."""
+        habits: list[tuple[str, int]] = []
+        if source.encoding.startswith(("utf-16", "utf-32")):
+            habits.append((f"is written in {source.encoding[:6].upper()}", 1))
+        elif source.has_byte_order_mark:
+            habits.append(("starts with a byte order mark", 1))
+        if self._log.lower_case:
+            word, line = self._log.lower_case
+            habits.append((f"has keywords in lower case, such as {quote(word)}", line))
+        if habits:
+            message = f"The file {' and '.join(habit for habit, _ in habits)}, so other readers may refuse it"
+            self._log.add("not-portable", message, habits[0][1])
 
     def _report_encoding(self, source: Source) -> None:
         name = source.encoding

@@ -24,6 +24,7 @@ class Source:
 
     def __init__(self, stream: BinaryIO, encoding: str | None) -> None:
         self.guessed = False
+        self.has_byte_order_mark = False
         encoding = charsets.marked(next(archives.read_blocks(stream), b"")) or encoding
         if encoding is None:
             encoding = charsets.guess(archives.read_blocks(stream))
@@ -108,6 +109,7 @@ class Source:
             if "\r" in piece:
                 piece = piece.replace("\r\n", "\n").replace("\r", "\n")
             if not length:
+                self.has_byte_order_mark |= piece.startswith("\ufeff")
                 piece = piece.lstrip("\ufeff")
             piece = _without_controls(piece)
             _refuse_conflict(tail + piece, line - tail.count("\n"))

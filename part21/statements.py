@@ -65,6 +65,8 @@ class Statements:
 
     def _commit(self, parser: Parser, effect: Effect) -> None:
         effect()
+        if parser.lower_case:
+            self._log.note_lower_case(parser.lower_case, self._line)
         for kind, message in parser.notes:
             self._log.add(kind, message, self._line, self._id)
 
@@ -113,6 +115,7 @@ class Statements:
         else:
             what = "A statement" if self._id is None else "The instance"
             self._log.add("syntax", f"{what} is left out: {error}", self._line, self._id)
+            self._log.leave_out(statement, self._id)
 
     def _statement(self, parser: Parser) -> Effect:
         word = parser.token.upper()
@@ -195,8 +198,12 @@ class Statements:
         parser.take("literal", "an anchor name")
         parser.expect("=")
         parser.value()
-        while parser.accept("{"):
+        while parser.token == "{":
+            # A tag's name may be in lower case.
+            before = parser.lower_case
+            parser.advance()
             parser.take("keyword", "a tag name")
+            parser.lower_case = before
             parser.expect(":")
             parser.value()
             parser.expect("}")
@@ -239,6 +246,7 @@ class Statements:
         self._leave_header()
         for owner, line in self._scopes:
             self._log.add("syntax", "The instance is left out: its scope has no sound end", line, owner)
+            self._log.left_out.add(owner)
         if not self._envelope.sections and not header.is_edition_3(self._envelope.header):
             self._tolerate("The file has no DATA section")
         self.ended = True

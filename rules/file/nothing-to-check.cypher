@@ -6,7 +6,9 @@
 //   passing says nothing of a shape. Info for a file that only assembles other products.
 // remedy: Check that the export included the shape as faces, not only as a mesh or a wireframe.
 
-RETURN model AS subject, CASE WHEN model.readable AND none(label IN model.labels WHERE label IN [
+RETURN model AS subject, CASE WHEN model.readable AND NOT
+  // include: foreign
+AND none(label IN model.labels WHERE label IN [
   'face', 'path', 'manifold_surface_shape_representation', 'non_manifold_surface_shape_representation',
   'advanced_brep_shape_representation'
 ]) THEN {

@@ -6,4 +6,9 @@
 //   same.
 // remedy: Give the schema with --schema.
 
-// include: deviations
+RETURN model AS subject, null AS finding
+UNION ALL
+MATCH (model)-[:HAS_DEVIATION]->(subject {kind: 'unknown-schema'})
+WHERE model.readable AND NOT
+  // include: foreign
+RETURN subject, {message: subject.message} AS finding

@@ -5,14 +5,15 @@
 // meaning: A value is written in a form that its type does not allow: a number for a reference, a single
 //   value for a list, a typed value that the select type lacks, or a member of a list or a typed value that
 //   is of the wrong kind. An integer for a real passes, and so does a value that the schema would derive. A
-//   constant or a value from another file in topology or geometry is undecided. An error in topology and
-//   geometry, where it could hide other findings; a warning elsewhere.
+//   redeclared attribute is written as it was first declared, so `3.` is right for a NUMBER that has become an
+//   INTEGER. A constant or a value from another file in topology or geometry is undecided. An error in topology
+//   and geometry, where it could hide other findings; a warning elsewhere.
 // remedy: Write a value of the declared type.
 
 // include: attributes
 WITH entity, attribute, NOT '*' IN attribute.forms AND (
   any(form IN attribute.written_forms WHERE NOT form IN attribute.forms + ['$', '*'] OR form = 'l')
-  OR attribute.written_kinds <> attribute.kinds
+  OR attribute.written_kinds <> attribute.kinds OR attribute.whole
 ) AS suspect
 // include: suspects
 WITH subject, attribute, place, subject[attribute.name] AS value,
@@ -26,6 +27,7 @@ WITH subject, attribute, place, form, severity, kinds, CASE
     e: 'an enumeration value', t: 'a typed value', R: 'a list of references', S: 'a list of strings',
     M: 'a mixed list', F: 'a list of bare reals', I: 'a list of bare integers', `0`: 'an empty list'
   }[form], CASE size(form) WHEN 2 THEN 'a list of lists' ELSE 'a list' END)
+  WHEN attribute.whole AND toFloatOrNull(CASE form WHEN 'f' THEN value END) % 1 <> 0 THEN 'a real'
   WHEN form = 'l' AND severity IS NULL THEN left(toStringOrNull(value), 80)
 END AS written,
   // What a constant or an outside value stands for is not known. It matters in topology and geometry alone.

@@ -57,6 +57,32 @@ def test_a_schema_gives_attributes_in_order_with_their_redeclarations(own):
     assert dictionary.define(("tool",), (3,), is_complex=False).abstract == ("tool",)
 
 
+@pytest.mark.parametrize(
+    ("first", "narrowed", "simple", "typed", "depth"),
+    [
+        ("NUMBER", "INTEGER", {"number"}, set(), 0),
+        ("LIST OF REAL", "LIST OF INTEGER", {"real"}, set(), 1),
+        ("LOGICAL", "BOOLEAN", {"boolean"}, set(), 0),
+        ("amount", "weight", set(), {"weight", "net"}, 0),
+        ("amount", "weights", set(), {"weights"}, 0),
+        ("amount", "grade", set(), {"grade"}, 0),
+        ("amount", "thing", set(), set(), 0),
+        ("SET OF amount", "SET OF weight", set(), {"weight", "net"}, 1),
+    ],
+)
+def test_a_redeclared_attribute_is_written_as_first_declared(tmp_path, first, narrowed, simple, typed, depth):
+    (tmp_path / "own.exp").write_text(f"""SCHEMA s;
+    TYPE weight = REAL; END_TYPE; TYPE net = weight; END_TYPE; TYPE weights = LIST OF weight; END_TYPE;
+    TYPE grade = ENUMERATION OF (a, b); END_TYPE; TYPE amount = SELECT (weight, net, weights, grade, thing); END_TYPE;
+    ENTITY thing; x : {first}; END_ENTITY;
+    ENTITY middle SUBTYPE OF (thing); SELF\\thing.x : {narrowed}; END_ENTITY;
+    ENTITY last SUBTYPE OF (middle); SELF\\middle.x : {narrowed}; END_ENTITY; END_SCHEMA;""")
+    schema = parse_schema(tmp_path / "own.exp")
+    dictionary = Dictionary([schema])
+    domain = dictionary.written_domain(schema, attributes(dictionary.define(("last",), (1,), is_complex=False))["x"])
+    assert (domain.simple_types, domain.typed, len(domain.aggregates)) == (simple, typed, depth)
+
+
 def test_an_own_schema_may_build_on_the_standard_entities(own):
     definition = Dictionary([own]).define(("marked_point",), (3,), is_complex=False)
     assert list(attributes(definition)) == ["name", "coordinates", "mark"]

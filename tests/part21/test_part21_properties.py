@@ -38,7 +38,7 @@ complexes = st.lists(records, min_size=1, max_size=3).map(
 )
 instances = st.lists(st.builds(lambda id, body: (id, *body), ids, records | complexes), max_size=5)
 fragments = st.sampled_from(
-    [*"'\\;#=(),.$*/+-E1 \n\"~<[{:é\0", "/*", "*/", "''", "\\S\\", "#7=A(", ");", "T(", "E999", "true", "NaN"]
+    [*"'\\;#=(),.$*/+-E1 \n\"~<[{:é\0", "/*", "*/", "''", "\\S\\", "#7=A(", ");", "T(", "E999", "true", "NaN", "e"]
 )
 
 

@@ -5,7 +5,7 @@ import io
 import zipfile
 
 import pytest
-from part21_samples import HEADER, exact, read, refusal, stream_of, wrap
+from part21_samples import HEADER, careful_outcome, exact, outcome, read, refusal, stream_of, wrap
 
 from stepgraph.errors import UsageError
 from stepgraph.part21 import archives, fast
@@ -48,16 +48,22 @@ def test_ordinary_instances_take_the_fast_path():
     assert fast.parse(text).ids == [1, 20, 3, 4]
 
 
-SAME_LINES = {
+NOT_PORTABLE = {
     "utf-8 mark": CLEAN.encode("utf-8-sig"),
     **{
         f"{encoding}{' mark' * len(mark)}": (mark + CLEAN).encode(encoding)
         for encoding in ("utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
         for mark in ("", "\ufeff")
     },
+    "lower case": CLEAN.lower().replace("\\x", "\\X"),
+    "mark and lower case": "\ufeff" + CLEAN.replace("POINT", "point"),
+    "mark in gzip": gzip.compress(CLEAN.encode("utf-8-sig")),
+}
+SAME_LINES = {
+    **NOT_PORTABLE,
+    "small exponent": CLEAN.replace("E-3", "e-3"),
     "cr": CLEAN.replace("\n", "\r"),
     "crlf": CLEAN.replace("\n", "\r\n"),
-    "lower case": CLEAN.lower().replace("\\x", "\\X"),
     "padding": CLEAN + " \n\0\0\x1a/* done */",
     "spaces and tabs": CLEAN.replace(",", " ,\t ").replace("=", " = ").replace(");", ") ;"),
     "comments": CLEAN.replace(",", ",/* ; ' #9=A(); */").replace("\n", "/*;#9=A(');*/\n"),
@@ -79,7 +85,24 @@ def test_reads_as_the_clean_file(form, block, monkeypatch):
     monkeypatch.setattr(archives, "BLOCK", block)
     reading = read(SAME_LINES[form])
     assert (reading.content, reading.lines) == (read(CLEAN).content, [8, 9, 10, 11])
-    assert reading.deviations == []
+    assert reading.places == [("not-portable", 1, None)] * (form in NOT_PORTABLE)
+
+
+@pytest.mark.parametrize(
+    ("word", "line"),
+    [("FILE_NAME", 4), ("DATA", 7), ("POINT", 8), (".T.", 9), ("SI_UNIT", 10), ("SPAN", 11), ("END-ISO", 13)],
+)
+def test_the_first_word_in_lower_case_is_named(word, line):
+    text = CLEAN.replace(word, word.lower())
+    (deviation,) = read(text).deviations
+    assert (deviation.kind, deviation.line, f"`{word.lower()}" in deviation.message) == ("not-portable", line, True)
+    assert outcome(text) == careful_outcome(text)
+
+
+def test_lower_case_takes_the_fast_path_once_it_is_noted():
+    text = "#1=point(length(1.e-3),.t.);"
+    assert (fast.parse(text), fast.parse(text, any_case=True).ids) == (None, [1])
+    assert fast.parse("#1=POINT('name',1.e-3);").ids == [1]
 
 
 def test_no_line_ends():

@@ -6,7 +6,7 @@ import pytest
 import rule_shapes as g
 from rule_cases import Cases, Expected, subjects
 from rule_shapes import SQUARE, A, B
-from step_builder import STAR, Raw
+from step_builder import STAR, Raw, Step, cube
 
 from stepgraph.rules.catalogue import load_rules
 
@@ -189,6 +189,39 @@ def typed_values_that_are_sound(s):
 
 
 @cases.add
+def redeclared_attributes_are_written_as_first_declared(s):
+    s.schema = AP242
+    for value in (3.0, 3):
+        s.add("integer_representation_item", "", value)
+    s.add("real_representation_item", "", 3)
+    members = f"((#{s.point(*A)},#{s.direction(0, 0, 1)}))"
+    s.add("row_representation_item", "", Raw(f"LIST_REPRESENTATION_ITEM{members}"))
+    s.add("point_and_vector", "", Raw(f"POINT_AND_VECTOR_MEMBERS{members}"))
+    return Expected(passes=[VALUE, REFERENCE, BOUNDS])
+
+
+@cases.add
+def redeclared_attributes_still_narrow_the_values(s):
+    s.schema = AP242
+    s.add("integer_representation_item", "", 3.0)
+    wrong = [s.add("integer_representation_item", "", value) for value in (3.5, "3")]
+    wrong.append(s.add("row_representation_item", "", Raw(f"SET_REPRESENTATION_ITEM((#{s.point(*A)}))")))
+    finds = {f"{VALUE} warning": wrong, f"{REFERENCE} warning": wrong[-1:]}
+    return Expected(finds, says="must be integer, but is written as a real")
+
+
+@cases.add
+def entities_of_the_drafts_of_ap214(s):
+    s.schema = "AUTOMOTIVE_DESIGN_CC2 { 1 2 10303 214 -1 1 5 4 }"
+    s.product("part", s.representation([s.placement()], "shape_representation"))
+    products = g.named(s, "product")
+    s.add("product_type", "part", None, products)
+    s.add("auto_design_approval_assignment", s.add("approval", s.add("approval_status", ""), ""), products)
+    wrong = s.add("product_type", "part", None, [s.point(*A)])
+    return Expected({f"{REFERENCE} warning": [wrong]}, ["file.unknown-entity"])
+
+
+@cases.add
 def wrong_reference_inside_a_typed_list(s):
     members = f"(#{s.point(*A)},#{s.add('approval_status', '')})"
     item = s.add("compound_representation_item", "", Raw(f"LIST_REPRESENTATION_ITEM({members})"))
@@ -226,6 +259,69 @@ def missing_instance(s):
     return Expected({"file.missing-instance": [s.add("polyline", "", [s.point(*A), Raw("#9999")])]}, says="#9999")
 
 
+LEFT_OUT = {
+    "comma": "CARTESIAN_POINT('',(0.,0.,0.,))",
+    "apostrophe": "CARTESIAN_POINT('it's',(0.,0.,0.))",
+    "scope": "&SCOPE #900=VERTEX('')",
+}
+
+
+@cases.each(*LEFT_OUT)
+def reference_to_an_instance_that_is_left_out(s, fault):
+    point = s.raw(LEFT_OUT[fault])
+    s.add("vertex_point", "", point)
+    undefined = s.add("polyline", "", [point, Raw("#9999")])
+    return Expected({"file.syntax": [point], "file.missing-instance": [undefined]}, content=s.text())
+
+
+@cases.add
+def reference_to_an_instance_after_the_end_marker(s):
+    s.raw("VERTEX_POINT('',#900)")
+    return Expected({"file.syntax": [None]}, content=s.text() + "#900=CARTESIAN_POINT('',(0.,0.,0.));")
+
+
+def test_a_model_that_has_lost_an_instance_is_not_whole(check):
+    step = cube()
+    g.restate(step, g.named(step, "advanced_brep_shape_representation")[0], "),", ",),")
+    result = check(step)
+    assert ([finding.rule for finding in result.findings], result.manifold) == (["file.syntax"], None)
+    assert check(step, ignore=["file.syntax"]).manifold is None
+
+
+@cases.each("IFC4", "PRIVATE_SCHEMA", "")
+def foreign_schema(s, schema):
+    s.schema = schema
+    s.instances.clear()
+    for _ in range(3):
+        s.add("ifcwall", "guid", s.add("ifcperson", None))
+    # Names that STEP has too need not mean the same.
+    s.add("person", 1), s.add("direction", None, "north")
+    return Expected({"file.foreign-schema": [None]}, says="6 of the 8 instances are of unknown entities. Give its")
+
+
+@cases.each("faces", "few")
+def unknown_schema_that_can_be_checked(s, reason):
+    s.schema = "PRIVATE_SCHEMA"
+    if reason == "few":
+        s.instances.clear()
+        s.loop([(5, 0, 0), (6, 0, 0), (6, 1, 0)])
+    unknown = [s.add("private_note", "") for _ in range(99 if reason == "faces" else 2)]
+    return Expected({"file.unknown-schema": [None], "file.unknown-entity": unknown}, ["file.foreign-schema"])
+
+
+def test_a_foreign_file_is_checked_against_the_schema_that_is_given(check, tmp_path):
+    (tmp_path / "ifc.exp").write_text("SCHEMA ifc4; ENTITY IfcWall; Name : STRING; END_ENTITY; END_SCHEMA;")
+    step = Step("IFC4")
+    step.add("ifcwall", "north")
+    wrong = step.add("ifcwall", 1)
+    (finding,) = check(step).findings
+    assert (finding.severity, "--schema" in finding.message) == ("error", True)
+    assert subjects(check(step, schemas=[tmp_path / "ifc.exp"])) == {
+        f"{VALUE} warning": [wrong],
+        "file.nothing-to-check": [None],
+    }
+
+
 INSTANCES = {
     "syntax": "VERTEX_POINT('',,)",
     "bad-escape": r"APPLICATION_CONTEXT('C:\parts')",
@@ -258,6 +354,7 @@ DAMAGE = {
     "header": lambda text: text.replace("FILE_DESCRIPTION((''),'2;1');", ""),
     "merge-conflict": lambda text: text.replace("DATA;\n", "DATA;\n<<<<<<< ours\n=======\n>>>>>>> theirs\n"),
     "nonstandard-syntax": lambda text: text + "the end",
+    "not-portable": lambda text: "\ufeff" + text.lower(),
     "not-step": lambda text: "<html></html>",
     "several-schemas": lambda text: text.replace("'AUTOMOTIVE_DESIGN'", "'AUTOMOTIVE_DESIGN','CONFIG_CONTROL_DESIGN'"),
     "truncated": lambda text: text[:600],

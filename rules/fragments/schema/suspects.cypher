@@ -6,7 +6,8 @@ CALL (model, entities, suspects) {
   UNWIND entities AS subject
   RETURN subject, null AS entity, null AS attribute
   UNION ALL
-  WITH [suspect IN suspects | suspect.name] AS names WHERE size(names) > 0
+  WITH [suspect IN suspects | suspect.name] AS names WHERE size(names) > 0 AND NOT
+    // include: foreign
   MATCH (subject:Instance {_model: model.key})
   USING INDEX SEEK subject:Instance(_model, _id)
   WHERE subject._id IS NOT NULL AND subject._entity IN names
