@@ -124,7 +124,7 @@ class Dictionary:
         first = self.domain(schema, attribute.first_type) if attribute.first_type else None
         if not narrow or not first:
             return narrow
-        if narrow.simple_types == {"integer"} and first.simple_types & {"number", "real"}:
+        if "integer" in narrow.simple_types and first.simple_types & {"number", "real"}:
             return dataclasses.replace(narrow, simple_types=first.simple_types, whole=True)
         depth = len(first.aggregates)
         if not first.typed or (len(narrow.aggregates) == depth and (narrow.entities or narrow.typed)):

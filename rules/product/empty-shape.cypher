@@ -29,7 +29,7 @@ MATCH (definition)<-[:definition*0..1]-(shape)<-[:definition]-(link)-[:used_repr
 WHERE shape:product_definition_shape AND link:shape_definition_representation
 RETURN subject, CASE WHEN NOT filled
   // The file that holds a shape may be named for the representation instead of the definition.
-  AND NOT EXISTS { (subject)<-[:used_representation]-()-[:definition]->()-[:definition]->()<-[:HAS_EXTERNAL_REFERENCE]-() }
+  AND NOT EXISTS { (subject)<-[:used_representation]-()-[:definition*2]->()<-[:HAS_EXTERNAL_REFERENCE]-() }
 THEN {
   message: 'the shape {subject} holds no geometry, no component and no external reference' +
     CASE WHEN some THEN '' ELSE ', and no other part does, so importers get nothing' END,

@@ -18,6 +18,7 @@ RETURN subject, CASE
   WHEN (first)-[:items]->(b) AND (second)-[:items]->(a) AND NOT ((first)-[:items]->(a) AND (second)-[:items]->(b))
 THEN {
   message: '{subject} relates #' + first._id + ' to #' + second._id + ', but its transformation {related} names ' +
-    'their placements the other way round: #' + a._id + ' is in #' + second._id + ', and #' + b._id + ' in #' + first._id,
+    'their placements the other way round: #' + a._id + ' is in #' + second._id + ', and #' +
+    b._id + ' in #' + first._id,
   related: [move]
 } END AS finding

@@ -33,23 +33,34 @@ def each(question, *paths):
 
 
 def moves(path):
-    """The id of each usage that it places, and the rows of the matrix."""
+    """For each usage and mapped item that it places: how many instances stand before it, and the matrix by rows."""
     from OCP.STEPControl import STEPControl_Reader
-    from OCP.StepRepr import StepRepr_NextAssemblyUsageOccurrence
-    from OCP.TransferBRep import TransferBRep
+    from OCP.StepRepr import StepRepr_MappedItem, StepRepr_NextAssemblyUsageOccurrence
+
+    def move(number):
+        if reader.TransferOne(number):
+            matrix = reader.Shape(reader.NbShapes()).Location().Transformation()
+            return [number - 1, [matrix.Value(row, column) for row in (1, 2, 3) for column in (1, 2, 3, 4)]]
+        return None
 
     reader = STEPControl_Reader()
     reader.ReadFile(path)
-    reader.TransferRoots()
-    model, process = reader.StepModel(), reader.WS().TransferReader().TransientProcess()
+    model, kinds = reader.StepModel(), (StepRepr_MappedItem, StepRepr_NextAssemblyUsageOccurrence)
+    numbers = [number for number in range(1, model.NbEntities() + 1) if isinstance(model.Value(number), kinds)]
     found = []
-    for usage in map(model.Value, range(1, model.NbEntities() + 1)):
-        if isinstance(usage, StepRepr_NextAssemblyUsageOccurrence):
-            shape = TransferBRep.ShapeResult_s(process, usage)
-            if not shape.IsNull():
-                move = shape.Location().Transformation()
-                found.append([model.IdentLabel(usage), [move.Value(i, j) for i in (1, 2, 3) for j in (1, 2, 3, 4)]])
-    return found
+    # A crash costs only the instance that caused it.
+    while len(found) < len(numbers):
+        reading, writing = os.pipe()
+        if not os.fork():
+            for number in numbers[len(found) :]:
+                os.write(writing, f"{json.dumps(move(number))}\n".encode())
+            os._exit(0)
+        os.close(writing)
+        with open(reading) as lines:
+            found += map(json.loads, lines)
+        if os.wait()[1]:
+            found.append(None)
+    return list(filter(None, found))
 
 
 def faces(path):

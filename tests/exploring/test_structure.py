@@ -9,6 +9,7 @@ from cascade import ask, ask_each
 from step_builder import STAR, Raw, Ref, Step
 
 from stepgraph import Settings
+from stepgraph.part21.reader import Reader
 from stepgraph.queries.catalogue import find_query
 from stepgraph.store.read_only import operators
 
@@ -81,12 +82,19 @@ def test_every_corpus_assembly_is_placed_as_by_open_cascade(shared_repository, c
     answers = ask_each("moves", [corpus / "models" / name for name in ours])
     compared, different = Counter(), []
     for (name, own), theirs in zip(ours.items(), answers, strict=True):
-        for instance, matrix in theirs or ():
-            compared[name] += 1
-            if own.get(instance) != pytest.approx(matrix, abs=1e-6):
-                different.append((name, instance, own.get(instance), matrix))
+        with (corpus / "models" / name).open("rb") as stream:
+            ids = [id for batch in Reader(stream).batches() for id in batch.ids]
+        for position, matrix in theirs or ():
+            instance = ids[position]
+            # A mapped item within one part is no occurrence.
+            if instance in own:
+                compared[name] += 1
+                if own[instance] != pytest.approx(matrix, abs=1e-6):
+                    different.append((name, instance, own[instance], matrix))
     assert different == []
-    assert {name: (compared[name], len(own)) for name, own in ours.items() if compared[name] < len(own)} == {}
+    left = {name.partition("/")[2]: len(own) - compared[name] for name, own in ours.items()}
+    # It crashes on one usage of each of the first two, and does not transfer the third's mapped items on their own.
+    assert +Counter(left) == {"core_design_product.step": 1, "test_4_203.stp": 1, "Inductor_7.3x6.6mm.stp": 2}
 
 
 def test_a_product_leads_to_its_shapes_solids_and_shells(repository, load):

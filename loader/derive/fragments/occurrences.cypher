@@ -34,7 +34,8 @@ WITH assembly, component, products, node, ends,
     WITH scale, origin, v, z, x,
       [k IN [0, 1, 2] | z[(k + 1) % 3] * x[(k + 2) % 3] - z[(k + 2) % 3] * x[(k + 1) % 3]] AS y
     // An operator mirrors if its second axis points against that of a right-handed frame.
-    RETURN [x, CASE WHEN v[0] * y[0] + v[1] * y[1] + v[2] * y[2] < -1e-12 THEN [c IN y | -c] ELSE y END, z, origin, scale]
+    RETURN [x, CASE WHEN v[0] * y[0] + v[1] * y[1] + v[2] * y[2] < -1e-12 THEN [c IN y | -c] ELSE y END, z,
+      origin, scale]
   } AS frames
 WITH assembly, component, products, node, ends, quantity, frames[0][3] AS from, frames[1][3] AS to,
   [k IN range(0, 8) | reduce(sum = 0.0, axis IN [0, 1, 2] | sum + frames[1][axis][k / 3] * frames[0][axis][k % 3])
