@@ -56,7 +56,7 @@ def moves(path):
                 os.write(writing, f"{json.dumps(move(number))}\n".encode())
             os._exit(0)
         os.close(writing)
-        with open(reading) as lines:
+        with os.fdopen(reading) as lines:
             found += map(json.loads, lines)
         if os.wait()[1]:
             found.append(None)
