@@ -1,6 +1,7 @@
 """Asks Open CASCADE about a file. Each question has a process of its own, since it crashes on some files."""
 
 import json
+import os
 import subprocess
 import sys
 from collections import Counter
@@ -11,6 +12,55 @@ def ask(question, path):
     done = subprocess.run([sys.executable, __file__, question, path], capture_output=True, timeout=900)
     assert b"Traceback" not in done.stderr, done.stderr
     return json.loads(done.stdout.rpartition(b"answer:")[2].splitlines()[0]) if done.returncode == 0 else None
+
+
+def ask_each(question, paths):
+    """The answer for each file, or None. One process imports Open CASCADE, which is slow, and forks for each."""
+    done = subprocess.run([sys.executable, __file__, "each", question, *paths], capture_output=True, timeout=900)
+    assert b"Traceback" not in done.stderr, done.stderr
+    answers = dict(json.loads(text.splitlines()[0]) for text in done.stdout.split(b"answer:")[1:])
+    return [answers.get(str(path)) for path in paths]
+
+
+def each(question, *paths):
+    import OCP.STEPControl  # noqa: F401
+
+    for path in paths:
+        if not os.fork():
+            print("answer:" + json.dumps([path, QUESTIONS[question](path)]), flush=True)
+            sys.exit()
+        os.wait()
+
+
+def moves(path):
+    """For each usage and mapped item that it places: how many instances stand before it, and the matrix by rows."""
+    from OCP.STEPControl import STEPControl_Reader
+    from OCP.StepRepr import StepRepr_MappedItem, StepRepr_NextAssemblyUsageOccurrence
+
+    def move(number):
+        if reader.TransferOne(number):
+            matrix = reader.Shape(reader.NbShapes()).Location().Transformation()
+            return [number - 1, [matrix.Value(row, column) for row in (1, 2, 3) for column in (1, 2, 3, 4)]]
+        return None
+
+    reader = STEPControl_Reader()
+    reader.ReadFile(path)
+    model, kinds = reader.StepModel(), (StepRepr_MappedItem, StepRepr_NextAssemblyUsageOccurrence)
+    numbers = [number for number in range(1, model.NbEntities() + 1) if isinstance(model.Value(number), kinds)]
+    found = []
+    # A crash costs only the instance that caused it.
+    while len(found) < len(numbers):
+        reading, writing = os.pipe()
+        if not os.fork():
+            for number in numbers[len(found) :]:
+                os.write(writing, f"{json.dumps(move(number))}\n".encode())
+            os._exit(0)
+        os.close(writing)
+        with os.fdopen(reading) as lines:
+            found += map(json.loads, lines)
+        if os.wait()[1]:
+            found.append(None)
+    return list(filter(None, found))
 
 
 def faces(path):
@@ -75,5 +125,10 @@ def structure(path):
     return {"quantities": quantities, "placements": sorted(placements)}
 
 
+QUESTIONS = {"faces": faces, "moves": moves, "structure": structure}
+
 if __name__ == "__main__":
-    print("answer:" + json.dumps({"faces": faces, "structure": structure}[sys.argv[1]](sys.argv[2])))
+    if sys.argv[1] == "each":
+        each(*sys.argv[2:])
+    else:
+        print("answer:" + json.dumps(QUESTIONS[sys.argv[1]](sys.argv[2])))
