@@ -2,48 +2,62 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 
 from ..errors import UsageError
 from ..loader.external import load_with_references, remove_with_references
 from ..loader.load import Loaded, ReadOptions, load
 from ..loader.sources import Source, find_sources
+from ..loader.stored_files import changed_files, out_of_reach, select_models
 from ..rules.catalogue import Rule, find_rule, load_rules, matching
 from ..rules.check import Checker
 from ..rules.examples import ExampleResult, find_examples, judge_example
 from ..rules.results import CheckResult
-from ..store.models import Model, find_model, list_models
+from ..store.models import Model, find_model, list_models, longer_names
 from .connected import Connected
 
 
 class Checking(Connected):
     def load(self, *paths: str | Path) -> list[Loaded]:
         """Loads the new and changed files among these files and folders, and those that they refer to."""
-        return self._load(self._sources(paths), follow=True)
+        loaded = self._load(self._sources(paths), follow=True)
+        longer = longer_names({each.path: each.name for each in loaded})
+        return [replace(each, name=longer.get(each.path, each.name)) for each in loaded]
 
     def check(self, *paths: str | Path, afresh: bool = False) -> CheckResult:
-        """Loads what is new or changed, and checks it. With no path, checks every stored model.
+        """Loads what is new or changed, and checks it. With no path, does that for the file of every stored model.
 
         Stored results are used where neither the model nor the rule has changed, unless `afresh` is set.
         """
         checker = Checker(self.settings)
-        if not (stored := [each.path for each in (self.load(*paths) if paths else self.models())]):
+        if paths:
+            return checker.check(self._store, [each.path for each in self.load(*paths)], self._progress, afresh=afresh)
+        if not (models := list_models(self._store)):
             self._progress.note("No model is stored, so nothing was checked. Give a file or a folder.")
-        return checker.check(self._store, stored, self._progress, afresh=afresh)
+        return self._check_stored(checker, models, afresh=afresh)
 
     def models(self) -> list[Model]:
-        return list_models(self._store)
+        models = list_models(self._store)
+        gone = out_of_reach(self._store, [model.key for model in models])
+        return [replace(model, out_of_reach=True) if model.key in gone else model for model in models]
 
     def model(self, name: str) -> Model:
-        """By its name, its path, the end of its path, or its key."""
-        return find_model(self.models(), name)
+        """By its path, its name, the end of its path, or its key."""
+        model = find_model(list_models(self._store), name)
+        return replace(model, out_of_reach=bool(out_of_reach(self._store, [model.key])))
 
-    def remove(self, *names: str) -> list[Model]:
-        """Removes models from the repository, and none if a name is wrong. Their files stay."""
-        models = self.models()
-        found = {model.key: model for model in (find_model(models, name) for name in names)}
-        remove_with_references(self._store, found)
-        return list(found.values())
+    def remove(self, *names: str | Path, missing: bool = False, all: bool = False) -> list[Model]:
+        """Removes models from the repository, and none if a name is wrong. Their files stay.
+
+        A folder stands for the models below it. `missing` keeps to those whose files are out of reach.
+        """
+        if all and (names or missing):
+            raise UsageError("--all removes every model, so it takes no name and no --missing")
+        chosen = select_models(self.models(), names) if names or missing or all else []
+        chosen = [model for model in chosen if model.out_of_reach or not missing]
+        remove_with_references(self._store, [model.key for model in chosen])
+        return chosen
 
     def rules(self, *patterns: str) -> list[Rule]:
         """The built-in rules and those in the folders of the settings; with patterns, those that match one."""
@@ -62,7 +76,7 @@ class Checking(Connected):
         rule = self.rule(name)
         sources = find_examples(paths or [rule.file.path.with_suffix("")])
         checker = Checker(self.settings.replace(select=[rule.id], ignore=[], per_path_ignores={}))
-        before = {model.path for model in self.models()}
+        before = {model.path for model in list_models(self._store)}
         loaded = self._load(sources)
         try:
             result = checker.check(self._store, [each.path for each in loaded], self._progress)
@@ -70,9 +84,25 @@ class Checking(Connected):
             remove_with_references(self._store, [each.key for each in loaded if each.path not in before])
         return [judge_example(rule.id, model) for model in result.models]
 
+    def _check_stored(self, checker: Checker, models: list[Model], *, afresh: bool = False) -> CheckResult:
+        """A model whose file has changed is loaded again first. One whose file is out of reach is marked."""
+        store, keys = self._store, [model.key for model in models]
+        changed, gone = changed_files(store, keys, self._read_options), out_of_reach(store, keys)
+        loaded = self._load(changed, follow=True) if changed else []
+        paths = dict.fromkeys(each.path for each in (*models, *loaded))
+        result = checker.check(store, list(paths), self._progress, afresh=afresh)
+        for model in result.models:
+            if model.key in gone:
+                model.out_of_reach = True
+                model.not_checked.append("whether the file has changed since it was loaded: it is out of reach")
+        return result
+
+    @property
+    def _read_options(self) -> ReadOptions:
+        return ReadOptions(self.settings.encoding, self.settings.schemas)
+
     def _load(self, sources: list[Source], *, follow: bool = False) -> list[Loaded]:
-        options = ReadOptions(self.settings.encoding, self.settings.schemas)
-        store = self._store
+        store, options = self._store, self._read_options
         return load_with_references(
             store, sources, lambda some: load(store, some, options, self._progress), follow=follow
         )

@@ -14,7 +14,7 @@ from ..queries.catalogue import Query, find_query, instance_id, shipped_queries
 from ..queries.running import Rows, run_query, whole_models
 from ..queries.spelling import Names, names_in_use
 from ..rules.check import Checker
-from ..store.models import find_model
+from ..store.models import find_model, list_models
 from .checking import Checking
 
 # What only one method needs is imported there, so that no command pays for the others.
@@ -68,9 +68,11 @@ class Exploring(Checking):
             names.append(str(given.pop("model")))
         bound = found.bind(given)
         if "$models" in found.cypher and (names or "models" not in bound):
-            stored = self.models()
+            stored = list_models(self._store)
             chosen = [find_model(stored, name) for name in names] or stored
             bound["models"] = list(dict.fromkeys(model.key for model in chosen))
+            if "$model_names" in found.cypher:
+                bound["model_names"] = {model.key: model.name for model in stored}
         elif names:
             raise UsageError("to be limited to models, a query must use $models: WHERE n._model IN $models")
         with run_query(self._store, found, bound, self._progress, write=write) as rows:

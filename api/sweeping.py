@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from ..audit.audit import audit, select_models
+from ..audit.audit import audit
 from ..audit.results import AuditResult
 from ..errors import UsageError
 from ..history.baseline import Baseline
@@ -13,7 +13,9 @@ from ..history.results import SweepResult
 from ..history.scope import Scope
 from ..history.survey import require_folder
 from ..history.sweep import Sweep, SweepOptions
+from ..loader.stored_files import select_models
 from ..rules.check import Checker
+from ..store.models import list_models
 from .checking import Checking
 
 
@@ -63,13 +65,15 @@ class Sweeping(Checking):
     def audit(self, *selection: str | Path, worst: int = 10) -> AuditResult:
         """Compares stored models: those named and those below the given folders, or else all.
 
-        Rules are run where no current result is stored. No file is read.
+        A file that has changed is loaded again, and rules are run where no current result is stored.
         """
         if worst < 0:
             raise UsageError(f"the number of worst models cannot be {worst}")
         checker = Checker(self.settings)
-        paths = [model.path for model in select_models(self.models(), selection)]
-        return audit(self._store, checker, paths, worst, self._progress)
+        if not (stored := list_models(self._store)):
+            raise UsageError("no model is stored yet. `stepgraph sweep DIR` or `stepgraph load PATH` adds some.")
+        models = select_models(stored, selection)
+        return audit(self._store, lambda: self._check_stored(checker, models), worst, self._progress)
 
 
 def _patterns(patterns: Sequence[str]) -> list[str]:

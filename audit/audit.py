@@ -3,42 +3,26 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ..errors import ServerError, UsageError
-from ..loader.sources import as_text, prefix_of
+from ..errors import ServerError
 from ..progress import Progress
-from ..rules.check import Checker
 from ..rules.results import CheckResult, ModelResult
 from ..store.connection import Row, Store
 from ..store.cypher_file import CypherFile, read_cypher_file
-from ..store.models import Model, find_model, list_models
+from ..store.models import list_models
 from .results import AuditResult, Table
 
 _FOLDER = Path(__file__).parent / "tables"
 _ATTEMPTS = 3
 
 
-def select_models(models: list[Model], selection: Sequence[str | Path]) -> list[Model]:
-    """Each item is a folder with stored models below it, or else names one model. None selects all."""
-    if not models:
-        raise UsageError("no model is stored yet. `stepgraph sweep DIR` or `stepgraph load PATH` adds some.")
-    chosen: dict[str, Model] = {}
-    for item in selection:
-        prefix = prefix_of(as_text(str(Path(item).resolve())))
-        found = [model for model in models if model.path.startswith(prefix)]
-        if not found and Path(item).is_dir():
-            raise UsageError(f"{item}: no model from this folder is stored. Sweep or load it first.")
-        chosen |= {model.key: model for model in found or [find_model(models, as_text(str(item)))]}
-    return list(chosen.values()) if selection else models
-
-
-def audit(store: Store, checker: Checker, paths: list[str], worst: int, progress: Progress) -> AuditResult:
+def audit(store: Store, run_check: Callable[[], CheckResult], worst: int, progress: Progress) -> AuditResult:
     for _ in range(_ATTEMPTS):
-        check = checker.check(store, paths, progress)
+        check = run_check()
         progress.start("Auditing")
         tables = _tables(store, check, worst)
         expected = {(model.key, model.status != "unreadable") for model in check.models}
@@ -70,6 +54,8 @@ def _verdicts(model: ModelResult, rule_sets: dict[tuple[str, ...], int]) -> dict
     rules = tuple(rule for rule, examined in model.examined.items() if examined)
     return {
         "key": model.key,
+        "name": model.name,
+        "out_of_reach": model.out_of_reach,
         "folder": str(Path(model.path).parent),
         "status": model.status,
         "manifold": model.manifold,

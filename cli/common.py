@@ -25,7 +25,9 @@ Config = Annotated[
 ]
 Select = Annotated[
     list[str] | None,
-    typer.Option(metavar="RULES", help="Run only these: ids, prefixes such as 509, or `topology`."),
+    typer.Option(
+        metavar="RULES", help="Run only these: ids, prefixes such as 509, `topology`, `geometry` or `manifold`."
+    ),
 ]
 Ignore = Annotated[list[str] | None, typer.Option(metavar="RULES", help="Leave these rules out.")]
 FailOn = Annotated[

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from ..errors import UsageError
 from . import common
 
 app = typer.Typer()
@@ -41,13 +42,18 @@ def models(format_: common.Format = "text", output: common.Output = None) -> Non
 
 @app.command()
 def remove(
-    names: Annotated[list[str], typer.Argument(help="Names or paths of stored models.")],
+    names: Annotated[list[str] | None, typer.Argument(help="Names or paths of stored models, and folders.")] = None,
+    missing: Annotated[bool, typer.Option("--missing", help="Only the models whose files are out of reach.")] = False,
+    all_: Annotated[bool, typer.Option("--all", help="Every model.")] = False,
     format_: common.Format = "text",
     output: common.Output = None,
 ) -> None:
     """Remove models from the repository. Their files stay."""
+    from ..reports.text.listings import write_removed
+
+    if not (names or missing or all_):
+        raise UsageError("name the models or folders to remove, or give --missing or --all")
     common.require_writable(output)
     with common.open_repository() as repository:
-        removed = repository.remove(*names)
-    text = f"Removed {', '.join(model.name for model in removed)}."
-    common.emit(format_, output, {"models": removed}, lambda out: out.line(text))
+        removed = repository.remove(*names or (), missing=missing, all=all_)
+    common.emit(format_, output, {"models": removed}, lambda out: write_removed(out, removed))

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import msgspec
 
-from ..loader.sources import STEP_NAME, Source, as_text, prefix_of, sha256, stamp
+from ..loader.sources import STEP_NAME, Source, as_text, prefix_of, sha256, size_of, stamp
 from ..store.connection import Row, Store, Transaction
 
 # Shards take turns, so that none reads half of another's moves.
@@ -27,7 +27,8 @@ RETURN COLLECT { MATCH (folder:StepgraphFolder {path: $folder}) RETURN folder.su
   } AS files,
   COLLECT {
     MATCH (model:StepgraphModel) WHERE model.path STARTS WITH $prefix
-    RETURN [model.path, model.key, model.size, model.sha256, model.stamp, model.readable, model.complete]
+    RETURN [model.path, model.key, model.size, model.sha256, model.stamp, model.readable, model.complete,
+      model.members]
   } AS models
 """
 # Another shard may have made the move already.
@@ -86,6 +87,8 @@ class StoredModel(NamedTuple):
     stamp: str
     readable: bool
     complete: bool
+    # As in `Loaded`. None if the release that stored it did not look.
+    members: list[str] | None
 
     @property
     def content(self) -> Content:
@@ -134,11 +137,17 @@ class Inventory:
                 return model.content
             if (record := self.files.get(source.name)) and record.stamp == now:
                 return record.content
-            # Opening a pipe would wait for ever.
-            if source.file.is_file():
-                with source.file.open("rb") as stream:
-                    return Content(os.fstat(stream.fileno()).st_size, sha256(stream))
+            with source.open() as stream:
+                return Content(size_of(stream), sha256(stream))
         return None
+
+    def members_of(self, source: Source) -> list[str]:
+        """As `Source.members`. The file is opened only if no stamp vouches for it."""
+        with contextlib.suppress(OSError):
+            model = self.models.get(source.name)
+            if model and model.members is not None and model.stamp == stamp(source.file.stat()):
+                return model.members
+        return source.members()
 
     def move(self, store: Store, moves: Mapping[str, tuple[str, Content]]) -> None:
         """For each new name, renames the old one's model, record and findings, all in one step."""

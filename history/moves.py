@@ -22,7 +22,7 @@ def find_moves(
     arrived: dict[str, Content] = {}
     for source in sources if departed else ():
         with contextlib.suppress(OSError):
-            is_candidate = source.name not in inventory.files and source.file.stat().st_size in sizes
+            is_candidate = source.name not in inventory.files and (source.member or source.file.stat().st_size in sizes)
             if is_candidate and (content := inventory.content_of(source)):
                 arrived[source.name] = content
     return {name: (old, arrived[name]) for name, old in pair(departed, arrived).items()}

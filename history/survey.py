@@ -35,6 +35,9 @@ class Survey:
         # The graph first, so that a model which appears meanwhile is not taken for that of a deleted file.
         self.inventory = Inventory.read(store, root, lock=not dry_run)
         self.listing = listing = Listing(root, scope)
+        for archive in list(listing.sources.values()):
+            members = map(archive.inside, self.inventory.members_of(archive)[1:])
+            listing.sources |= {member.name: member for member in members if scope.selects(member.name)}
         missing = self._missing()
         if not allow_empty:
             self._require_files(missing)

@@ -7,7 +7,7 @@ unchanged. It is linked to whichever stored model has that path.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path, PureWindowsPath
 
 from ..measurements.upkeep import update_totals
@@ -16,7 +16,7 @@ from ..store.lifecycle import remove_models
 from ..store.models import MODELS_BY_KEY
 from .folder_tree import FolderTree, Place
 from .load import Loaded
-from .sources import STEP_NAME, Source, find_sources
+from .sources import STEP_NAME, Source, find_sources, prefix_of
 
 # `linked` is absent until a model has been matched with all references, so an interrupted run is made up for.
 _INVOLVED = "(model.linked IS NULL OR (model)-[:HAS_EXTERNAL_REFERENCE]->())"
@@ -42,6 +42,12 @@ WITH store
 MATCH (model:StepgraphModel) WHERE {_INVOLVED}
 {_REFERENCES}"""
 _PATHS = "MATCH (model:StepgraphModel) RETURN model.path AS path, model.key AS key"
+_MEMBERS = """
+UNWIND $prefixes AS prefix
+MATCH (model:StepgraphModel) USING INDEX SEEK model:StepgraphModel(path)
+WHERE model.path STARTS WITH prefix AND model.member IS NOT NULL
+RETURN model.key AS key, model.path AS path
+"""
 _ANY_CYCLE = "MATCH (:StepgraphModel)-[:HAS_EXTERNAL_REFERENCE]->(document) WHERE document._cycle RETURN 1 LIMIT 1"
 _MARK = f"{MODELS_BY_KEY} SET model.linked = true"
 _RELINK = """
@@ -91,10 +97,24 @@ MERGE (product)-[:RESOLVES_TO]->(other)
 def load_with_references(
     store: Store, sources: Sequence[Source], load: Callable[[Sequence[Source]], list[Loaded]], *, follow: bool
 ) -> list[Loaded]:
-    """Loads the sources, with `follow` also the files that they name, and brings all links up to date."""
-    outcomes = load(sources)
-    tree = FolderTree(sources)
-    files = {source.path: source.file for source in sources}
+    """Loads the sources, and brings all links up to date.
+
+    With `follow`, it also loads the files that they name, and the further members of archives.
+    """
+    files: dict[str, Source] = {}
+
+    def load_whole(some: Sequence[Source]) -> list[Loaded]:
+        files.update({source.path: source for source in some})
+        loaded = load(some)
+        if not follow:
+            return loaded
+        members = {each.path: each for root in loaded for each in map(files[root.path].inside, root.members[1:])}
+        files.update(members)
+        _remove_former_members(store, [each.path for each in loaded if each.action == "replaced"], members)
+        return loaded + load(list(members.values())) if members else loaded
+
+    outcomes = load_whole(sources)
+    tree = FolderTree([source.whole_file for source in sources])
     places: dict[tuple[str, int], Place] = {}
     models: dict[str, Row] = {}
     targets: set[str] = set()
@@ -108,11 +128,12 @@ def load_with_references(
         named: dict[str, Path] = {}
         for outcome in fresh:
             for reference in models[outcome.key]["references"] if outcome.key in models else ():
-                place = places[outcome.key, reference["id"]] = _find(tree, files[outcome.path], reference)
+                source = files[outcome.path]
+                place = tree.find_in_archive(source, reference["names"]) if source.member or outcome.members else None
+                place = places[outcome.key, reference["id"]] = place or _find(tree, source.file, reference)
                 if follow and place.file and place.path not in files:
                     named[place.path] = place.file
-        files |= named
-        fresh = load(find_sources(named.values())) if named else []
+        fresh = load_whole(find_sources(named.values())) if named else []
         outcomes = outcomes + fresh
     keys = {outcome.path: outcome.key for outcome in outcomes}
     if not all(_is_current(models[key], places, keys) for key in keys.values() if key in models):
@@ -122,11 +143,17 @@ def load_with_references(
 
 
 def remove_with_references(store: Store, keys: Iterable[str]) -> None:
-    """Removes models. If that breaks a cycle of files, the others forget that they were in one."""
+    """Removes models. The others forget a cycle of files that this breaks, and totals that rested on them."""
     remove_models(store, keys)
     if store.read(_ANY_CYCLE):
         store.transact(lambda tx: _link(tx, {}, FolderTree([])))
     update_totals(store)
+
+
+def _remove_former_members(store: Store, archives: Sequence[str], present: Collection[str]) -> None:
+    rows = store.read(_MEMBERS, prefixes=list(map(prefix_of, archives))) if archives else []
+    if former := [row["key"] for row in rows if row["path"] not in present]:
+        remove_with_references(store, former)
 
 
 def _find(tree: FolderTree, referrer: Path, reference: Row) -> Place:

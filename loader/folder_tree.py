@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import posixpath
 import re
 from collections.abc import Sequence
 from functools import cached_property
@@ -27,6 +28,7 @@ class FolderTree:
     def __init__(self, sources: Sequence[Source]) -> None:
         self._sources = sources
         self._listings: dict[Path, dict[str, str]] = {}
+        self._archives: dict[Source, list[str]] = {}
 
     @cached_property
     def _roots(self) -> set[Path]:
@@ -42,6 +44,20 @@ class FolderTree:
         place = next((place for place in places if place.file), places[0])
         # A part with a shape of its own may name the file that it is in.
         return Place("itself", place.path) if place.file == referrer and not hollow else place
+
+    def find_in_archive(self, referrer: Source, names: Sequence[str]) -> Place | None:
+        """Another member of the referrer's zip archive, if one has one of the names."""
+        archive = referrer.whole_file
+        if archive not in self._archives:
+            self._archives[archive] = archive.members()
+        members = self._archives[archive]
+        listing = {member.casefold(): member for member in members} | {member: member for member in members}
+        own = referrer.member or next(iter(members), "")
+        for name in names:
+            wanted = posixpath.normpath(posixpath.join(posixpath.dirname(own), name.replace("\\", "/")))
+            if (member := listing.get(wanted) or listing.get(wanted.casefold())) and member != own:
+                return Place("found", (archive if member == members[0] else archive.inside(member)).path, archive.file)
+        return None
 
     def _place(self, referrer: Path, name: str) -> Place:
         if _URL.match(name):

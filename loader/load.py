@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
@@ -20,14 +20,14 @@ from ..store.connection import Row, Store
 from ..store.lifecycle import new_key, pending_models
 from ..store.models import UPDATE_MODELS
 from ..store.waiting import as_completed
-from .sources import Source, has_changed, settled_stamp, sha256, stamp
+from .sources import Source, has_changed, settled_stamp, sha256, size_of, stamp
 
 if TYPE_CHECKING:
     from ..express.dictionary import Dictionaries
     from .load_group import LoadGroup
 
 # Raise it when the same file would give another graph: stored models are then loaded anew.
-_LOADER_VERSION = 2
+_LOADER_VERSION = 3
 _READ_ATTEMPTS = 3
 # Parsing holds the interpreter's lock and writing does not, so a few threads keep the server busy.
 _THREADS = 4
@@ -40,12 +40,14 @@ _STORED = """
 UNWIND $paths AS path
 MATCH (model:StepgraphModel {path: path}) USING INDEX SEEK model:StepgraphModel(path)
 RETURN path, model.key AS key, model.name AS name, model.stamp AS stamp, model.sha256 AS sha256,
-       model.read_with AS read_with, model.readable AS readable, model.error AS error
+       model.read_with AS read_with, model.readable AS readable, model.error AS error,
+       model.members AS members
 """
 # The content last read stays. Its results go, since they no longer speak of the file.
 _SET_READABLE = """
 MATCH (model:StepgraphModel {path: $path}) USING INDEX SEEK model:StepgraphModel(path)
-SET model.stamp = $stamp, model.readable = $deviation IS NULL, model.error = $error, model.results = null
+SET model.stamp = $stamp, model.readable = $deviation IS NULL, model.error = $error, model.results = null,
+    model.members = $members
 WITH model
 CALL (model) {
   MATCH (model)-[:HAS_DEVIATION|HAS_FINDING]->(stale) WHERE stale:Finding OR stale.fatal
@@ -67,6 +69,8 @@ class Loaded:
     action: Literal["added", "replaced", "unchanged", "unreadable"]
     key: str
     error: str | None = None
+    # For a zip archive with several STEP files, their names. The first is this model, and the others are models too.
+    members: list[str] = field(default_factory=list[str])
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,15 @@ class ReadOptions:
     @cached_property
     def digest(self) -> str:
         """A model stored with another digest is loaded again."""
-        digest = hashlib.sha256(f"{_LOADER_VERSION} {self.encoding}".encode())
+        return self._digest(_LOADER_VERSION)
+
+    @cached_property
+    def earlier_digests(self) -> set[str]:
+        """Those that earlier releases gave the same options."""
+        return {self._digest(version) for version in range(1, _LOADER_VERSION)}
+
+    def _digest(self, version: int) -> str:
+        digest = hashlib.sha256(f"{version} {self.encoding}".encode())
         for path in self.schemas:
             try:
                 digest.update(path.read_bytes())
@@ -107,8 +119,11 @@ def load(store: Store, sources: Sequence[Source], options: ReadOptions, progress
             continue
         if old and (old["stamp"], old["read_with"]) == (stamp(status), options.digest):
             action = "unchanged" if old["readable"] else "unreadable"
-            outcomes[source.path] = Loaded(_name(source, old), source.path, action, old["key"], old["error"])
+            outcomes[source.path] = Loaded(
+                _name(source, old), source.path, action, old["key"], old["error"], old["members"] or []
+            )
         else:
+            # A member counts as the whole archive, which is near enough for grouping and progress.
             sizes[source] = status.st_size
     if sizes:
         outcomes |= _Run(store, options, progress, stored).load_all(sizes)
@@ -210,33 +225,45 @@ class _Run:
         self, source: Source, group: LoadGroup, models: dict[str, Row], on_step: Callable[[float], None]
     ) -> Loaded:
         """Unless its content is stored, adds the file to the group, and its model's properties to `models`."""
+        from ..part21.archives import member_names
         from ..part21.deviations import UnreadableError
 
         old = self._stored.get(source.path)
         with source.open() as stream:
             before = os.fstat(stream.fileno())
             new_stamp, digest = settled_stamp(before), sha256(stream)
+            members, size = member_names(stream), size_of(stream)
             is_stored = old and (old["sha256"], old["read_with"]) == (digest, self._options.digest)
             if old and is_stored and not has_changed(stream, before):
-                return self._same_content(source, old, new_stamp)
+                return self._same_content(source, old, new_stamp, members)
+            if members and source.member:
+                message = "this archive within an archive holds several STEP files; unpack it first"
+                return self._unreadable(source, {"kind": "archive", "message": message}, new_stamp)
             try:
                 key = group.read(stream, self._options.encoding, on_step)
             except UnreadableError as error:
                 if has_changed(stream, before):
                     raise _FileChangedError from None
-                return self._unreadable(source, error.deviation._asdict(), new_stamp)
+                return self._unreadable(source, error.deviation._asdict(), new_stamp, members)
             if has_changed(stream, before):
                 raise _FileChangedError
-        models[key] = self._properties(source) | {"sha256": digest, "size": before.st_size, "stamp": new_stamp}
-        return Loaded(models[key]["name"], source.path, "replaced" if old else "added", key)
+        models[key] = self._properties(source) | {
+            "sha256": digest,
+            "size": size,
+            "stamp": new_stamp,
+            "members": members,
+        }
+        return Loaded(models[key]["name"], source.path, "replaced" if old else "added", key, None, members)
 
-    def _same_content(self, source: Source, old: Row, new_stamp: str) -> Loaded:
+    def _same_content(self, source: Source, old: Row, new_stamp: str, members: list[str]) -> Loaded:
         if not old["readable"]:
-            self._store.write(_SET_READABLE, path=source.path, stamp="", deviation=None, error=None)
+            self._store.write(_SET_READABLE, path=source.path, stamp="", deviation=None, error=None, members=members)
         self._new_stamps.append([old["key"], {"stamp": new_stamp}])
-        return Loaded(_name(source, old), source.path, "unchanged" if old["readable"] else "replaced", old["key"])
+        return Loaded(
+            _name(source, old), source.path, "unchanged" if old["readable"] else "replaced", old["key"], None, members
+        )
 
-    def _unreadable(self, source: Source, deviation: Row, new_stamp: str) -> Loaded:
+    def _unreadable(self, source: Source, deviation: Row, new_stamp: str, members: Sequence[str] = ()) -> Loaded:
         old = self._stored.get(source.path)
         key = old["key"] if old else new_key()
         if not old:
@@ -245,14 +272,23 @@ class _Run:
         error = (f"line {deviation['line']}: " if deviation.get("line") else "") + deviation["message"]
         # A stamp vouches for the options in `read_with`, and those describe the content that stays.
         vouches = not old or old["read_with"] == self._options.digest
-        self._store.write(_SET_READABLE, path=source.path, stamp=new_stamp * vouches, deviation=deviation, error=error)
-        return Loaded(_name(source, old), source.path, "unreadable", key, error)
+        self._store.write(
+            _SET_READABLE,
+            path=source.path,
+            stamp=new_stamp * vouches,
+            deviation=deviation,
+            error=error,
+            members=list(members),
+        )
+        return Loaded(_name(source, old), source.path, "unreadable", key, error, list(members))
 
     def _properties(self, source: Source) -> dict[str, Any]:
         """Those of a model that holds nothing."""
         return {
             "name": _name(source, self._stored.get(source.path)),
             "path": source.path,
+            "member": source.member,
+            "in_folder": source.in_folder,
             "read_with": self._options.digest,
             "loaded_at": datetime.now(UTC).isoformat(timespec="seconds"),
             "readable": True,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import glob
 import hashlib
+import io
 import os
 import re
 import sys
@@ -23,22 +24,58 @@ _SETTLING_SECONDS = 2
 
 @dataclass(frozen=True, slots=True)
 class Source:
-    """A file to load. One found in a folder is named by its path in that folder."""
+    """A file to load. One found in a folder is named by its path in that folder.
+
+    A zip archive stands for its root. Each further STEP file in it is a source of its own, as if the archive were a
+    folder.
+    """
 
     file: Path
     name: str
     in_folder: bool = False
+    # Its name in the archive that `file` is.
+    member: str | None = None
 
     @property
     def path(self) -> str:
         """What identifies its model."""
-        return as_text(str(self.file))
+        return as_text(str(self.file / self.member if self.member else self.file))
+
+    @property
+    def whole_file(self) -> Source:
+        """For a member, its archive."""
+        return Source(self.file, self.name.removesuffix(f"/{self.member}"), self.in_folder) if self.member else self
+
+    def inside(self, member: str) -> Source:
+        return Source(self.file, f"{self.name}/{member}", self.in_folder, member)
 
     def open(self) -> BinaryIO:
         # Opening a pipe would wait for ever.
         if not S_ISREG(self.file.stat().st_mode):
             raise OSError(0, "it is not a regular file")
-        return self.file.open("rb")
+        if not self.member:
+            return self.file.open("rb")
+        from ..part21.archives import Member
+
+        return io.BufferedReader(Member(self.file.open("rb"), self.member))
+
+    def members(self) -> list[str]:
+        """As `member_names`. Nothing if the file cannot be opened."""
+        from ..part21.archives import member_names
+
+        try:
+            with self.open() as stream:
+                return member_names(stream)
+        except OSError:
+            return []
+
+
+def stored_source(path: str, name: str, member: str | None = None, *, in_folder: bool = False) -> Source:
+    """The source of a stored model. It undoes `as_text` where the path leads nowhere as it is."""
+    file = Path(path).parents[member.count("/")] if member else Path(path)
+    if "\\x" in path and not os.path.lexists(file):
+        file = Path(os.fsdecode(re.sub(rb"\\x([89a-f][0-9a-f])", lambda m: bytes([int(m[1], 16)]), os.fsencode(file))))
+    return Source(file, name, in_folder, member)
 
 
 def as_text(name: str) -> str:
@@ -98,6 +135,12 @@ def settled_stamp(stat: os.stat_result) -> str:
 
 def has_changed(stream: BinaryIO, before: os.stat_result) -> bool:
     return stamp(os.fstat(stream.fileno())) != stamp(before)
+
+
+def size_of(stream: BinaryIO) -> int:
+    size = stream.seek(0, io.SEEK_END)
+    stream.seek(0)
+    return size
 
 
 def sha256(stream: BinaryIO) -> str:

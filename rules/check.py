@@ -10,7 +10,7 @@ from ..errors import ServerError
 from ..measurements.upkeep import ensure_measured
 from ..progress import Progress
 from ..store.connection import Row, Store
-from ..store.models import MODELS_BY_KEY
+from ..store.models import MODELS_BY_KEY, longer_names
 from .catalogue import SEVERITIES, Rule, Severity, load_rules, matching
 from .engine import evaluate
 from .results import CheckResult, Finding, ModelResult, milder
@@ -74,6 +74,8 @@ class Checker:
             if not (pending := [model["path"] for model in models if model["path"] not in results]):
                 reported = {finding.rule for result in results.values() for finding in result.findings}
                 reported.update(rule.id for rule in self._selected)
+                for path, name in longer_names({path: result.name for path, result in results.items()}).items():
+                    results[path].name = name
                 return CheckResult(
                     sorted(results.values(), key=lambda result: (result.name, result.path)),
                     [rule for rule in self._catalogue if rule.id in reported],

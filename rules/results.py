@@ -78,6 +78,8 @@ class ModelResult:
     # The unit that most of its representations use, and the sides of the box round its shapes, in millimetres.
     length_unit: str | None = None
     size_mm: list[float] | None = None
+    # Whether its file could not be found, so that this is the result of what the file held when it was last read.
+    out_of_reach: bool = False
 
 
 @dataclass(slots=True)

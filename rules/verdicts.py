@@ -6,10 +6,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 
 from ..store.connection import Row
-from .catalogue import Rule
+from .catalogue import MANIFOLD_RULES, Rule
 from .results import Finding, Verdict
 
-MANIFOLD_RULES = frozenset({"edge-shared-by-more-than-two-faces", "face-in-several-face-sets", "non-manifold-vertex"})
 # A WHERE rule of ISO 10303-42, which is broken even where that does no harm and the finding is a warning.
 _EVER_BREAKING = ("face-with-several-outer-bounds",)
 # What these find keeps the other rules from following a reference.

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
-from dataclasses import dataclass, fields
+import os
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
 from ..errors import UsageError
@@ -38,27 +40,50 @@ class Model:
     preprocessor: str
     time_stamp: str
     loaded_at: str
+    # Its name in the zip archive that holds it, unless it is the archive's root.
+    member: str | None = None
+    # Whether its file cannot be found now, so that the model may no longer speak of it. This is not stored.
+    out_of_reach: bool = False
 
 
-_FIELDS = "[" + ", ".join(f"model.{field.name}" for field in fields(Model)) + "] AS fields"
+_FIELDS = "[" + ", ".join(f"model.{field.name}" for field in fields(Model)[:-1]) + "] AS fields"
 
 
 def list_models(store: Store, keys: Iterable[str] | None = None) -> list[Model]:
-    """In order of name. A key that is no longer stored is left out."""
+    """In order of name, and with names that tell them apart. A key that is no longer stored is left out."""
     if keys is None:
         rows = store.read(f"MATCH (model:StepgraphModel) RETURN {_FIELDS}")
     else:
         rows = store.read(f"MATCH (model:Model) WHERE model.key IN $keys RETURN {_FIELDS}", keys=list(keys))
-    return sorted((Model(*row["fields"]) for row in rows), key=lambda model: (model.name, model.path))
+    models = [Model(*row["fields"]) for row in rows]
+    longer = longer_names({model.path: model.name for model in models})
+    models = [replace(model, name=longer[model.path]) if model.path in longer else model for model in models]
+    return sorted(models, key=lambda model: (model.name, model.path))
+
+
+def longer_names(names: Mapping[str, str]) -> dict[str, str]:
+    """From each path's name: for those that share one, as much of the end of the path as tells them apart."""
+    longer: dict[str, str] = {}
+    while True:
+        current = {**names, **longer}
+        times = Counter(current.values())
+        ends = {path: _end_of(path, name.count("/") + 2) for path, name in current.items() if times[name] > 1}
+        if ends.items() <= current.items():
+            return longer
+        longer |= ends
+
+
+def _end_of(path: str, parts: int) -> str:
+    return "/".join(path.replace(os.sep, "/").split("/")[-parts:])
 
 
 def find_model(models: list[Model], wanted: str) -> Model:
-    """By key, name or path, or else by the end of a path."""
+    """By its path from the working folder, else by key or name, else by the end of a path."""
     path = str(Path(wanted).resolve())
     ending = "/" + wanted.replace("\\", "/")
     matches = (
-        [model for model in models if wanted in (model.key, model.name)]
-        or [model for model in models if model.path == path]
+        [model for model in models if model.path == path]
+        or [model for model in models if wanted in (model.key, model.name)]
         or [model for model in models if model.path.replace("\\", "/").endswith(ending)]
     )
     if len(matches) == 1:

@@ -2,6 +2,7 @@
 
 import json
 from collections import defaultdict
+from dataclasses import replace
 
 import pytest
 
@@ -48,11 +49,15 @@ def test_habits_of_exporters_fail_no_file(corpus_result):
         if finding.severity == "error" and finding.rule.startswith(("schema.", "file."))
     }
     # That exporter leaves out two attributes of cartesian_transformation_operator_3d, so the rest have slipped.
-    assert errors == {("cadmpeg+cadmpeg", "file.attribute-count")}
+    # Two AP210 files hold no face, and mostly entities that no built-in schema has.
+    assert errors == {("cadmpeg+cadmpeg", "file.attribute-count"), ("expresslang+ap210.org", "file.foreign-schema")}
 
 
 def test_stored_results_equal_fresh_ones(shared_repository, corpus_result):
-    assert shared_repository.check().models == corpus_result.models
+    stored = shared_repository.check().models
+    # The copy that was loaded is gone.
+    assert all(model.out_of_reach and "out of reach" in model.not_checked.pop() for model in stored)
+    assert [replace(model, out_of_reach=False) for model in stored] == corpus_result.models
 
 
 def test_damaged_files_name_their_cause(repository, corpus):

@@ -1,5 +1,5 @@
 // title: Models
-// columns: name path status topology claims broken_claims faces errors warnings exporter schema folder
+// columns: name path status topology claims broken_claims faces errors warnings exporter schema folder out_of_reach
 
 // `manifold` is the check's verdict, which knows what was lost from the file and which rules were left out.
 UNWIND $models AS row
@@ -15,7 +15,7 @@ WITH row, model, COLLECT {
 } AS openFaceSets
 WITH row, model, openFaceSets,
   [name IN [model.originating_system, model.preprocessor] WHERE NOT toLower(trim(name)) IN ['', 'unknown']] AS writers
-RETURN model.key AS key, model.name AS name, model.path AS path, row.status AS status,
+RETURN model.key AS key, row.name AS name, model.path AS path, row.status AS status,
   CASE
     WHEN NOT model.readable THEN 'unreadable'
     WHEN row.manifold = false THEN 'non-manifold'
@@ -37,5 +37,5 @@ RETURN model.key AS key, model.name AS name, model.path AS path, row.status AS s
   row.faces AS faces, row.errors AS errors, row.warnings AS warnings,
   coalesce(trim(writers[0]), 'unknown') AS exporter,
   coalesce(nullIf(toUpper(trim(split(model.schemas[0], '{')[0])), ''), 'unknown') AS schema,
-  row.folder AS folder, openFaceSets AS open_face_sets
+  row.folder AS folder, row.out_of_reach AS out_of_reach, openFaceSets AS open_face_sets
 ORDER BY name, path

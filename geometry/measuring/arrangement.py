@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from shapely.ops import nearest_points
 
 from ..budget import EXHAUSTED
 from ..evaluation.attributes import Undecidable
@@ -76,7 +77,7 @@ class Arrangement:
         ends, counts = np.unique(ends, axis=0, return_counts=True)
         junctions = shapely.multipoints(ends[counts >= min(3, counts.max(initial=0))])
         for cell in wrong[np.argsort(-shapely.area(wrong) / shapely.length(wrong))[:_MOST_MEASURED]]:
-            self._note(self._width(cell, [loop]), shapely.shortest_line(junctions, cell), [loop])
+            self._note(cell, junctions, [loop])
         return shapely.unary_union(cells[windings != 0])
 
     def _nest(self) -> Array:
@@ -103,8 +104,7 @@ class Arrangement:
         parts = parts[shapely.area(parts) > 0]
         meeting = self._rings[larger].intersection(self._rings[smaller])
         for part in parts[np.argsort(-shapely.area(parts))[:_MOST_MEASURED]]:
-            place: Any = shapely.shortest_line(part.centroid if meeting.is_empty else meeting, part)
-            self._note(self._width(part, [larger, smaller]), place, [larger, smaller])
+            self._note(part, part.centroid if meeting.is_empty else meeting, [larger, smaller])
         return is_inside
 
     def _width(self, cell: Any, loops: list[int]) -> float:
@@ -116,10 +116,11 @@ class Arrangement:
         stretch = mean_width(scaled.area, scaled.length) / mean_width(cell.area, cell.length)
         return float((mean_width(cell.area, cell.length) - error) * stretch)
 
-    def _note(self, width: float, place: Any, loops: list[int]) -> None:
-        self.is_close |= width > 0
-        if width > 0:
-            self.crossings.append(Crossing(width, shapely.get_coordinates(place)[0], loops))
+    def _note(self, cell: Any, meetings: Any, loops: list[int]) -> None:
+        """Of the points where the loops meet, the one nearest to the cell stands for it."""
+        if (width := self._width(cell, loops)) > 0:
+            self.is_close = True
+            self.crossings.append(Crossing(width, np.array(nearest_points(meetings, cell)[0].coords[0]), loops))
 
     def _query(self, geometries: Array, predicate: Any, free: int) -> Iterator[tuple[Array, Array]]:
         """The pairs that meet, in parts. All beyond `free` pairs for each geometry are charged for."""

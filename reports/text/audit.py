@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import Counter
 
 from ...audit.results import AuditResult, Cell
-from .terminal import STYLES, Span, Terminal, counted
+from .terminal import STYLES, Span, Terminal, counted, marked_name
 
 # They would make a line too long, and the other formats have them.
 _LEFT_OUT = ("path", "fingerprint")
-_LEFT_OUT_OF_MODELS = (*_LEFT_OUT, "schema", "folder")
+_LEFT_OUT_OF_MODELS = (*_LEFT_OUT, "schema", "folder", "out_of_reach")
 _STYLES = STYLES | {"manifold": "green", "non-manifold": "red"}
 
 
@@ -20,7 +20,11 @@ def write_audit(out: Terminal, result: AuditResult) -> None:
         if columns := [column for column in table.columns if table.rows and column not in left_out]:
             # Names differ most in length, so they go last.
             columns.sort(key=lambda column: column in ("name", "folder", "exporter", "schema"))
-            rows = ([_cell(column, row[column]) for column in columns] for row in table.rows)
+            marked = (
+                {**row, "name": marked_name(str(row["name"]), True)} if row.get("out_of_reach") else row
+                for row in table.rows
+            )
+            rows = ([_cell(column, row[column]) for column in columns] for row in marked)
             out.table([column.replace("_", " ") for column in columns], rows, indent="  ")
         else:
             out.line("  ", ("none", "dim"))

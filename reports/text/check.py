@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from ...rules.catalogue import SEVERITIES
 from ...rules.results import CheckResult, Finding, ModelResult, Verdict
-from .terminal import STYLES, Span, Terminal, counted
+from .terminal import STYLES, Span, Terminal, counted, marked_name
 
 _EXAMPLES = 3
 _UNITS = {"millimetre": "mm", "centimetre": "cm", "metre": "m"}
@@ -59,7 +59,7 @@ def write_summary(out: Terminal, result: CheckResult) -> None:
                 _claims(model),
                 _UNITS.get(model.length_unit or "", model.length_unit or ""),
                 " x ".join(f"{side:.4g}" if side < 1e4 else f"{side:.0f}" for side in model.size_mm or ()),
-                model.name,
+                marked_name(model.name, model.out_of_reach),
             ]
         )
     out.table(("status", "manifold", "faces", "errors", "warnings", "conforms to", "unit", "size in mm", "model"), rows)

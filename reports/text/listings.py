@@ -10,7 +10,9 @@ from ...loader.load import Loaded
 from ...rules.catalogue import Rule
 from ...rules.examples import ExampleResult
 from ...store.models import Model
-from .terminal import STYLES, Terminal, counted
+from .terminal import STYLES, Terminal, counted, marked_name
+
+_MOST_NAMES = 10
 
 
 def write_loaded(out: Terminal, outcomes: Sequence[Loaded]) -> None:
@@ -33,7 +35,9 @@ def write_models(out: Terminal, models: Sequence[Model]) -> None:
         ("name", "instances", "faces", "schema", "written by"),
         [
             (
-                model.name if model.readable else (f"{model.name} (unreadable)", "red"),
+                marked_name(model.name, model.out_of_reach)
+                if model.readable
+                else (marked_name(f"{model.name} (unreadable)", model.out_of_reach), "red"),
                 model.instances,
                 model.faces,
                 " ".join(model.schemas).partition("{")[0].strip()[:24],
@@ -42,6 +46,12 @@ def write_models(out: Terminal, models: Sequence[Model]) -> None:
             for model in models
         ],
     )
+
+
+def write_removed(out: Terminal, models: Sequence[Model]) -> None:
+    names = ", ".join(model.name for model in models[:_MOST_NAMES])
+    more = f" and {len(models) - _MOST_NAMES:,} more" if models[_MOST_NAMES:] else ""
+    out.line(f"Removed {names or 'nothing'}{more}.")
 
 
 def write_rules(out: Terminal, rules: Sequence[Rule]) -> None:

@@ -67,3 +67,7 @@ def _text(cell: Span | int) -> str:
 
 def instance_name(id: int, entity: str) -> str:
     return f"#{id}={entity.upper()}"
+
+
+def marked_name(model: str, out_of_reach: bool) -> str:
+    return f"{model} (file out of reach)" if out_of_reach else model
