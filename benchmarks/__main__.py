@@ -16,6 +16,7 @@ PARTS = {
     "speed": speed.against_open_cascade,
     "parsing": speed.parsing,
     "assembly": scale.assembly,
+    "geometry": speed.geometry,
     "small-files": scale.small_files,
     "replacing": scale.replacing,
     "ten-times": scale.ten_times,

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import csv
 import importlib
+import io
+import subprocess
 import time
+import zipfile
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
@@ -98,3 +101,12 @@ def _chunks(file: Path, key: str) -> Iterator[Chunk]:
     with file.open("rb") as stream:
         for batch in Reader(stream).batches():
             yield make_chunk(key, batch, entities)
+
+
+def checkout(commit: str, folder: Path) -> Path:
+    """Unpacks an earlier stepgraph from the repository's history. Returns the folder to put on PYTHONPATH."""
+    packed = subprocess.run(
+        ["git", "archive", "--format=zip", commit], cwd=Path(__file__).parents[1], capture_output=True, check=True
+    )
+    zipfile.ZipFile(io.BytesIO(packed.stdout)).extractall(folder / "stepgraph")
+    return folder

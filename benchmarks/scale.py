@@ -124,6 +124,7 @@ def extremes(bench: Bench) -> None:
     bench.run("check", EXAMPLES)
     for work, shape, size in (
         ("a shell of {:,} faces", "prism", 200_000),
+        ("a face with {:,} holes", "perforated_plate", 10_000),
         ("a vertex with {:,} edges", "pyramid", 50_000),
         ("a list of {:,} points", "long_list", 1_000_000),
         ("a chain {:,} deep", "deep_chain", 10_000),

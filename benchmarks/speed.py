@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import gc
+import shutil
 import sys
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
 from ..api.repository import Repository
 from ..part21.reader import Reader
+from ..server import jars
+from ..server.private import PrivateServer
 from . import peers
 from .bench import Bench, Run, measure, row
 
 _STEPUTILS_SHARE = 8
+_WITHOUT_GEOMETRY = "62936ca"
 
 
-def against_open_cascade(bench: Bench) -> None:
+def _open_cascade(bench: Bench) -> Run:
     peer = measure(sys.executable, "-P", "-m", f"{__package__}.open_cascade", *bench.files)
     row(
         "Open CASCADE reads, transfers and analyses the files",
@@ -23,6 +28,11 @@ def against_open_cascade(bench: Bench) -> None:
         "1",
         f"{peer.peak_megabytes:.0f} MB",
     )
+    return peer
+
+
+def against_open_cascade(bench: Bench) -> None:
+    peer = _open_cascade(bench)
 
     def compare(work: str, run: Run, notes: str = "") -> None:
         row(
@@ -69,6 +79,38 @@ def against_open_cascade(bench: Bench) -> None:
         f"{imported.seconds:.1f} s",
     )
     row("`--help`", f"{bench.median('--help', times=5).seconds:.2f} s")
+
+
+def geometry(bench: Bench) -> None:
+    """What the geometry costs, against the last release without it. Each check starts from nothing."""
+    peer = _open_cascade(bench)
+
+    def first_check(name: str, *options: str, variables: Sequence[str] = ()) -> Run:
+        server = PrivateServer(bench.scratch / name)
+        command = (sys.executable, "-P", "-m", "stepgraph", "check", bench.folder, "--debug", *options)
+        try:
+            return measure("env", *variables, *command, home=server.home)
+        finally:
+            server.stop()
+
+    release = peers.checkout(_WITHOUT_GEOMETRY, bench.scratch / "release")
+    # Each version builds a start-up cache of its own.
+    cache = shutil.copytree(jars.cache_folder(), bench.scratch / "cache")
+    variables = (f"PYTHONPATH={release}", f"STEPGRAPH_CACHE={cache}")
+    measure("env", *variables, sys.executable, "-P", "-m", "stepgraph", "server", "prepare")
+    before = first_check("before", variables=variables)
+    row(f"First `check` with release {_WITHOUT_GEOMETRY}", f"{before.seconds:.0f} s", "", phases(before))
+    for work, run in (
+        ("the default rules", first_check("default")),
+        ("`--thorough`", first_check("all", "--thorough")),
+    ):
+        ratio = f"{(run.seconds - before.seconds) / peer.seconds:.2f} of Open CASCADE more"
+        row(
+            f"First `check` with {work}",
+            f"{run.seconds:.0f} s",
+            ratio,
+            f"{phases(run)}; client {run.cpu_seconds:.0f} CPU s",
+        )
 
 
 def parsing(bench: Bench) -> None:

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
 from ..store.connection import Store, Transaction
 from ..store.models import MODELS_BY_KEY
+from ..store.waiting import as_completed
 from .upkeep import MEASUREMENT_VERSION
 
-_DUE = f"{MODELS_BY_KEY} WHERE coalesce(model.collided, 0) <> $version RETURN key"
+# The server reads one model while numpy works on another.
+_THREADS = 2
+_DUE = f"{MODELS_BY_KEY} WHERE coalesce(model.collided, 0) <> $version RETURN key ORDER BY model.instances DESC"
 _LOCK = f"{MODELS_BY_KEY} SET model.locked_at = timestamp() RETURN model.collided AS collided"
 _FORGET = """
 MATCH (face:face {_model: $key})-[link:CUTS]->() USING INDEX SEEK face:face(_model) DELETE link
@@ -29,8 +33,16 @@ CREATE (first)-[:$(row[0]) {{depth: row[3], point: row[4], volume: row[5]}}]->(s
 
 
 def ensure_collisions(store: Store, keys: Sequence[str]) -> None:
-    for row in store.read(_DUE, keys=list(keys), version=MEASUREMENT_VERSION):
-        store.transact(partial(_record, row["key"], *_find(store, row["key"])))
+    def examine(key: str) -> None:
+        store.transact(partial(_record, key, *_find(store, key)))
+
+    due = store.read(_DUE, keys=list(keys), version=MEASUREMENT_VERSION)
+    pool = ThreadPoolExecutor(_THREADS)
+    try:
+        for future in as_completed([pool.submit(examine, row["key"]) for row in due]):
+            future.result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
 def _find(store: Store, key: str) -> tuple[list[list[Any]], str | None]:

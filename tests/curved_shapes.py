@@ -2,7 +2,7 @@
 
 import math
 
-from step_builder import STAR, Raw, Step, box_sides
+from step_builder import STAR, Raw, box_sides
 
 
 def in_units(step, millimetres=1.0, degrees=False, tolerance=1e-6):
@@ -189,12 +189,3 @@ def shape_of(step, definition):
     """Its product_definition_shape."""
     ending = f",#{definition})"
     return next(i for i, t in step.instances.items() if t.startswith("PRODUCT_DEFINITION_SHAPE") and t.endswith(ending))
-
-
-def perforated_plate(holes):
-    """One face with that many holes."""
-    step, side = Step(), math.isqrt(holes - 1) + 1
-    centres = [(3 * (n % side) + 2, 3 * (n // side) + 2, 0) for n in range(holes)]
-    inner = [loop(step, (circle(step, 1, centre), False)) for centre in centres]
-    sheet(step, level(step, 0, step.loop(rectangle(0, 0, 3 * side + 1, 3 * side + 1)), *inner))
-    return step

@@ -2,7 +2,7 @@
 
 import math
 
-from curved_shapes import part, prism_faces
+from curved_shapes import circle, level, loop, part, prism_faces, rectangle, sheet
 from step_builder import Step
 
 
@@ -50,4 +50,13 @@ def _on_an_edge(step, curve):
     shell = step.add("open_shell", "", [step.face(corners, "face_surface")])
     model = step.add("shell_based_surface_model", "", [shell])
     step.product("sheet", step.representation([model], "manifold_surface_shape_representation"))
+    return step
+
+
+def perforated_plate(holes):
+    """One face with that many holes."""
+    step, side = Step(), math.isqrt(holes - 1) + 1
+    centres = [(3 * (n % side) + 2, 3 * (n // side) + 2, 0) for n in range(holes)]
+    inner = [loop(step, (circle(step, 1, centre), False)) for centre in centres]
+    sheet(step, level(step, 0, step.loop(rectangle(0, 0, 3 * side + 1, 3 * side + 1)), *inner))
     return step

@@ -85,7 +85,7 @@ def test_a_rule_on_one_model_does_not_read_the_others(repository, tmp_path):
     assert hits(repository, key) == alone
 
 
-@pytest.mark.parametrize("shape", ["prism", "pyramid", "long_list", "deep_chain"])
+@pytest.mark.parametrize("shape", ["prism", "perforated_plate", "pyramid", "long_list", "deep_chain"])
 def test_the_work_of_each_rule_is_linear(repository, tmp_path, shape):
     paths = [getattr(large_shapes, shape)(size).save(tmp_path / f"{size}.step") for size in (200, 800)]
     small, large = repository.check(*paths).models

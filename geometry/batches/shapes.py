@@ -18,6 +18,7 @@ _MOST_ITERATIONS = 25
 # In millimetres. A search has settled once its next step would be this short, or this share of what it misses by.
 _SETTLED = 1e-10
 _SETTLED_SHARE = 1e-3
+_ROUGHLY_SETTLED = 0.2
 # A point that stays farther off than so many millimetres is sought again from so many starts. Only gaps that could be
 # reported get the longest search.
 _RETRIES = ((1e-5, 4), (5e-3, 24))
@@ -79,15 +80,16 @@ class Shapes:
             points[own], partials[own] = found * scales, slopes * scales[:, None]
         return points, partials
 
-    def project(self, which: Array, points: Array, near: Array | None = None) -> Feet:
+    def project(self, which: Array, points: Array, near: Array | None = None, *, roughly: bool = False) -> Feet:
         """For each of (n, 3) points, a point of its shape that is nearer to it than those round about.
 
-        The search starts at the parameters `near`, if they are given. `improve` looks further afield.
+        The search starts at the parameters `near`, if they are given. `improve` looks further afield. `roughly` is
+        enough to tell on which side of a surface a point is.
         """
         at = np.full((len(points), self.box.shape[1]), np.nan) if near is None else self._wrapped(which, near)
         unknown = np.arange(len(points)) if near is None else np.flatnonzero(self.is_exact[which])
         at[unknown] = self._starts(which[unknown], points[unknown], 1)[:, 0]
-        return self._descend(which, points, at)
+        return self._descend(which, points, at, _ROUGHLY_SETTLED if roughly else _SETTLED_SHARE)
 
     def improve(self, which: Array, points: Array, feet: Feet, count: int, chosen: Array) -> None:
         """Searches again from `count` starts for the points that the mask marks, in case it found the wrong fold."""
@@ -166,7 +168,7 @@ class Shapes:
             at[own, : found.shape[1]] = found
         return at
 
-    def _descend(self, which: Array, points: Array, at: Array) -> Feet:
+    def _descend(self, which: Array, points: Array, at: Array, settled: float = _SETTLED_SHARE) -> Feet:
         """Gauss-Newton steps for each point until it settles. A step that leads farther off is shortened."""
         feet, partials = self.evaluate(which, at)
         active = np.flatnonzero(~self.is_exact[which])
@@ -177,7 +179,7 @@ class Shapes:
             misses, shapes = points[active] - feet[active], which[active]
             steps = self._step(shapes, at[active], partials[active], misses) * shares[active, None]
             gaps = lengths(misses)
-            moving = lengths(np.einsum("nd,ndc->nc", steps, partials[active])) > _SETTLED + _SETTLED_SHARE * gaps
+            moving = lengths(np.einsum("nd,ndc->nc", steps, partials[active])) > _SETTLED + settled * gaps
             active, shapes = active[moving], shapes[moving]
             trials = self._wrapped(shapes, at[active] + steps[moving])
             found, slopes = self.evaluate(shapes, trials)

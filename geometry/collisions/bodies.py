@@ -118,9 +118,9 @@ class Bodies:
             firsts = firsts[inside[firsts + strides[firsts]]]
             yield which[owners[firsts]], np.stack([points[firsts], points[firsts + strides[firsts]]], 1)
 
-    def heights(self, faces: Array, points: Array, *, retry: bool = False) -> tuple[Array, Array, Array, Array]:
+    def heights(self, faces: Array, points: Array, *, roughly: bool = True) -> tuple[Array, Array, Array, Array]:
         """How far each point is above a face's surface; and the nearest parameters, the point there and the normal."""
-        at, feet, normals = self.brep.surfaces.project(self.faces.faces[faces], points, retry=retry)
+        at, feet, normals = self.brep.surfaces.project(self.faces.faces[faces], points, roughly=roughly)
         return np.einsum("nc,nc->n", points - feet, normals), at, feet, normals
 
     def piercings(self, ends: Array, bodies: Array, noise: Array, own_faces: Array) -> Piercings:
@@ -132,12 +132,9 @@ class Bodies:
                 break
             kept = paid & (faces != own_faces[segments])
             segments, faces = segments[kept], faces[kept]
+            first, second = self._heights_of_ends(faces, ends[segments])
             floors = noise[segments] + self.noise[faces]
-            first = self.heights(faces, ends[segments, 0])[0]
-            kept = np.abs(first) > floors
-            segments, faces, floors, first = segments[kept], faces[kept], floors[kept], first[kept]
-            second = self.heights(faces, ends[segments, 1])[0]
-            kept = (first * second < 0) & (np.abs(second) > floors)
+            kept = (first * second < 0) & (np.minimum(np.abs(first), np.abs(second)) > floors)
             segments, faces, first, second = segments[kept], faces[kept], first[kept], second[kept]
             origins = ends[segments, 0]
             steps = ends[segments, 1] - origins
@@ -145,6 +142,17 @@ class Bodies:
             points, depths = origins + shares[:, None] * steps, np.minimum(np.abs(first), np.abs(second))
             found.append(Piercings(segments[met], faces[met], points[met], depths[met]))
         return Piercings(*map(np.concatenate, zip(*found, strict=True)))
+
+    def _heights_of_ends(self, faces: Array, ends: Array) -> Array:
+        """(2, n), for (n, 2, 3) segments. Several share each end, which is sought on a spline only once."""
+        faces, points = faces.repeat(2), ends.reshape(-1, 3)
+        sources = np.arange(len(faces))
+        costly = np.flatnonzero(~self.brep.surfaces.shapes.is_exact[self.faces.loops.surfaces[faces]])
+        _, firsts, copies = np.unique(faces[costly] + 1j * (points[costly] @ SKEW[0]), True, True)
+        sources[costly] = costly[firsts][copies]
+        heights, own = np.empty(len(faces)), np.flatnonzero(sources == np.arange(len(faces)))
+        heights[own] = self.heights(faces[own], points[own])[0]
+        return heights[sources].reshape(-1, 2).T
 
     def hits(self, origins: Array, directions: Array, bodies: Array) -> tuple[Array, Array, Array]:
         """Where endless lines meet the faces of their bodies: the line and the distance along it, for each hit.
@@ -214,7 +222,7 @@ class Bodies:
         boxes = self.face_boxes[faces]
         nearest = best(-lengths(points[owners] - points[owners].clip(boxes[:, 0], boxes[:, 1])), owners, _NEAREST_FACES)
         owners, faces = owners[nearest], faces[nearest]
-        _, at, feet, _ = self.heights(faces, points[owners], retry=True)
+        _, at, feet, _ = self.heights(faces, points[owners], roughly=False)
         inside = self.faces.holds(faces, at)
         result = minima(lengths(feet - points[owners])[inside], owners[inside], len(points))
 

@@ -46,11 +46,11 @@ def find_cuts(bodies: Bodies) -> Cuts:
     points, along = _settle(bodies, pairs[:, tried], points)
     confirmed = np.isfinite(lengths(points))
     for faces in pairs[:, tried]:
-        across = cross(bodies.heights(faces, points, retry=True)[3], along)
+        across = cross(bodies.heights(faces, points, roughly=False)[3], along)
         for step in (along, -along, across, -across):
             which = np.flatnonzero(confirmed)
             moved = points[which] + step[which] * margins[which, None]
-            _, at, feet, _ = bodies.heights(faces[which], moved, retry=True)
+            _, at, feet, _ = bodies.heights(faces[which], moved, roughly=False)
             confirmed[which] = (lengths(moved - feet) < margins[which] / 2) & bodies.faces.holds(faces[which], at)
     tried, points = tried[confirmed], points[confirmed]
     deepest = best(found.depths[tried], keys[tried])
@@ -61,7 +61,7 @@ def _settle(bodies: Bodies, pairs: Array, points: Array) -> tuple[Array, Array]:
     """Moves each point onto both surfaces by Newton's method. Returns it with the direction of the cut there."""
     along = points
     for _ in range(_NEWTON_STEPS):
-        (first, _, _, a), (second, _, _, b) = (bodies.heights(faces, points, retry=True) for faces in pairs)
+        (first, _, _, a), (second, _, _, b) = (bodies.heights(faces, points, roughly=False) for faces in pairs)
         along = cross(a, b)
         sines = lengths(along)[:, None]
         points = points - (first[:, None] * cross(b, along) + second[:, None] * cross(along, a)) / sines**2

@@ -59,9 +59,12 @@ class Surfaces:
         failures.record(self.senses == 0, "{} has no usable same_sense")
         self.shapes = Shapes(2, parts, units.models, units.millimetres, budget)
 
-    def project(self, faces: Array, points: Array, *, retry: bool = True) -> tuple[Array, Array, Array]:
+    def project(self, faces: Array, points: Array, *, roughly: bool = False) -> tuple[Array, Array, Array]:
         """For (n, 3) points: the nearest (n, 2) parameters, the points there, and each face's unit normal there."""
-        at, found, partials = (self.shapes.nearest if retry else self.shapes.project)(self.numbers[faces], points)
+        which = self.numbers[faces]
+        at, found, partials = (
+            self.shapes.project(which, points, roughly=True) if roughly else self.shapes.nearest(which, points)
+        )
         return at, found, self.normals(faces, partials)
 
     def normals(self, faces: Array, partials: Array) -> Array:

@@ -19,10 +19,10 @@ from curved_shapes import (
     in_units,
     loop,
     part,
-    perforated_plate,
     rod_faces,
     sheet,
 )
+from large_shapes import perforated_plate
 from scipy.spatial.transform import Rotation
 from step_builder import Raw, Step
 
