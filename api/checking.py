@@ -14,7 +14,7 @@ from ..rules.catalogue import Rule, find_rule, load_rules, matching
 from ..rules.check import Checker
 from ..rules.examples import ExampleResult, find_examples, judge_example
 from ..rules.results import CheckResult
-from ..store.models import Model, find_model, list_models, longer_names
+from ..store.models import Model, find_model, list_models, longer_names, told_apart
 from .connected import Connected
 
 
@@ -37,8 +37,9 @@ class Checking(Connected):
             self._progress.note("No model is stored, so nothing was checked. Give a file or a folder.")
         return self._check_stored(checker, models, afresh=afresh)
 
-    def models(self) -> list[Model]:
-        models = list_models(self._store)
+    def models(self, *, unique_names: bool = False) -> list[Model]:
+        """With `unique_names`, models that share a name get as much of their paths as tells them apart."""
+        models = told_apart(list_models(self._store)) if unique_names else list_models(self._store)
         gone = out_of_reach(self._store, [model.key for model in models])
         return [replace(model, out_of_reach=True) if model.key in gone else model for model in models]
 
@@ -54,7 +55,7 @@ class Checking(Connected):
         """
         if all and (names or missing):
             raise UsageError("--all removes every model, so it takes no name and no --missing")
-        chosen = select_models(self.models(), names) if names or missing or all else []
+        chosen = select_models(self.models(unique_names=True), names) if names or missing or all else []
         chosen = [model for model in chosen if model.out_of_reach or not missing]
         remove_with_references(self._store, [model.key for model in chosen])
         return chosen

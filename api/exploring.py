@@ -14,7 +14,7 @@ from ..queries.catalogue import Query, find_query, instance_id, shipped_queries
 from ..queries.running import Rows, run_query, whole_models
 from ..queries.spelling import Names, names_in_use
 from ..rules.check import Checker
-from ..store.models import find_model, list_models
+from ..store.models import find_model, list_models, longer_names
 from .checking import Checking
 
 # What only one method needs is imported there, so that no command pays for the others.
@@ -71,8 +71,8 @@ class Exploring(Checking):
             stored = list_models(self._store)
             chosen = [find_model(stored, name) for name in names] or stored
             bound["models"] = list(dict.fromkeys(model.key for model in chosen))
-            if "$model_names" in found.cypher:
-                bound["model_names"] = {model.key: model.name for model in stored}
+            if found.shipped and (longer := longer_names({model.path: model.name for model in stored})):
+                found, bound["longer_names"] = found.with_longer_names(), longer
         elif names:
             raise UsageError("to be limited to models, a query must use $models: WHERE n._model IN $models")
         with run_query(self._store, found, bound, self._progress, write=write) as rows:

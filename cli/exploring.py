@@ -30,7 +30,7 @@ def _model_names(incomplete: str) -> list[str]:
 
     with contextlib.suppress(StepgraphError), Repository() as repository:
         if not os.environ.get("NEO4J_URI") and repository.server.status().running:
-            names = (model.name for model in repository.models())
+            names = (model.name for model in repository.models(unique_names=True))
             return [name for name in names if name.startswith(incomplete) and name.isprintable()]
     return []
 

@@ -36,7 +36,7 @@ def models(format_: common.Format = "text", output: common.Output = None) -> Non
     from ..reports.text.listings import write_models
 
     with common.open_repository() as repository:
-        stored = repository.models()
+        stored = repository.models(unique_names=True)
     common.emit(format_, output, {"models": stored}, lambda out: write_models(out, stored))
 
 

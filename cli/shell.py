@@ -109,7 +109,9 @@ def _prompted(repository: Repository, *, write: bool) -> Iterator[str]:
         else:
             buffer.newline()
 
-    completer = CypherCompleter(repository.schema_names(), [model.name for model in repository.models()])
+    completer = CypherCompleter(
+        repository.schema_names(), [model.name for model in repository.models(unique_names=True)]
+    )
     progress.clear()
     history = repository.server.home / "shell_history"
     history.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -143,7 +145,7 @@ def _execute(repository: Repository, statement: str, *, write: bool) -> None:
                 progress.clear()
                 write_rows(sys.stdout, "text", rows)
         case [":models"]:
-            write_models(out, repository.models())
+            write_models(out, repository.models(unique_names=True))
         case [":queries"]:
             write_queries(out, repository.queries())
         case [":tree", model]:

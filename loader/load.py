@@ -288,7 +288,8 @@ class _Run:
             "name": _name(source, self._stored.get(source.path)),
             "path": source.path,
             "member": source.member,
-            "in_folder": source.in_folder,
+            # It tells how far up the files that the model names may lie.
+            "in_folder": (source.in_folder and "/" in source.whole_file.name) or None,
             "read_with": self._options.digest,
             "loaded_at": datetime.now(UTC).isoformat(timespec="seconds"),
             "readable": True,

@@ -41,11 +41,12 @@ _UNKNOWN = _Totals(np.full(3, np.nan), np.full(3, np.nan), np.full((2, 3), np.na
 
 
 def store_totals(store: Store, versions: Mapping[str, Sequence[str]]) -> None:
-    """`versions` holds, for each model's key, those of the files that it rests on. Each starts with a key."""
+    """`versions` holds, for each model's key, those of the other files that it rests on. Each starts with a key."""
     keys = sorted(versions)
     for start in range(0, len(keys), _MODELS_AT_ONCE):
         some = keys[start : start + _MODELS_AT_ONCE]
-        nodes = read_assemblies(store, sorted({version.split()[0] for key in some for version in versions[key]}))
+        below = {version.split()[0] for key in some for version in versions[key]}
+        nodes = read_assemblies(store, sorted(below.union(some)))
         by_model: dict[str, list[Node]] = defaultdict(list)
         for node in nodes:
             by_model[node.key].append(node)

@@ -22,13 +22,13 @@ RETURN file.key AS key, file.name AS name, file.instances AS instances
 # A model's totals hold for the versions of the files that it was linked to when they were added up.
 _OUTDATED_TOTALS = """
 MATCH (model:StepgraphModel)
-WHERE model.measured = $version AND (model.totalled IS NULL OR (model)-[:HAS_EXTERNAL_REFERENCE]->())
+WHERE model.measured = $version AND (model.totalled IS NULL OR model.totalled <> [] OR (model)-[:REFERS_TO]->())
 WITH model, COLLECT {
-  MATCH (model)-[:REFERS_TO*0..]->(file)
+  MATCH (model)-[:REFERS_TO*1..]->(file)
   WITH DISTINCT file
   RETURN file.key + ' ' + coalesce(file.measured, 0) AS version ORDER BY version
 } AS versions
-WHERE coalesce(model.totalled, []) <> versions
+WHERE model.totalled IS NULL OR model.totalled <> versions
 RETURN model.key AS key, versions
 """
 

@@ -31,7 +31,7 @@ WITH model, product, CASE count(quantity) WHEN count(*) THEN sum(quantity) END A
   ELSE 'part'
 END) AS kind, max(definition._volume) AS volume
 MATCH (file:Model {key: product._model}) USING INDEX SEEK file:Model(key)
-RETURN $model_names[model.key] AS model, product.id AS id, product.name AS name, kind,
+RETURN model.name AS model, product.id AS id, product.name AS name, kind,
   // include: whole
-  AS quantity, $model_names[file.key] AS file, product._id AS instance, round(volume, 6) AS volume_mm3
+  AS quantity, file.name AS file, product._id AS instance, round(volume, 6) AS volume_mm3
 ORDER BY model, kind, id, file, instance

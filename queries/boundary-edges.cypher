@@ -11,6 +11,6 @@ WITH *, [id IN ids | [
   (edge)-[:edge_start|edge_end|ENDS_AT]->(end) WHERE end._id = id |
     coalesce(end.coordinates, [(end)-[:vertex_geometry]->(point) | point.coordinates][0])
 ][0]] AS ends
-RETURN $model_names[model.key] AS model, part, shell._id AS shell, edge._id AS edge, face,
+RETURN model.name AS model, part, shell._id AS shell, edge._id AS edge, face,
   ends[0] AS start, ends[1] AS end
 ORDER BY model, shell, edge, face

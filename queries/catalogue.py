@@ -7,7 +7,7 @@ import difflib
 import json
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,8 @@ _FRAGMENT_FOLDERS = (_FOLDER, _FOLDER.parent / "loader" / "derive")
 _KEYS = ("title", "meaning", "param")
 _DECLARATION = re.compile(r"(\w+) \((\w+)(, optional|, default ([^)]*))?\)\s*(.*)")
 _HAS_HEADER = re.compile(r"^\s*//\s?(param|include):", re.MULTILINE)
+# The shipped queries call a model `model` or `file`.
+_MODEL_NAME = re.compile(r"\b(model|file)\.name\b")
 
 
 def instance_id(value: int | str) -> int:
@@ -66,6 +68,10 @@ class Query:
     @property
     def shipped(self) -> bool:
         return self.file is not None and self.file.path.parent == _FOLDER
+
+    def with_longer_names(self) -> Query:
+        """Takes the names of models from `$longer_names`, by their paths, where it has them."""
+        return replace(self, cypher=_MODEL_NAME.sub(r"coalesce($longer_names[\1.path], \1.name)", self.cypher))
 
     def bind(self, given: Mapping[str, Any]) -> dict[str, Any]:
         if self.parameters is None:

@@ -13,5 +13,5 @@ MATCH (shell)-[:HAS_FACE]->(face)-[:face_geometry]->(surface) WHERE surface:cyli
 WITH DISTINCT model, part, face, round(toFloatOrNull(surface.radius) * unit, 6) AS radius_mm
 WHERE ($min IS NULL OR radius_mm >= $min) AND ($max IS NULL OR radius_mm <= $max)
   AND ($radius IS NULL OR abs(radius_mm - $radius) <= 0.001)
-RETURN $model_names[model.key] AS model, part, face._id AS face, radius_mm
+RETURN model.name AS model, part, face._id AS face, radius_mm
 ORDER BY radius_mm, model, face

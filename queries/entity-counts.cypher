@@ -4,5 +4,5 @@
 // include: models
 MATCH (model)-[:HAS_ENTITY]->(entity)
 WITH model, entity.name AS entity, sum(entity.count) AS count
-RETURN $model_names[model.key] AS model, entity, count
+RETURN model.name AS model, entity, count
 ORDER BY model, count DESC, entity

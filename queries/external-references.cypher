@@ -4,7 +4,7 @@
 
 // include: models
 MATCH (model)-[:HAS_EXTERNAL_REFERENCE]->(document)
-RETURN $model_names[model.key] AS model, document._id AS instance, document._names[0] AS reference,
+RETURN model.name AS model, document._id AS instance, document._names[0] AS reference,
   document._state AS state,
   [(document)-[:RESOLVES_TO]->(target:Model) | target.name][0] AS linked
 ORDER BY model, instance

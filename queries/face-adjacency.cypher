@@ -10,5 +10,5 @@ MATCH (face)-[:USES_EDGE]->(edge)<-[:USES_EDGE]-(neighbour)
 WHERE CASE WHEN $face IS NULL THEN face._id < neighbour._id ELSE face <> neighbour END
 WITH DISTINCT model, face, neighbour, edge ORDER BY edge._id
 WITH model, face, neighbour, count(edge) AS shared, collect(edge._id) AS edges
-RETURN $model_names[model.key] AS model, face._id AS face, neighbour._id AS neighbour, shared, edges
+RETURN model.name AS model, face._id AS face, neighbour._id AS neighbour, shared, edges
 ORDER BY model, face, neighbour

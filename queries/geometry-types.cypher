@@ -15,5 +15,5 @@ WITH model, part, kind, CASE
   WHEN geometry:rational_b_spline_curve|rational_b_spline_surface THEN 'rational_b_spline_' + kind
   ELSE geometry._entity
 END AS type, count(DISTINCT user) AS count
-RETURN $model_names[model.key] AS model, part, kind, type, count
+RETURN model.name AS model, part, kind, type, count
 ORDER BY model, part, kind DESC, count DESC, type

@@ -5,6 +5,6 @@
 
 // include: features
 WITH model, feature, role WHERE feature._gap > 0
-RETURN $model_names[model.key] AS model, role, feature._id AS instance, feature._line AS line, feature._kind AS kind,
+RETURN model.name AS model, role, feature._id AS instance, feature._line AS line, feature._kind AS kind,
   round(feature._gap, 9) AS gap_mm, round(feature._tolerance, 12) AS tolerance_mm
 ORDER BY gap_mm DESC, model, instance LIMIT $count

@@ -6,7 +6,7 @@
 
 // include: models
 MATCH (solid:manifold_solid_brep {_model: key}) USING INDEX SEEK solid:manifold_solid_brep(_model)
-RETURN $model_names[model.key] AS model, COLLECT {
+RETURN model.name AS model, COLLECT {
     MATCH (solid)<-[:HAS_SOLID]-(product)
     RETURN CASE WHEN product.name <> '' THEN product.name ELSE product.id END ORDER BY product._id
   }[0] AS part,

@@ -11,6 +11,6 @@ MATCH path = shortestPath((from)-[links*0..]-(to))
 WHERE all(link IN links WHERE type(link) = toLower(type(link)))
 UNWIND range(0, length(path)) AS step
 WITH model, step, nodes(path)[step] AS node, CASE WHEN step > 0 THEN links[step - 1] END AS link
-RETURN $model_names[model.key] AS model, step, node._id AS instance, node._entity AS entity, type(link) AS attribute,
+RETURN model.name AS model, step, node._id AS instance, node._entity AS entity, type(link) AS attribute,
   CASE endNode(link) = node WHEN true THEN 'refers' WHEN false THEN 'referred' END AS direction
 ORDER BY model, step

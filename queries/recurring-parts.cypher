@@ -8,8 +8,8 @@ WHERE NOT (product)<-[:of_product]-()<-[:formation]-()-[:DEFINED_IN]->({_hollow:
 WITH model, CASE WHEN trim(toStringOrNull(product.id)) <> '' THEN product.id ELSE product.name END AS part,
   max(COUNT { (product)-[:HAS_SHELL]->()-[:HAS_FACE]->() }) AS faces
 WHERE trim(toStringOrNull(part)) <> ''
-WITH * ORDER BY $model_names[model.key]
-WITH part, collect($model_names[model.key]) AS models, collect(faces) AS faces
+WITH * ORDER BY model.name
+WITH part, collect(model.name) AS models, collect(faces) AS faces
 WHERE size(models) > 1
 RETURN part, size(models) AS count, models, faces
 ORDER BY count DESC, part

@@ -26,7 +26,7 @@ CALL (shell, first) {
 }
 WITH *, COUNT { MATCH (shell)-[:HAS_FACE]->()-[:HAS_VERTEX]->(vertex) RETURN DISTINCT vertex } AS vertices
 WITH *, vertices - edges + 2 * faces - loops - 2 * handles AS euler
-RETURN $model_names[model.key] AS model, part, shell._id AS shell, shell._entity AS entity,
+RETURN model.name AS model, part, shell._id AS shell, shell._entity AS entity,
   vertices, edges, faces, loops, euler,
   CASE WHEN unpaired = 0 AND reached = faces AND euler % 2 = 0 AND euler <= 2 THEN 1 - euler / 2 END AS genus
 ORDER BY model, shell

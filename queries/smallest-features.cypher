@@ -9,6 +9,6 @@ UNWIND [
   ['radius', CASE WHEN role = 'face' AND feature._kind <> 'conical_surface' THEN feature._radius END]
 ] AS size
 WITH model, feature, role, size WHERE size[1] > 0
-RETURN $model_names[model.key] AS model, role, feature._id AS instance, feature._line AS line, feature._kind AS kind,
+RETURN model.name AS model, role, feature._id AS instance, feature._line AS line, feature._kind AS kind,
   size[0] AS measure, round(size[1], 9) AS size_mm
 ORDER BY size_mm, model, instance, measure LIMIT $count

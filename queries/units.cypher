@@ -2,6 +2,6 @@
 // meaning: The unit that most representations use, how many millimetres it is, and the tolerance in millimetres.
 
 // include: models
-RETURN $model_names[model.key] AS model, model.length_unit AS length_unit, model.millimetres AS millimetres,
+RETURN model.name AS model, model.length_unit AS length_unit, model.millimetres AS millimetres,
   round(model.tolerance * model.millimetres, 12) AS tolerance_mm
 ORDER BY model

@@ -7,5 +7,5 @@
 MATCH (node:Instance {_model: key}) USING INDEX SEEK node:Instance(_model, _id)
 WHERE node._id IS NOT NULL AND ($entity IS NULL OR toLower($entity) IN labels(node))
   AND NOT EXISTS { (node)<-[link]-() WHERE type(link) = toLower(type(link)) }
-RETURN $model_names[model.key] AS model, node._id AS instance, node._entity AS entity, node._line AS line
+RETURN model.name AS model, node._id AS instance, node._entity AS entity, node._line AS line
 ORDER BY model, instance

@@ -33,7 +33,7 @@ WHERE quantity <> 0 AND definition._model IN keys AND (definition)-[:MADE_OF]->(
 WITH definition, direct, CASE WHEN NOT isNaN(quantity) THEN quantity END AS quantity
 MATCH (definition)-[:formation]->()-[:of_product]->(product)
 MATCH (model:Model {key: product._model}) USING INDEX SEEK model:Model(key)
-RETURN $model_names[model.key] AS model, product.id AS id, product.name AS name, direct,
+RETURN model.name AS model, product.id AS id, product.name AS name, direct,
   // include: whole
   AS quantity, NOT EXISTS { (definition)<-[:MADE_OF|RESOLVES_TO]-() } AS top, product._id AS instance
 ORDER BY top DESC, model, id, instance

@@ -88,6 +88,14 @@ def numbered(identities: Iterable[str]) -> Iterator[str]:
         yield fingerprint(each, seen[each])
 
 
+def give_fingerprints(findings: Iterable[Finding]) -> None:
+    # So that the same fault in two products keeps its number when the file is reordered.
+    ordered = sorted(findings, key=lambda finding: finding.product or "")
+    prints = numbered(identity(finding, trace_of(finding.trace)) for finding in ordered)
+    for finding, each in zip(ordered, prints, strict=True):
+        finding.fingerprint = each
+
+
 def named_fingerprints(findings: Iterable[Finding]) -> dict[str, str]:
     """For the fingerprint of each of a model's findings, the one that release 0.1 gave it."""
     ordered = sorted(findings, key=position)

@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Iterable, Mapping
 
 from ..store.connection import Row, Store, in_halves
-from .fingerprints import Trace, identity, numbered, place_of, wording_of
+from .fingerprints import Trace, give_fingerprints, place_of, wording_of
 from .results import Finding
 from .runner import Outcome, as_point
 
@@ -78,15 +78,10 @@ def locate(store: Store, outcomes: Mapping[str, Mapping[str, Outcome]]) -> None:
     marked = {(key, other) for key, id_, f in placed for other in _marked(f, places.get((key, id_), {}))}
     spans = _look_up(store, SPANS, marked)
     for key, findings in by_rule:
-        identities: list[tuple[Finding, str]] = []
         for finding in findings:
             place = places.get((key, finding.instance), {})
-            trace = _complete(finding, place, [spans.get((key, id_), {}) for id_ in _marked(finding, place)])
-            identities.append((finding, identity(finding, trace)))
-        # So that the same fault in two products keeps its number when the file is reordered.
-        identities.sort(key=lambda each: each[0].product or "")
-        for (finding, _), fingerprint in zip(identities, numbered(each for _, each in identities), strict=True):
-            finding.fingerprint = fingerprint
+            _complete(finding, place, [spans.get((key, id_), {}) for id_ in _marked(finding, place)])
+        give_fingerprints(findings)
 
 
 def _look_up(store: Store, query: str, wanted: Iterable[tuple[str, int]]) -> dict[tuple[str, int | None], Row]:
@@ -106,7 +101,7 @@ def _marked(finding: Finding, place: Row) -> list[int]:
     return finding.related if place.get("faces") and finding.point and len(finding.related) < _MOST_MARKS else []
 
 
-def _complete(finding: Finding, place: Row, marked: Iterable[Row]) -> Trace:
+def _complete(finding: Finding, place: Row, marked: Iterable[Row]) -> None:
     span, pinned = _span(place), bool(finding.point)
     # The worst point of a measurement is one of several that are as bad, so the instance's own place serves better.
     by_span = not pinned or (finding.rule.startswith("geometry.") and any(span))
@@ -122,7 +117,6 @@ def _complete(finding: Finding, place: Row, marked: Iterable[Row]) -> Trace:
     if marks := {f"{zlib.crc32(place_of(_span(row)).encode()) & 0xFFFF:04x}" for row in marked}:
         trace.faces, trace.marks = place["faces"], " ".join(sorted(marks))
     finding.trace = trace.text()
-    return trace
 
 
 def _span(place: Row) -> list[list[float] | None]:

@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 from ..store.connection import Row
 from .catalogue import MANIFOLD_RULES, Rule
+from .fingerprints import give_fingerprints
 from .results import Finding, Verdict
 
 # A WHERE rule of ISO 10303-42, which is broken even where that does no harm and the finding is a warning.
@@ -55,11 +56,15 @@ def one_for_each_cause(findings: Sequence[Finding]) -> list[Finding]:
     reported = {finding.instance for finding in findings if finding.severity == "error"}
     doubts = [finding for finding in findings if finding.undecided and finding.rule.startswith("geometry.")]
     repeats: set[int] = set()
-    for finding in sorted(doubts, key=lambda each: each.instance not in each.related):
+    # The one that stays must not depend on how the file is ordered or numbered.
+    for finding in sorted(doubts, key=lambda f: (f.instance not in f.related, f.rule, f.trace, f.instance or 0)):
         if finding.related and reported.issuperset(finding.related):
             repeats.add(id(finding))
         reported.update(finding.related)
-    return [finding for finding in findings if id(finding) not in repeats]
+    kept = [finding for finding in findings if id(finding) not in repeats]
+    thinned = {finding.rule for finding in doubts if id(finding) in repeats}
+    give_fingerprints(finding for finding in kept if finding.rule in thinned)
+    return kept
 
 
 def is_manifold(findings: Iterable[Finding], ran: Collection[str], *, judgeable: bool) -> bool | None:
@@ -91,6 +96,8 @@ def judge_representations(
         manifold = is_manifold(own, ran, judgeable=whole and row["has_faces"])
         # An instance that representations of two kinds share answers to each under its own part only.
         own = [f for f in own if f.rule[:3] == claims or f.rule[:4] not in ("508.", "509.", "514.")]
+        # The parts say nothing of how a shape is tied to a product.
+        own = [finding for finding in own if not finding.rule.startswith("product.")]
         if claims == "508":
             own = [finding for finding in own if finding.rule not in MANIFOLD_RULES]
         broken = sorted(

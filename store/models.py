@@ -50,14 +50,21 @@ _FIELDS = "[" + ", ".join(f"model.{field.name}" for field in fields(Model)[:-1])
 
 
 def list_models(store: Store, keys: Iterable[str] | None = None) -> list[Model]:
-    """In order of name, and with names that tell them apart. A key that is no longer stored is left out."""
+    """In order of name. A key that is no longer stored is left out."""
     if keys is None:
         rows = store.read(f"MATCH (model:StepgraphModel) RETURN {_FIELDS}")
     else:
         rows = store.read(f"MATCH (model:Model) WHERE model.key IN $keys RETURN {_FIELDS}", keys=list(keys))
-    models = [Model(*row["fields"]) for row in rows]
+    return _in_order(Model(*row["fields"]) for row in rows)
+
+
+def told_apart(models: list[Model]) -> list[Model]:
+    """With longer names for those that share one, and in order of name."""
     longer = longer_names({model.path: model.name for model in models})
-    models = [replace(model, name=longer[model.path]) if model.path in longer else model for model in models]
+    return _in_order(replace(model, name=longer[model.path]) if model.path in longer else model for model in models)
+
+
+def _in_order(models: Iterable[Model]) -> list[Model]:
     return sorted(models, key=lambda model: (model.name, model.path))
 
 

@@ -11,8 +11,8 @@
 // include: instances
   AND subject:direction|vector|axis2_placement_3d
 WITH subject, CASE
-  WHEN subject:direction THEN CASE WHEN all(x IN [] + subject.direction_ratios WHERE x = 0)
-    AND subject.direction_ratios <> [] THEN 'direction {subject} is zero' END
+  WHEN subject:direction THEN CASE WHEN subject.direction_ratios IN [[0, 0], [0, 0, 0]]
+    THEN 'direction {subject} is zero' END
   WHEN subject:vector THEN CASE WHEN subject.magnitude < 0
     THEN 'vector {subject} has the magnitude ' + subject.magnitude + ', which must be at least 0' END
   ELSE [pair IN [(a)<-[:axis]-(subject)-[:ref_direction]->(b)

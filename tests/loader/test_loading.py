@@ -138,8 +138,9 @@ def test_archives_and_odd_paths_give_the_clean_result(repository, tmp_path):
     with zipfile.ZipFile(tmp_path / "zip.step.gz", "w") as archive:
         archive.writestr("../escaped.stp", data)
     models = repository.check(tmp_path).models
-    assert [model.findings for model in models] == [models[0].findings] * 4
-    assert [finding.rule for finding in models[0].findings] == ["edge-shared-by-more-than-two-faces"]
+    marked, *others = (model.findings for model in models)
+    assert others == [[finding for finding in marked if finding.rule != "file.not-portable"]] * 3
+    assert [finding.rule for finding in others[0]] == ["edge-shared-by-more-than-two-faces"]
     assert not (tmp_path.parent / "escaped.stp").exists()
 
 
@@ -187,11 +188,7 @@ def test_an_ifc_file_is_loaded_and_says_that_nothing_was_examined(check):
     step.add("ifcwall", "guid", step.add("ifcperson", None))
     result = check(step)
     assert (result.instances, result.references, result.manifold) == (2, 1, None)
-    assert {f.rule for f in result.findings} == {
-        "file.unknown-schema",
-        "file.unknown-entity",
-        "file.nothing-to-check",
-    }
+    assert [f.rule for f in result.findings] == ["file.foreign-schema"]
 
 
 def test_another_schema_or_encoding_loads_the_file_anew(check, store, tmp_path):
@@ -200,7 +197,7 @@ def test_another_schema_or_encoding_loads_the_file_anew(check, store, tmp_path):
     step = Step("SHOP")
     step.add("drill", "\u0394")
     data = step.text().encode("iso8859-7")
-    assert {"file.guessed-encoding", "file.unknown-entity"} <= {f.rule for f in check(data).findings}
+    assert {"file.guessed-encoding", "file.foreign-schema"} <= {f.rule for f in check(data).findings}
     result = check(data, schemas=[schema], encoding="iso8859-7")
     assert [finding.rule for finding in result.findings] == ["file.nothing-to-check"]
     assert store.read("MATCH (d:drill {_model: $key}) RETURN d.maker AS maker", key=result.key) == [{"maker": "\u0394"}]

@@ -79,7 +79,8 @@ def test_models_of_one_name_are_told_apart_everywhere(repository, cli, revisions
     assert [suite.get("name") for suite in suites] == ["revA/bracket.stp", "revB/bracket.stp"]
     names = {"revA/bracket.stp", f"{tmp_path.name}/revB/bracket.stp", "old/revB/bracket.stp"}
     assert {each.name for each in repository.load(*revisions)} == names
-    assert {model.name for model in repository.models()} == names
+    assert {model["name"] for model in json.loads(cli("models", "-f", "json").stdout)["models"]} == names
+    assert {model.name for model in repository.models()} == {"bracket.stp"}
     assert {row["name"] for row in repository.audit().tables["models"].rows} == names
     assert {row["model"] for row in repository.query("units")} == names
     assert statuses(repository.check(revisions[0])) == {"bracket.stp": "passed"}

@@ -223,10 +223,11 @@ def test_all_faces_extends_the_propositions(check):
     s.representation([g.surface_model(s, "509", [face])], "shape_representation")
     s.unstitch()
     loose, _ = alpha_face(s, 1)
-    default = check(s)
+    others = ["geometry", "product"]
+    default = check(s, ignore=others)
     assert subjects(default) == {"508.IP1": [claimed]}
     assert any("--all-faces" in note for note in default.not_checked)
-    extended = check(s, all_faces=True)
+    extended = check(s, all_faces=True, ignore=others)
     assert subjects(extended) == {"508.IP1": [claimed], "509.IP1": [other, loose]}
     assert not any("--all-faces" in note for note in extended.not_checked)
-    assert subjects(check(s)) == subjects(default)
+    assert subjects(check(s, ignore=others)) == subjects(default)

@@ -7,10 +7,12 @@ import pytest
 import rule_shapes as g
 from rule_cases import checked, subjects
 from rule_shapes import SQUARE, A, B
-from step_builder import Step, box_sides, cube, tee
+from step_builder import Raw, Step, box_sides, cube, tee
 
 EDGE = "edge-shared-by-more-than-two-faces"
+UNREACHED = "product.unreached-shape"
 BELONGS = "holds non-manifold topology, which belongs in an ISO 10303-508 representation"
+FLAGS = Raw(".UNSPECIFIED."), False, False
 WOULD_DO = "is manifold, so ISO 10303-509 would do"
 
 
@@ -59,9 +61,13 @@ def warnings_alone(s):
     g.restate(s, g.named(s, "face_outer_bound")[0], "OUTER_", "")
 
 
-def undecided_curve(s):
+def ill_defined_curve(s):
     curve = g.restate(s, g.spline(s), "(3,3)", "(3,9)")
     g.represent(s, "509", [g.square(s, curve=curve)])
+
+
+def undecided_curve(s):
+    g.represent(s, "509", [g.square(s, curve=s.add("b_spline_curve", "", 1, [s.point(*A), s.point(*B)], *FLAGS))])
 
 
 def lost_instance(s):
@@ -95,6 +101,7 @@ VERDICTS = {
     ],
     broken_advanced_face: [("509", False, True, ["511.WR3"], None)],
     warnings_alone: [("509", True, True, [], None)],
+    ill_defined_curve: [("509", False, True, ["geometry.bad-b-spline"], None)],
     undecided_curve: [("509", None, True, [], None)],
     lost_instance: [("509", None, None, [], None)],
     wrong_reference: [("509", False, None, ["511.WR2", "schema.wrong-reference"], None), ("514", None, None, [], None)],
@@ -147,7 +154,7 @@ def test_verdict(build, results):
 def test_model_is_manifold_or_not_or_unknown(results):
     names = "sound_509", "tee_in_508", "lost_instance", "diamonds_of_mapped_items"
     assert [results[name].manifold for name in names] == [True, False, None, None]
-    assert results["tee_in_508"].status == "passed"
+    assert [finding.rule for finding in results["tee_in_508"].findings if finding.severity == "error"] == [UNREACHED]
     assert any("could not be read" in note for note in results["lost_instance"].not_checked)
     assert any("no rule covers" in note for note in results["sound_509"].not_checked)
 
@@ -172,8 +179,9 @@ def test_fingerprints_survive_renumbering_and_reordering(seed, results):
     assert len(before) == len(results["faults"].findings)
 
 
-def test_fingerprints_tell_places_and_products_apart(results):
-    assert len({results[name].findings[0].fingerprint for name in ("tee", "moved", "renamed")}) == 3
+def test_fingerprints_tell_places_apart_and_survive_a_new_name(results):
+    first, moved, renamed = (results[name].findings[0].fingerprint for name in ("tee", "moved", "renamed"))
+    assert first == renamed != moved
 
 
 @pytest.mark.parametrize(
