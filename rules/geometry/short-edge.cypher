@@ -9,7 +9,8 @@
 // needs: edge
 
 // include: edges
-WITH subject, subject._length < 1e-9 AND EXISTS { (subject)-[:edge_start]->()<-[:edge_end]-(subject) } AS isDegenerate
+WITH subject, CASE WHEN subject._length < 1e-9
+  THEN EXISTS { (subject)-[:edge_start]->()<-[:edge_end]-(subject) } END AS isDegenerate
 RETURN subject, CASE
   WHEN subject._length < $limits.short_edge THEN {
     message: CASE

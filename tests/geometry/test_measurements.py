@@ -23,12 +23,12 @@ from curved_shapes import (
     sheet,
 )
 from large_shapes import perforated_plate
+from rule_cases import checked
 from scipy.spatial.transform import Rotation
 from step_builder import Raw, Step
 
 from stepgraph import Settings
 from stepgraph.geometry import budget
-from stepgraph.store.lifecycle import remove_models
 
 PI = math.pi
 STORED = """MATCH (n:Instance {_model: $key}) WHERE n._id IS NOT NULL AND $label IN labels(n)
@@ -182,11 +182,8 @@ def cascade(shared_repository, tmp_path_factory):
     folder = tmp_path_factory.mktemp("cascade")
     shapes = {name: make() for name, make in cascade_solids.SOLIDS.items()}
     texts = {name: cascade_solids.written(shape, folder / f"{name}.step") for name, shape in shapes.items()}
-    shared_repository.settings = Settings(thorough=True)
-    models = {model.name.removesuffix(".step"): model for model in shared_repository.check(folder).models}
-    shared_repository.settings = Settings()
-    yield {name: (texts[name], cascade_solids.measured(shapes[name]), models[name]) for name in shapes}
-    remove_models(shared_repository._store, [model.key for model in models.values()])
+    with checked(shared_repository, folder, {}, thorough=True) as models:
+        yield {name: (texts[name], cascade_solids.measured(shapes[name]), models[name]) for name in shapes}
 
 
 @pytest.mark.parametrize("name", cascade_solids.SOLIDS)

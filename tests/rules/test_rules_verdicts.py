@@ -215,6 +215,12 @@ def test_files_written_by_open_cascade(repository, corpus):
         "tee_default_mode.step": [("509", False, False, [EDGE], BELONGS)],
         "two_cells_default_mode.step": [("514", True, True, [], None)] * 2,
         "two_cells_nonmanifold_mode.step": [
-            ("508", False, False, ["508.WR1", "508.WR2", "inconsistent-face-orientation"], None)
+            (
+                "508",
+                False,
+                False,
+                ["508.WR1", "508.WR2", "geometry.face-against-surface", "inconsistent-face-orientation"],
+                None,
+            )
         ],
     }
