@@ -195,3 +195,20 @@ def browse(
         with contextlib.suppress(KeyboardInterrupt):
             while True:
                 time.sleep(3600)
+
+
+@app.command()
+def interference(
+    model: ModelName,
+    format_: common.Format = "text",
+    output: common.Output = None,
+    config: common.Config = None,
+) -> None:
+    """List the components of an assembly that run into each other, as they are placed."""
+    from ..reports.text.interference import write_interferences
+
+    common.require_writable(output)
+    with common.open_repository(config) as repository:
+        result = repository.interferences(model)
+    common.emit(format_, output, result, lambda out: write_interferences(out, result))
+    raise typer.Exit(int(bool(result.interferences)))

@@ -13,12 +13,12 @@ import typer
 
 from ..errors import StepgraphError
 from ..reports.inert import printable
-from . import checking, exploring, interference, models, rules, server, sweeping
+from . import checking, exploring, models, rules, server, sweeping
 from .progress import progress
 
 # Plain help, since rich would double the time that `--help` takes.
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-for commands in (checking, models, rules, exploring, interference, sweeping):
+for commands in (checking, models, rules, exploring, sweeping):
     app.add_typer(commands.app)
 app.add_typer(server.app, name="server")
 
