@@ -40,13 +40,12 @@ class Checking(Connected):
     def models(self, *, unique_names: bool = False) -> list[Model]:
         """With `unique_names`, models that share a name get as much of their paths as tells them apart."""
         models = told_apart(list_models(self._store)) if unique_names else list_models(self._store)
-        gone = out_of_reach(self._store, [model.key for model in models])
-        return [replace(model, out_of_reach=True) if model.key in gone else model for model in models]
+        return [replace(model, out_of_reach=True) if out_of_reach(model) else model for model in models]
 
     def model(self, name: str) -> Model:
         """By its path, its name, the end of its path, or its key."""
         model = find_model(list_models(self._store), name)
-        return replace(model, out_of_reach=bool(out_of_reach(self._store, [model.key])))
+        return replace(model, out_of_reach=out_of_reach(model))
 
     def remove(self, *names: str | Path, missing: bool = False, all: bool = False) -> list[Model]:
         """Removes models from the repository, and none if a name is wrong. Their files stay.
@@ -88,7 +87,8 @@ class Checking(Connected):
     def _check_stored(self, checker: Checker, models: list[Model], *, afresh: bool = False) -> CheckResult:
         """A model whose file has changed is loaded again first. One whose file is out of reach is marked."""
         store, keys = self._store, [model.key for model in models]
-        changed, gone = changed_files(store, keys, self._read_options), out_of_reach(store, keys)
+        changed = changed_files(store, keys, self._read_options)
+        gone = {model.key for model in models if out_of_reach(model)}
         loaded = self._load(changed, follow=True) if changed else []
         paths = dict.fromkeys(each.path for each in (*models, *loaded))
         result = checker.check(store, list(paths), self._progress, afresh=afresh)

@@ -14,13 +14,13 @@ from .load import ReadOptions
 from .sources import Source, as_text, prefix_of, sha256, stamp, stored_source
 
 _FILES = f"""{MODELS_BY_KEY}
-RETURN collect(model {{.key, .path, .name, .member, .in_folder, .stamp, .sha256, .read_with, .readable}}) AS models
+RETURN collect(model {{.path, .name, .member, .in_folder, .stamp, .sha256, .read_with, .readable}}) AS models
 """
 
 
-def out_of_reach(store: Store, keys: Sequence[str]) -> set[str]:
-    """The keys of the models whose files are gone, or lie on a share or a machine that is not there now."""
-    return {row["key"] for row, source in _files(store, keys) if not os.path.isfile(source.file)}  # noqa: PTH113
+def out_of_reach(model: Model) -> bool:
+    """Whether its file is gone, or lies on a share or a machine that is not there now."""
+    return not os.path.isfile(stored_source(model.path, model.name, model.member).file)  # noqa: PTH113
 
 
 def changed_files(store: Store, keys: Sequence[str], options: ReadOptions) -> list[Source]:
@@ -29,16 +29,12 @@ def changed_files(store: Store, keys: Sequence[str], options: ReadOptions) -> li
     Other options are no reason, since the user may have given a model its own. An earlier release's loader is.
     """
     changed: dict[str, Source] = {}
-    for row, source in _files(store, keys):
+    for row in store.read(_FILES, keys=list(keys))[0]["models"]:
+        source = stored_source(row["path"], row["name"], row["member"], in_folder=bool(row["in_folder"]))
         with contextlib.suppress(OSError):
             if _differs(row, source) or row["read_with"] in options.earlier_digests:
                 changed.setdefault(source.whole_file.path, source.whole_file)
     return list(changed.values())
-
-
-def _files(store: Store, keys: Sequence[str]) -> list[tuple[Row, Source]]:
-    rows = store.read(_FILES, keys=list(keys))[0]["models"]
-    return [(r, stored_source(r["path"], r["name"], r["member"], in_folder=bool(r["in_folder"]))) for r in rows]
 
 
 def _differs(row: Row, source: Source) -> bool:
