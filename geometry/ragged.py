@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -21,6 +21,11 @@ def expand(counts: Array) -> tuple[Array, Array]:
     """For lists of these lengths: the owner of each member, and its rank in its list."""
     owners = np.repeat(np.arange(len(counts)), counts)
     return owners, np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]
+
+
+def ranks_of(owners: Array) -> Array:
+    """For members in order of owner: the rank of each in its list."""
+    return np.arange(len(owners)) - np.searchsorted(owners, owners)
 
 
 def sums(values: Array, owners: Array, count: int) -> Array:
@@ -51,8 +56,7 @@ def anywhere(mask: Array, owners: Array, count: int) -> Array:
 def best(values: Array, owners: Array, most: int = 1) -> Array:
     """The positions of the `most` greatest values of each owner, in order of owner."""
     order = np.lexsort((-values, owners))
-    ranks = np.arange(len(order)) - np.searchsorted(owners[order], owners[order])
-    return order[ranks < most]
+    return order[ranks_of(owners[order]) < most]
 
 
 def blocks(weights: Array, limit: float) -> Iterator[Array]:
@@ -78,17 +82,18 @@ class Ragged:
         """For each owner, the positions at which it stands."""
         return cls.of(owners, np.arange(len(owners)), count)
 
-    @classmethod
-    def joined(cls, parts: Sequence[Ragged]) -> Ragged:
-        return cls(np.concatenate([part.counts for part in parts]), np.concatenate([part.values for part in parts]))
-
     def __getitem__(self, index: int) -> Array:
         return self.values[self.starts[index] : self.starts[index] + self.counts[index]]
 
     def take(self, which: Array) -> tuple[Array, Array]:
         """The members of these lists, each with its list's position in `which`."""
+        owners, positions = self.positions(which)
+        return owners, self.values[positions]
+
+    def positions(self, which: Array) -> tuple[Array, Array]:
+        """As `take`, but with where each member stands in `values`."""
         owners, ranks = expand(self.counts[which])
-        return owners, self.values[self.starts[which][owners] + ranks]
+        return owners, self.starts[which][owners] + ranks
 
     def rank(self, which: Array, values: Array) -> Array:
         """How many members of each list are at most its value. The lists must be sorted."""

@@ -27,7 +27,7 @@ CALL (key, definition, product) {
   WITH link, usage, [(usage)-[:related_product_definition]->(named) WHERE named:product_definition | named._id]
     + [(part)<-[:of_product]-()<-[:formation]-(any)<-[:MADE_OF]-(definition) | any._id] AS components
   ORDER BY link.occurrence
-  RETURN collect([components[0], link.occurrence, toStringOrNull(link.name), link.quantity, link.rotation,
+  RETURN collect([components[0], link.occurrence, link.quantity, link.rotation,
     link.location, EXISTS { (usage)-[:PLACED_AT]->() }]) AS occurrences
 }
 RETURN key, collect([
@@ -73,7 +73,6 @@ class Use(NamedTuple):
     quantity: float = 1
     # Of the occurrence, if it is one.
     instance: int | None = None
-    name: str = ""
 
 
 @dataclass(slots=True, eq=False)
@@ -120,12 +119,12 @@ def read_assemblies(store: Store, keys: Sequence[str]) -> list[Node]:
         # A definition that has a shape of its own needs none from the file that it names.
         parts = others if is_hollow else _distinct(set(shapes.values()) - set(inner.values()))
         node.uses = [Use(part, np.eye(3), np.zeros(3)) for part in parts]
-        for component, instance, name, quantity, rotation, location, is_placed in occurrences:
+        for component, instance, quantity, rotation, location, is_placed in occurrences:
             if part := nodes.get((node.key, component)):
                 # A placement that is not a plain one may also scale.
                 quantity = np.nan if is_placed and not location else quantity
                 place = np.reshape(rotation or [np.nan] * 9, (3, 3)), np.array(location or [np.nan] * 3)
-                node.uses.append(Use(part, *place, quantity, instance, name or ""))
+                node.uses.append(Use(part, *place, quantity, instance))
     for key, items in own_items.items():
         instances = fetch_subgraph(store, key, [item for _, item in items], ["mapped_representation"])
         for (shape, item), inner in items.items():

@@ -23,13 +23,13 @@ class Family(ABC):
     # How many Gauss points integrate a face's moments along one span of a parameter.
     gauss_points = 4
 
-    def __init__(self, box: Array, periods: Array | None = None, poles: Array | None = None) -> None:
+    def __init__(self, box: Array) -> None:
         # (m, d, 2): the least and the greatest value of each parameter.
         self.box = box
         # (m, d): 0 where the shape does not close.
-        self.periods = np.zeros(box.shape[:2]) if periods is None else periods
+        self.periods = np.zeros(box.shape[:2])
         # (m, d, 2): the value at which the low or the high side shrinks to a point, or NaN.
-        self.poles = np.full(box.shape, np.nan) if poles is None else poles
+        self.poles = np.full(box.shape, np.nan)
         # (m,): what one point costs of the budget.
         self.steps = np.ones(len(box))
 

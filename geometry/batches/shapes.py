@@ -106,9 +106,9 @@ class Shapes:
             for old, new in zip(feet, found, strict=True):
                 old[owners[is_better]] = new[nearest[is_better]]
 
-    def nearest(self, which: Array, points: Array, near: Array | None = None) -> Feet:
+    def nearest(self, which: Array, points: Array) -> Feet:
         """As `project`, but a point that is left off its shape is sought again, ever more widely."""
-        feet = self.project(which, points, near)
+        feet = self.project(which, points)
         for limit, count in _RETRIES:
             self.improve(which, points, feet, count, lengths(feet.points - points) > limit)
         return feet

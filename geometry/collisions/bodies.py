@@ -10,12 +10,11 @@ import numpy as np
 
 from ..evaluation.placements import lengths
 from ..evaluation.shape import ROUNDING
-from ..measuring.boxes import find_boxes, parameter_ranges
+from ..measuring.boxes import find_boxes, parameter_ranges, unite
 from ..measuring.brep import Brep
 from ..measuring.faces import Faces
 from ..measuring.quadrature import interpolate
-from ..measuring.solids import unite
-from ..ragged import Array, Ragged, best, expand, maxima, minima
+from ..ragged import Array, Ragged, best, expand, maxima, minima, ranks_of
 from .box_tree import BoxTree, clip_lines
 
 # Unit vectors that lie along no axis or diagonal, so that a ray hardly ever runs along a face.
@@ -241,4 +240,4 @@ class Bodies:
 
 def spread(owners: Array, most: int) -> Array:
     """The positions of at most so many members of each owner, scattered over its list by the golden ratio."""
-    return best((np.arange(len(owners)) - np.searchsorted(owners, owners)) * 0.6180339887 % 1, owners, most)
+    return best(ranks_of(owners) * 0.6180339887 % 1, owners, most)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..evaluation.placements import lengths
-from ..ragged import Array, best, blocks, sums
+from ..ragged import Array, best, blocks, ranks_of, sums
 from .bodies import SKEW, Bodies, spread
 from .box_tree import overlap
 
@@ -96,7 +96,7 @@ def find_overlaps(bodies: Bodies, pairs: Pairs) -> Overlaps:
 def _deepest(bodies: Bodies, pairs: Pairs, common: Array, floors: Array) -> tuple[Array, Array, Array]:
     """The pairs that overlap, with the depth and the point of each."""
     owners, origins = _places(bodies, pairs, common)
-    directions = SKEW[(np.arange(len(owners)) - np.searchsorted(owners, owners)) % len(SKEW)]
+    directions = SKEW[ranks_of(owners) % len(SKEW)]
     lines, starts, ends = _shared_stretches(bodies, pairs.of(owners), origins, directions)
     chosen = np.flatnonzero(ends - starts > floors[owners[lines]])
     chosen = chosen[best((ends - starts)[chosen], owners[lines[chosen]], _MEASURED)]

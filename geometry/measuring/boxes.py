@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..evaluation.shape import ROUNDING
-from ..ragged import Array, Ragged, best, finite, maxima, minima
+from ..ragged import Array, best, finite, maxima, minima
 from .edges import NOISE
 from .faces import Faces
 
@@ -20,11 +20,9 @@ _AROUND = np.array([(i, j) for i in (0, -1, 1) for j in (0, -1, 1)])
 def find_boxes(faces: Faces) -> Array:
     """(n, 2, 3): the least and the greatest coordinates."""
     brep, loops, charts, count = faces.brep, faces.loops, faces.charts, len(faces.faces)
-    own = brep.edges.boxes[loops.use_edges]
-    boxes = np.stack([minima(own[:, 0], loops.use_faces, count), maxima(own[:, 1], loops.use_faces, count)], 1)
+    boxes = unite(brep.edges.boxes[loops.use_edges], loops.use_faces, count)
     shapes, measured = brep.surfaces.shapes, ~faces.failures.failed
-    lone = brep.topology.lone_vertices
-    owners, chosen = Ragged(lone.counts, np.arange(len(lone.values))).take(faces.faces)
+    owners, chosen = brep.topology.lone_vertices.positions(faces.faces)
     _widen(boxes, owners, brep.lone_points[chosen])
     capped = np.flatnonzero(measured & charts.is_capped & ~charts.is_closed)
     at = charts.low[capped].copy()
@@ -35,6 +33,11 @@ def find_boxes(faces: Faces) -> Array:
     for start in range(0, len(curved), _FACES_AT_ONCE):
         _widen(boxes, *_bulges(faces, curved[start : start + _FACES_AT_ONCE], boxes))
     return boxes
+
+
+def unite(boxes: Array, owners: Array, count: int) -> Array:
+    """(count, 2, 3): the box round each owner's boxes."""
+    return np.stack([minima(boxes[:, 0], owners, count), maxima(boxes[:, 1], owners, count)], 1)
 
 
 def parameter_ranges(faces: Faces, which: Array) -> Array:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..evaluation.placements import lengths
-from ..ragged import Array, anywhere, best, expand, maxima
+from ..ragged import Array, anywhere, best, maxima
 from .brep import Brep
 from .edges import NOISE
 from .loops import Loops
@@ -51,8 +51,7 @@ def find_gaps(brep: Brep, loops: Loops) -> Gaps:
     # A vertex that lies on its edge has been measured with it.
     uses, ends = np.nonzero((brep.edges.gaps[loops.use_edges] > NOISE) | ~loops.is_traced[:, None])
     lone = topology.lone_vertices
-    owners, ranks = expand(lone.counts[loops.faces])
-    chosen = lone.starts[loops.faces[owners]] + ranks
+    owners, chosen = lone.positions(loops.faces)
     faces = np.append(loops.use_faces[uses], owners)
     points = np.concatenate([brep.edges.ends[loops.use_edges[uses], ends], brep.lone_points[chosen]])
     rows = np.append(topology.edge_vertices[loops.use_edges[uses], ends], lone.values[chosen])

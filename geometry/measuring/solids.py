@@ -8,7 +8,8 @@ import numpy as np
 
 from ..evaluation.placements import lengths
 from ..failures import Failures
-from ..ragged import Array, anywhere, best, finite, maxima, minima, sums
+from ..ragged import Array, anywhere, best, finite, maxima, sums
+from .boxes import unite
 from .brep import Brep
 from .edges import NOISE
 from .integrals import AREA, FIRST, FLUX, NORMAL, PAIRS, SECOND
@@ -176,8 +177,3 @@ class Solids:
         holders, faces = topology.faces_of_set.take(sets)
         self.tolerances[solids[holders]] = topology.face_units.tolerances[faces]
         self.millimetres[solids[holders]] = topology.face_units.millimetres[faces]
-
-
-def unite(boxes: Array, owners: Array, count: int) -> Array:
-    """(count, 2, 3): the box round each owner's boxes."""
-    return np.stack([minima(boxes[:, 0], owners, count), maxima(boxes[:, 1], owners, count)], 1)
