@@ -126,6 +126,8 @@ class PrivateServer:
                 raise
             if launch.wait_until_listening(process, port):
                 self.failure_mark.unlink(missing_ok=True)
+                # A slow start is no idle time, or the watcher would stop the server before its first use.
+                self._state_file.touch()
                 return state
         raise ServerError(f"the private Neo4j did not start: {self._last_error()}. See {self.folder / 'server.log'}")
 

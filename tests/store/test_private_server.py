@@ -14,6 +14,7 @@ from processes import contents, finish, is_half_loaded, padded_cube, start, wait
 from stepgraph import Repository, Settings
 from stepgraph.api.training_run import prepare_server
 from stepgraph.errors import TooLargeError
+from stepgraph.progress import Progress
 from stepgraph.server import launch
 from stepgraph.server.private import PrivateServer
 
@@ -162,7 +163,22 @@ def test_a_transaction_too_large_for_the_server_is_split(private, opened, tmp_pa
 
 def test_a_lost_password_costs_no_model_and_an_idle_server_stops(private):
     private.password_file.unlink()
-    done = finish(command(private, "models", STEPGRAPH_IDLE_SECONDS="3"))
-    assert (done.returncode, "cube.step" in done.stdout) == (0, True)
+    done = finish(command(private, "models", STEPGRAPH_IDLE_SECONDS="10"))
+    assert (done.returncode, "cube.step" in done.stdout) == (0, True), done.stderr
     wait_until(lambda: not private.status().running)
     assert json.loads(finish(command(private, "server", "status", "-f", "json")).stdout)["running"] is False
+
+
+def test_the_time_that_a_start_takes_is_not_idle_time(private, monkeypatch):
+    private.stop()
+    wait, marks = launch.wait_until_listening, []
+
+    def slow_wait(*arguments):
+        marks.append(private.last_used())
+        return wait(*arguments)
+
+    monkeypatch.setattr(launch, "wait_until_listening", slow_wait)
+    private.start(Progress())
+    # What a watcher does that has lost patience during the start.
+    private.stop_if_unused(marks[0])
+    assert private.status().running
