@@ -1,4 +1,4 @@
-"""Measures all edges, faces, face sets and solids of a table. docs/geometry.md describes each property."""
+"""Measures all edges, faces, face sets, solids and tessellations of a table. See docs/geometry.md."""
 
 from __future__ import annotations
 
@@ -23,6 +23,7 @@ from .measuring.topology import Context
 from .properties import Properties, optional
 from .ragged import Array, finite, maxima, sums
 from .table import InstanceTable
+from .tessellation.shells import measure_tessellations
 
 # What arithmetic on absurd data might still raise. The caller then leaves the model unmeasured, and so undecided.
 UNFORESEEN = (ArithmeticError, ValueError, LookupError, MemoryError, ShapelyError)
@@ -77,6 +78,7 @@ class _Measuring:
         }
         yield Properties(self._table, topology.face_sets, columns, {})
         yield self._solid_properties(solids)
+        yield measure_tessellations(topology, brep.budget)
 
     def _measure_faces(self, batch: Array) -> None:
         brep, values, count = self._brep, self._faces, len(batch)

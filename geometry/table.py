@@ -19,7 +19,7 @@ from .ragged import Array, Ragged, expand
 
 # Instances with one of these labels are kept, unless they have one of the others.
 KEPT = ("geometric_representation_item", "topological_representation_item", "composite_curve_segment", "representation")
-LEFT_OUT = ("tessellated_item", "styled_item")
+LEFT_OUT = ("styled_item",)
 # These lead to nothing that is measured.
 UNFOLLOWED = ("associated_geometry", "context_of_items")
 _NUMBER, _FLAG, _REFERENCE = range(3)

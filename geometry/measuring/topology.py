@@ -15,7 +15,7 @@ from ..table import InstanceTable, members
 
 # The references by which a representation holds its faces and edges.
 _HOLDING = """items outer voids sbsm_boundary fbsm_faces ebwm_boundary open_shell_element closed_shell_element cfs_faces
-ces_edges wire_shell_extent face_element bounds bound path_element edge_list edge_element""".split()  # noqa: SIM905
+ces_edges wire_shell_extent face_element bounds bound path_element edge_list edge_element elements children""".split()  # noqa: SIM905
 _SHELL_WRAPPERS = (("open_shell_element", "orientation"), ("closed_shell_element", "orientation"))
 # Of the budget, for each member of a list that is followed. It also bounds the memory that those lists take.
 _STEPS_PER_MEMBER = 50
@@ -58,17 +58,21 @@ class Topology:
             "connected_face_set", but=["oriented_open_shell", "oriented_closed_shell", "connected_face_sub_set"]
         )
         self.solids = table.select("manifold_solid_brep")
-        self.face_units, self.edge_units = self._units(contexts)
+        self._units, self._unit_numbers = self._read_units(contexts)
+        self.face_units, self.edge_units = self.units_of(self.faces), self.units_of(self.edges)
         self.face_failures = Failures(table.ids[self.faces])
         self._read_loops()
         self._read_face_sets()
 
-    def _units(self, contexts: Sequence[Sequence[Context]]) -> tuple[Units, Units]:
+    def units_of(self, rows: Array) -> Units:
+        return self._units.of(self._unit_numbers[rows])
+
+    def _read_units(self, contexts: Sequence[Sequence[Context]]) -> tuple[Units, Array]:
+        """Those of each context, and for each row the first context that reaches it."""
         table = self.table
         listed = [(model, context) for model, some in enumerate(contexts) for context in some]
         units = Units(np.array([model for model, _ in listed]), *np.array([context[1:] for _, context in listed]).T)
         ends = np.cumsum(list(map(len, contexts)))
-        # For each row, the first context that reaches it.
         first = np.append((ends - 1).astype(np.int32).repeat(table.sizes), 0)
         ids = [np.array([each.representation for each in some[:-1]], dtype=int) for some in contexts]
         rows = np.concatenate([table.rows_of(model, some) for model, some in enumerate(ids)])
@@ -86,7 +90,7 @@ class Topology:
                 reached.append(targets[offered < first[targets]])
                 np.minimum.at(first, targets, offered)
             rows = np.concatenate(reached)
-        return units.of(first[self.faces]), units.of(first[self.edges])
+        return units, first
 
     def _read_loops(self) -> None:
         table, ids, failures = self.table, self.table.ids, self.face_failures

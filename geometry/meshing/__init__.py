@@ -1,0 +1,1 @@
+"""Triangles for faces, and polylines for edges. `mesher.py` is the way in."""

@@ -1,0 +1,92 @@
+"""Meshes whatever some instances hold: faces, edges, curves and tessellated items."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..budget import Budget
+from ..evaluation.shape import DEEPEST
+from ..measuring.brep import Brep
+from ..measuring.topology import Context, position
+from ..ragged import Array
+from ..table import InstanceTable, members
+from ..tessellation.reading import Tessellation
+from ..wireframe import curve_points
+from .faces import FaceMeshes
+from .mesh import Mesh, MeshParts
+from .tessellated import add_tessellated
+from .tolerance import Tolerance
+
+# The references that lead from a representation down to what is drawn. Mapped items have other coordinates.
+_HOLDING = """items outer voids sbsm_boundary fbsm_faces open_shell_element closed_shell_element cfs_faces face_element
+elements ebwm_boundary ces_edges sbwm_boundary wire_shell_extent bound path_element edge_list edge_element""".split()  # noqa: SIM905
+_WRAPPERS = ("oriented_face", "oriented_open_shell", "oriented_closed_shell", "oriented_edge")
+# Meshing may take this many times the work of measuring.
+_BUDGET_FACTOR = 2
+
+
+def mesh(table: InstanceTable, contexts: Sequence[Sequence[Context]], roots: Array, tolerance: Tolerance) -> list[Mesh]:
+    """One for each row of `roots`, in millimetres. A face that several of them hold is meshed once."""
+    with np.errstate(all="ignore"):
+        brep = Brep(table, contexts, Budget(table.sizes, _BUDGET_FACTOR))
+        owners, rows, senses = _contents(table, roots)
+        results = [MeshParts() for _ in roots]
+        _add_topology([results[owner] for owner in owners], brep, rows, senses, tolerance)
+
+        units, source = brep.topology.units_of(rows), Tessellation(table)
+        curves = table.instances(rows[table.has(rows, "curve")])
+        for index in np.flatnonzero(table.has(rows, "tessellated_item", "curve", "surface", "solid_model")).tolist():
+            row, parts, scale = int(rows[index]), results[owners[index]], float(units.millimetres[index])
+            if table.has(rows[index : index + 1], "tessellated_item")[0]:
+                add_tessellated(parts, table, source, row, scale)
+            elif row not in curves:
+                parts.unmeshed[int(table.ids[row])] = "it is not described by faces"
+            elif points := curve_points(curves[row], float(units.radians[index])):
+                parts.lines.append((int(table.ids[row]), scale * np.array(points)))
+    return [parts.joined() for parts in results]
+
+
+def _contents(table: InstanceTable, roots: Array) -> tuple[Array, Array, Array]:
+    """What the roots come down to: the position of the root, the row, and -1 where wrappers have turned it over."""
+    found: list[Array] = []
+    current = np.column_stack([np.arange(len(roots)), roots, np.ones(len(roots), dtype=int)])
+    for _ in range(DEEPEST):
+        current = np.unique(current[current[:, 1] >= 0], axis=0)
+        rows = current[:, 1]
+        is_wrapper = table.has(rows, *_WRAPPERS)
+        is_end = table.has(rows, "face", "edge", "tessellated_item", "curve", "surface") & ~is_wrapper
+        is_end |= table.has(rows, "solid_model") & ~table.has(rows, "manifold_solid_brep")
+        found.append(current[is_end])
+        current[is_wrapper & (table.flag(rows, "orientation") < 0), 2] *= -1
+        if not len(current := current[~is_end]):
+            break
+        held = [members(table.many(current[:, 1], attribute)) for attribute in _HOLDING]
+        holders, rows = map(np.concatenate, zip(*held, strict=True))
+        current = current[holders]
+        current[:, 1] = rows
+    owners, rows, senses = np.unique(np.concatenate(found), axis=0).T
+    return owners, rows, senses
+
+
+def _add_topology(targets: list[MeshParts], brep: Brep, rows: Array, senses: Array, tolerance: Tolerance) -> None:
+    """Adds each row that is a face or an edge to the target beside it."""
+    topology, ids = brep.topology, brep.table.ids
+    faces, edges = position(topology.faces, rows), position(topology.edges[topology.edges >= 0], rows)
+    meshes = FaceMeshes(brep, np.unique(faces[faces >= 0]), edges[edges >= 0], tolerance)
+    drawn: dict[MeshParts, set[int]] = {parts: set() for parts in targets}
+    for parts, id_, sense, face, edge in zip(
+        targets, *(each.tolist() for each in (ids[rows], senses, faces, edges)), strict=True
+    ):
+        if edge >= 0:
+            drawn[parts].add(edge)
+        elif face >= 0:
+            drawn[parts].update(topology.use_edges[topology.uses_of_face[face]].tolist())
+            if patch := meshes.patches.get(face):
+                parts.patches.append((id_, patch if sense > 0 else patch.turned()))
+            else:
+                parts.unmeshed[id_] = meshes.unmeshed[face]
+    edge_ids: list[int] = ids[topology.edges].tolist()
+    for parts, own in drawn.items():
+        parts.lines += [(edge_ids[edge], line) for edge in sorted(own) if len(line := meshes.polylines[edge])]

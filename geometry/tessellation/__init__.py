@@ -1,0 +1,1 @@
+"""The triangles that an AP242 file holds itself."""
