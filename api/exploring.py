@@ -139,7 +139,7 @@ class Exploring(Checking):
         roots: int | str | Sequence[int | str] = (),
         graph: GraphKind = "instances",
     ) -> int:
-        """Writes Part 21 or GraphML, by the extension. Returns the number of instances or nodes written.
+        """Writes Part 21, GraphML, glTF or STL, by the extension. Returns how many instances, nodes or triangles.
 
         With `roots`, only those instances and all that they refer to. `graph` is as for `networkx`.
         """
@@ -148,9 +148,10 @@ class Exploring(Checking):
 
         path = Path(output)
         root_ids = list(map(instance_id, [roots] if isinstance(roots, int | str) else roots))
-        is_graphml = path.suffix.lower() == ".graphml"
-        if not is_graphml and path.suffix.lower() not in (".stp", ".step", ".p21"):
-            raise UsageError(f"{path}: the extension must be .stp, .step, .p21 or .graphml")
+        suffix = path.suffix.lower()
+        is_graphml = suffix == ".graphml"
+        if suffix not in (".stp", ".step", ".p21", ".graphml", ".glb", ".stl"):
+            raise UsageError(f"{path}: the extension must be .stp, .step, .p21, .graphml, .glb or .stl")
         if graph != "instances" and (root_ids or not is_graphml):
             raise UsageError(f"the {graph} graph can only be written whole, as .graphml")
         store, found = self._store, self.model(model)
@@ -164,6 +165,12 @@ class Exploring(Checking):
             self._progress.note(f"{found.name} has instances or references that could not be read or followed.")
         self._progress.start(f"Exporting {found.name}")
         with replacing(path) as stream, whole_models(store, [found.key]):
+            if suffix in (".glb", ".stl"):
+                from ..export.meshes import write_meshes
+
+                return write_meshes(
+                    store, found, root_ids, suffix, stream, self.settings.chord_tolerance, self._progress
+                )
             ids = needed_instances(store, found, root_ids) if root_ids else None
             if not is_graphml:
                 with io.TextIOWrapper(stream, encoding="utf-8", newline="\n") as text:

@@ -144,7 +144,9 @@ def show(
 @app.command()
 def export(
     model: ModelName,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Ends in .stp or .graphml.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="Ends in .stp, .graphml, .glb or .stl.")
+    ],
     root: Annotated[
         list[str] | None,
         typer.Option(metavar="INSTANCE", help="Only this instance and all that it needs; repeat it for more."),
@@ -152,12 +154,20 @@ def export(
     graph: Annotated[
         Literal["instances", "assembly", "faces"], typer.Option(help="What a GraphML file holds.")
     ] = "instances",
+    chord_tolerance: Annotated[
+        float | None,
+        typer.Option(metavar="MM", min=1e-6, help="How far the triangles may lie from the faces. Default: 0.1."),
+    ] = None,
 ) -> None:
-    """Write a stored model as STEP or GraphML."""
+    """Write a stored model as STEP or GraphML, or its shape as glTF or STL."""
     common.require_writable(output)
     with common.open_repository() as repository:
+        repository.settings = repository.settings.replace(
+            chord_tolerance=chord_tolerance or repository.settings.chord_tolerance
+        )
         count = repository.export(model, output, roots=root or (), graph=graph)
-    progress.note(f"Wrote {counted(count, 'instance' if graph == 'instances' else 'node')} to {output}.")
+    kind = "triangle" if output.suffix.lower() in (".glb", ".stl") else "instance" if graph == "instances" else "node"
+    progress.note(f"Wrote {counted(count, kind)} to {output}.")
 
 
 @app.command()

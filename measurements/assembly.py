@@ -15,6 +15,15 @@ from ..instance import Instance
 from ..store.connection import Store
 from ..store.subgraph import fetch_subgraph
 
+# More than this would not fit in memory.
+MOST_PLACEMENTS = 1_000_000
+
+_FILES = """
+MATCH (top:Model {key: $key}) USING INDEX SEEK top:Model(key)
+MATCH (top)-[:REFERS_TO*0..]->(file)
+WITH DISTINCT file
+RETURN file.key AS key, file.name AS name
+"""
 _DEFINITIONS = """
 UNWIND $keys AS key
 MATCH (definition:product_definition {_model: key}) USING INDEX SEEK definition:product_definition(_model)
@@ -43,7 +52,7 @@ MATCH (shape:representation {_model: key}) USING INDEX SEEK shape:representation
 WITH key, shape WHERE shape:shape_representation OR (shape)-[:HAS_FACE_SET]->()
 RETURN key, collect([
   shape._id, [(shape)-[:context_of_items]->(context) | context._millimetres][0],
-  [(shape)-[:items]->(item) WHERE item:solid_model|tessellated_solid
+  [(shape)-[:items]->(item) WHERE item:solid_model|tessellated_solid AND NOT (item)-[:PICTURES]->()
     | [item._id, item._volume, item._area, item._centroid, item._box, item._size]],
   [(shape)-[:HAS_FACE_SET]->(shell) WHERE NOT (shell)<-[:outer|voids|closed_shell_element]-()
     | [shell._id, 0.0, shell._area, null, shell._box, shell._size]],
@@ -88,6 +97,11 @@ class Node:
     uses: list[Use] = field(default_factory=list[Use], repr=False)
     # False if it stands for a file that is not loaded.
     is_whole: bool = True
+
+
+def read_files(store: Store, key: str) -> dict[str, str]:
+    """The name of this model and of each that it refers to at any depth, by key."""
+    return {row["key"]: row["name"] for row in store.read(_FILES, key=key)}
 
 
 def read_assemblies(store: Store, keys: Sequence[str]) -> list[Node]:

@@ -16,16 +16,8 @@ from ..geometry.ragged import Array
 from ..geometry.table import InstanceTable
 from ..store.connection import Store
 from ..store.models import Model
-from .assembly import Body, Node, bottom_up, read_assemblies, tops_of
+from .assembly import MOST_PLACEMENTS, Body, Node, bottom_up, read_assemblies, read_files, tops_of
 from .reading import read_contexts, read_instances
-
-_MOST_PLACEMENTS = 1_000_000
-_FILES = """
-MATCH (top:Model {key: $key}) USING INDEX SEEK top:Model(key)
-MATCH (top)-[:REFERS_TO*0..]->(file)
-WITH DISTINCT file
-RETURN file.key AS key, file.name AS name
-"""
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,7 +63,7 @@ class _Placed(NamedTuple):
 
 def interferences(store: Store, model: Model, least_depth: float) -> InterferenceResult:
     """Solids of one part are not compared with each other: geometry.solids-overlap does that."""
-    files = {row["key"]: row["name"] for row in store.read(_FILES, key=model.key)}
+    files = read_files(store, model.key)
     nodes = read_assemblies(store, list(files))
     left_out = Counter[str]()
     found: list[Interference] = []
@@ -108,8 +100,8 @@ def _finite_tops(nodes: Sequence[Node], model: Model, left_out: Counter[str]) ->
     own = [node for node in nodes if node.key == model.key]
     left_out["an assembly that contains itself"] += any(node not in sizes for node in own)
     tops = [top for top in tops_of(own) if top in sizes]
-    if sum(sizes[top] for top in tops) > _MOST_PLACEMENTS:
-        raise UsageError(f"{model.name} places more than {_MOST_PLACEMENTS:,} shapes. Examine its subassemblies.")
+    if sum(sizes[top] for top in tops) > MOST_PLACEMENTS:
+        raise UsageError(f"{model.name} places more than {MOST_PLACEMENTS:,} shapes. Examine its subassemblies.")
     return tops
 
 

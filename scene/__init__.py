@@ -1,0 +1,1 @@
+"""A stored model as something to show or export: parts with meshes and colours, placed in each other."""
