@@ -54,7 +54,7 @@ class Reporting(Connected):
         if format_ == "html":
             from ..reports.html.document import to_html
 
-            return to_html(self._store, result, self.settings.encoding, self._progress)
+            return to_html(self._store, result, self.settings, self._progress)
         if format_ == "csv":
             from ..reports.machine.csv_text import to_csv
 

@@ -1,11 +1,11 @@
 """The one class that programs use."""
 
-from .exploring import Exploring
 from .reporting import Reporting
 from .sweeping import Sweeping
+from .viewing import Viewing
 
 
-class Repository(Exploring, Sweeping, Reporting):
+class Repository(Viewing, Sweeping, Reporting):
     """STEP models in Neo4j. It does all that the command line does.
 
     with Repository() as repository:

@@ -1,11 +1,11 @@
-"""The commands that query, show and export."""
+"""The commands that query, show, view and export."""
 
 import contextlib
 import os
 import sys
 import time
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -14,6 +14,9 @@ from ..reports.text.terminal import Terminal, counted
 from ..text_files import decode_lines
 from . import common
 from .progress import progress
+
+if TYPE_CHECKING:
+    from ..api.repository import Repository
 
 app = typer.Typer()
 
@@ -35,10 +38,34 @@ def _model_names(incomplete: str) -> list[str]:
     return []
 
 
+def _set_chord(repository: "Repository", chord_tolerance: float | None) -> None:
+    if chord_tolerance:
+        repository.settings = repository.settings.replace(chord_tolerance=chord_tolerance)
+
+
+def _open(url: str) -> None:
+    import webbrowser
+
+    # Without a display, `webbrowser` would start a text browser in this terminal.
+    if sys.platform != "linux" or os.environ.keys() & {"DISPLAY", "WAYLAND_DISPLAY"}:
+        webbrowser.open(url)
+
+
+def _present(page: Path, *, open_: bool) -> None:
+    progress.note(f"Wrote {page}.")
+    if open_:
+        _open(page.resolve().as_uri())
+
+
 RowFormat = Annotated[Literal["text", "json", "csv"], typer.Option("--format", "-f", help="How to print the rows.")]
 ModelName = Annotated[
     str, typer.Argument(metavar="MODEL", help="A stored model's name or path.", autocompletion=_model_names)
 ]
+Chord = Annotated[
+    float | None,
+    typer.Option(metavar="MM", min=1e-6, help="How far the triangles may lie from the faces. Default: 0.1."),
+]
+Open = Annotated[bool, typer.Option("--open/--no-open", help="Open the page in a web browser.")]
 Write = Annotated[bool, typer.Option("--write", help="Allow queries to change the graph.")]
 
 
@@ -68,22 +95,68 @@ def query(
     write: Write = False,
     format_: RowFormat = "text",
     output: common.Output = None,
+    view: Annotated[bool, typer.Option("--view", help="Also mark what it returns on the model, in 3D.")] = False,
+    colour_by: Annotated[
+        str | None,
+        typer.Option("--colour-by", "--color-by", metavar="COLUMN", help="With --view: colour by these numbers."),
+    ] = None,
+    page: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="With --view: the page. Default: query.view.html.")
+    ] = None,
+    chord_tolerance: Chord = None,
+    open_: Open = True,
 ) -> None:
     """Run Cypher or a shipped query, and print its rows."""
     from ..queries.catalogue import find_query
     from ..reports.rows import write_rows
 
     common.require_writable(output)
+    common.require_writable(page)
+    if not view and (colour_by is not None or page or chord_tolerance):
+        raise UsageError("--colour-by, --page and --chord-tolerance need --view")
+    if view and (write or len(model or ()) > 1):
+        raise UsageError("--view shows one model or assembly as it is, so it takes one --model and no --write")
+    if page and output and page.resolve() == output.resolve():
+        raise UsageError(f"{page}: is named for both the rows and the page")
     if text is None and sys.stdin.isatty():
         raise UsageError("give Cypher, a .cypher file or a name from `stepgraph queries`")
     found = find_query("".join(decode_lines(sys.stdin.buffer, "standard input")) if text in (None, "-") else text)
     parameters = dict(map(found.from_text, param or ()))
-    with (
-        common.open_repository() as repository,
-        repository.stream(found, parameters, models=model or (), write=write) as rows,
-        common.open_output(output) as stream,
-    ):
+    with common.open_repository() as repository:
+        if not view:
+            with (
+                repository.stream(found, parameters, models=model or (), write=write) as rows,
+                common.open_output(output) as stream,
+            ):
+                write_rows(stream, format_, rows)
+            return
+        _set_chord(repository, chord_tolerance)
+        page = page or Path("query.view.html")
+        rows = repository.view_query(found, page, parameters, model=model[0] if model else None, colour_by=colour_by)
+    _present(page, open_=open_)
+    with common.open_output(output) as stream:
         write_rows(stream, format_, rows)
+
+
+@app.command()
+def view(
+    model: Annotated[
+        str, typer.Argument(metavar="MODEL", help="A STEP file, or a stored model.", autocompletion=_model_names)
+    ],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="The page. Default: NAME.view.html.")
+    ] = None,
+    chord_tolerance: Chord = None,
+    open_: Open = True,
+    config: common.Config = None,
+) -> None:
+    """Show a model in 3D, with its tree and its findings, as one HTML file."""
+    common.require_writable(output)
+    output = output or Path(f"{Path(model).stem}.view.html")
+    with common.open_repository(config) as repository:
+        _set_chord(repository, chord_tolerance)
+        repository.view(model, output)
+    _present(output, open_=open_)
 
 
 @app.command()
@@ -154,17 +227,12 @@ def export(
     graph: Annotated[
         Literal["instances", "assembly", "faces"], typer.Option(help="What a GraphML file holds.")
     ] = "instances",
-    chord_tolerance: Annotated[
-        float | None,
-        typer.Option(metavar="MM", min=1e-6, help="How far the triangles may lie from the faces. Default: 0.1."),
-    ] = None,
+    chord_tolerance: Chord = None,
 ) -> None:
     """Write a stored model as STEP or GraphML, or its shape as glTF or STL."""
     common.require_writable(output)
     with common.open_repository() as repository:
-        repository.settings = repository.settings.replace(
-            chord_tolerance=chord_tolerance or repository.settings.chord_tolerance
-        )
+        _set_chord(repository, chord_tolerance)
         count = repository.export(model, output, roots=root or (), graph=graph)
     kind = "triangle" if output.suffix.lower() in (".glb", ".stl") else "instance" if graph == "instances" else "node"
     progress.note(f"Wrote {counted(count, kind)} to {output}.")
@@ -184,11 +252,9 @@ def browse(
     port: Annotated[
         int, typer.Option(min=0, max=65535, metavar="N", help="The page's port. Default: any free one.")
     ] = 0,
-    open_: Annotated[bool, typer.Option("--open/--no-open", help="Open the page in a web browser.")] = True,
+    open_: Open = True,
 ) -> None:
     """Serve Neo4j Browser for the repository, until interrupted."""
-    import webbrowser
-
     with common.open_repository() as repository, repository.browse(port) as browser:
         address = repository.connect()
         password = f"in {repository.server.password_file}" if address.home else "that of NEO4J_PASSWORD"
@@ -199,9 +265,8 @@ def browse(
             out.line(f"Username:      {address.username}")
             out.line(f"Password:      {password}")
             out.line("Queries there can change the graph. Ctrl-C stops the page.")
-        # Without a display, `webbrowser` would start a text browser in this terminal.
-        if open_ and (sys.platform != "linux" or os.environ.keys() & {"DISPLAY", "WAYLAND_DISPLAY"}):
-            webbrowser.open(browser.url)
+        if open_:
+            _open(browser.url)
         with contextlib.suppress(KeyboardInterrupt):
             while True:
                 time.sleep(3600)

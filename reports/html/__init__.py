@@ -1,1 +1,1 @@
-"""The HTML report."""
+"""The pages for a browser: the report, and the view of one model."""

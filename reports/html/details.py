@@ -5,16 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from itertools import islice
-from typing import Any
 
 from ...errors import TooLargeError
+from ...measurements.reading import read_contexts
 from ...progress import Progress
 from ...rules.fingerprints import trace_of
 from ...rules.results import Finding, ModelResult
 from ...store.connection import Store
 from ...store.models import Model, list_models
 from .drawing import Drawing, draw
+from .packing import Json
 from .quotes import quote
+from .shading import Detailed
 
 # docs/reports.md states these limits.
 STROKES_PER_MODEL = 15_000
@@ -23,16 +25,17 @@ _FEWEST_STROKES = 50
 _RELATED_QUOTED = 8
 _MOST_VERDICTS = 200
 
-Json = dict[str, Any]
 # A model, and those of its findings that the page lists, the most severe first.
 Listed = tuple[ModelResult, list[Finding]]
 
 
 def model_details(
     store: Store, listed: Sequence[Listed], encoding: str | None, progress: Progress
-) -> Iterator[tuple[int, Json]]:
-    """Each with its index in `listed`. Ids are strings, since JavaScript would round large ones."""
+) -> Iterator[Detailed]:
+    """Failed models come first."""
     stored = {model.key: model for model in list_models(store, (model.key for model, _ in listed))}
+    drawn = [model.key for model, findings in listed if findings]
+    contexts = dict(zip(drawn, read_contexts(store, drawn), strict=True))
     # Small models go first, and leave what they do not use of their share to the large ones.
     order = sorted(range(len(listed)), key=lambda i: (listed[i][0].status != "failed", listed[i][0].faces))
     waiting = {
@@ -52,12 +55,16 @@ def model_details(
             share = min(max(room // waiting[model.status], _FEWEST_STROKES), STROKES_PER_MODEL)
             if share <= room:
                 pictures = _pictures(store, stored.get(model.key), listed[index], share, encoding)
+                *own, usual = contexts[model.key]
+                pictures["millimetres"] = {"usual": usual.millimetres} | {
+                    each.representation: each.millimetres for each in own if each.millimetres != usual.millimetres
+                }
                 room -= max(len(pictures.get(name) or ()) for name in ("strokes", "figures", "quotes"))
             else:
                 pictures["note"] = "Not drawn: the report is at its size limit. Check this file alone to see it."
             waiting[model.status] -= 1
             progress.advance(1)
-        yield index, _facts(model, findings) | pictures
+        yield index, model, _facts(model, findings) | pictures
 
 
 def _facts(model: ModelResult, findings: Sequence[Finding]) -> Json:
@@ -70,11 +77,11 @@ def _facts(model: ModelResult, findings: Sequence[Finding]) -> Json:
         "notChecked": model.not_checked,
         "idle": [rule for rule, count in model.examined.items() if not count],
         "findings": [[_id(f.instance), list(map(str, f.related)), f.point] for f in findings],
-        "pinned": [index for index, finding in enumerate(findings) if _is_pinned(finding)],
+        "pinned": [index for index, finding in enumerate(findings) if is_pinned(finding)],
     }
 
 
-def _is_pinned(finding: Finding) -> bool:
+def is_pinned(finding: Finding) -> bool:
     """Whether a distance was measured at its point. A volume's is only a centre, and others are just a corner."""
     return finding.unit == "mm" and trace_of(finding.trace).pinned
 
@@ -88,16 +95,13 @@ def _pictures(store: Store, file: Model | None, listed: Listed, most: int, encod
     # A model is hidden before its first instance is deleted, so one that is still there was seen whole.
     if not file or not list_models(store, [model.key]):
         return {"note": "Not drawn: the model was replaced or removed after it was checked."}
-    lines = dict.fromkeys(islice(_lines(findings, drawing), most))
-    quotes = quote(file, lines, encoding)
     return {
         "strokes": drawing.strokes,
         "figures": {id_: asdict(figure) for id_, figure in drawing.figures.items()},
         "parts": {subject: str(part) for subject, part in drawing.parts.items()},
         "firstPart": _id(drawing.first_part),
         "limited": len({finding.instance for finding in findings}) > most,
-        # An empty one is of a line on which several instances start.
-        "quotes": None if quotes is None else {line: quotes.get(line, "") for line in lines},
+        "quotes": quote(file, dict.fromkeys(islice(_lines(findings, drawing), most)), encoding),
     }
 
 

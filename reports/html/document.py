@@ -1,59 +1,44 @@
-"""The HTML report: the sources in `page` and a result, joined into one file that needs no network."""
+"""The HTML report of a check, a sweep or an audit."""
 
 from __future__ import annotations
 
-import base64
-import hashlib
-import json
-import zlib
 from collections import Counter
 from dataclasses import asdict
-from datetime import UTC, datetime
-from importlib.metadata import version
-from pathlib import Path
-from string import Template
 
 from ...audit.results import AuditResult
 from ...history.results import SweepResult
 from ...progress import Progress
 from ...rules.catalogue import SEVERITIES
 from ...rules.results import CheckResult, Finding, ModelResult
+from ...rules.settings import Settings
 from ...store.connection import Store
 from ..folding import Entry
 from ..machine.json_text import check_document, rule_document
 from ..results import Changes, Result, check_of, problems_of
-from .details import Json, model_details
+from .details import model_details
+from .packing import Json, packed
+from .shading import Shader
+from .template import render
 
 # More rows than this would be taller than some browsers can scroll.
 MOST_FINDINGS = 200_000
 
-_PAGE = Path(__file__).with_name("page")
-# They share one scope, in this order.
-_SCRIPTS = ("dom", "table", "scene", "viewer", "summary", "views", "details", "main")
 
-
-def to_html(store: Store, result: Result, encoding: str | None, progress: Progress) -> str:
+def to_html(store: Store, result: Result, settings: Settings, progress: Progress) -> str:
     check, changes = check_of(result), Changes(result)
     listed = _listed(check, changes)
     shown = [(model, [entry.finding for entry in entries]) for model, entries in listed]
-    packed = {index: _packed(some) for index, some in model_details(store, shown, encoding, progress)}
+    detailed = Shader(store, settings.chord_tolerance).shaded(model_details(store, shown, settings.encoding, progress))
+    packs = {
+        index: {"arrays": details.pop("arrays", None), "details": packed(details)} for index, _, details in detailed
+    }
     past = changes.folded_past()
     data: Json = _about(result) | {
-        "models": [_model(*each, changes) | {"details": packed[i]} for i, each in enumerate(listed)],
+        "models": [_model(*each, changes) | packs[i] for i, each in enumerate(listed)],
         "past": [asdict(e.finding) | {"change": change, "times": e.times} for change, e in past[:MOST_FINDINGS]],
         "unlistedPast": sum(entry.times for _, entry in past[MOST_FINDINGS:]),
     }
-    style = (_PAGE / "report.css").read_text(encoding="utf-8")
-    script = "\n".join((_PAGE / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS)
-    return Template((_PAGE / "report.html").read_text(encoding="utf-8")).substitute(
-        tally=", ".join(f"{data['summary'][s]:,} {s}" for s in ("failed", "unreadable", "passed")),
-        style=style,
-        style_hash=_hash(style),
-        script=script,
-        script_hash=_hash(script),
-        # Text from files enters the page here alone, and without a `<` it cannot leave its element.
-        data=_json(data).replace("<", "\\u003c"),
-    )
+    return render("report", ", ".join(f"{data['summary'][s]:,} {s}" for s in ("failed", "unreadable", "passed")), data)
 
 
 def _listed(check: CheckResult, changes: Changes) -> list[tuple[ModelResult, list[Entry[Finding]]]]:
@@ -74,8 +59,6 @@ def _about(result: Result) -> Json:
     readable = [model for model in check.models if model.status != "unreadable"]
     about: Json = {
         "kind": "Check",
-        "made": datetime.now(UTC).isoformat(timespec="seconds"),
-        "version": version("stepgraph"),
         "summary": check_document(check)["summary"],
         "problems": problems_of(result),
         "notChecked": Counter(note for model in readable for note in model.not_checked).most_common(),
@@ -115,16 +98,3 @@ def _model(model: ModelResult, entries: list[Entry[Finding]], changes: Changes) 
         "unlisted": len(model.findings) - sum(entry.times for entry in entries),
         "findings": [[f.rule, f.severity, f.line, f.product, f.message, changes.of(model, f), n] for f, n in entries],
     }
-
-
-def _json(value: Json) -> str:
-    return json.dumps(value, separators=(",", ":"))
-
-
-def _packed(details: Json) -> str:
-    """The page unpacks it only when the model is opened."""
-    return base64.b64encode(zlib.compress(_json(details).encode())).decode()
-
-
-def _hash(source: str) -> str:
-    return base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()

@@ -146,8 +146,9 @@ def _draw(store: Store, model: ModelResult, findings: Sequence[Finding], spare: 
             left_out=row["count"] - len(tried),
             unusable=len(tried) - len(drawn),
         )
-    figures = drawing.figures
-    drawing.first_part = next((part for part in near if part in figures and figures[part].strokes), None)
+    # A tessellated part has no strokes, but may still be shaded.
+    known = [part for part in near if part in drawing.figures]
+    drawing.first_part = max(known, key=lambda part: bool(drawing.figures[part].strokes), default=None)
     return drawing
 
 

@@ -11,9 +11,14 @@ from ...store.models import Model
 
 
 def quote(model: Model, lines: Collection[int], encoding: str | None) -> dict[int, str] | None:
-    """By line. None if the file is gone or has changed, as its lines would then be other ones."""
+    """By line. An empty one is of a line on which several instances start.
+
+    None if the file is gone or has changed, as its lines would then be other ones.
+    """
     try:
         with stored_source(model.path, model.name, model.member).open() as stream:
-            return read_lines(stream, set(lines), encoding) if sha256(stream) == model.sha256 else None
+            if sha256(stream) != model.sha256:
+                return None
+            return dict.fromkeys(lines, "") | read_lines(stream, set(lines), encoding)
     except (OSError, UnreadableError):
         return None

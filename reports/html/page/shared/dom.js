@@ -34,3 +34,12 @@ const badge = (word) => el("span", { class: `badge ${word.replaceAll(" ", "-")}`
 const dim = (text) => el("span", { class: "dim" }, text);
 const list = (items) => el("ul", {}, items.map((item) => el("li", {}, item)));
 const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
+const button = (content, onclick, more) => el("button", { type: "button", onclick, ...more }, content);
+// Without the noise in a measurement's last digits.
+const rounded = (value, digits = 6) => Number((Math.abs(value) < 1e-9 ? 0 : value).toPrecision(digits));
+
+// The value of a key, which is made if the map has none.
+function entry(map, key, make) {
+  if (!map.has(key)) map.set(key, make());
+  return map.get(key);
+}

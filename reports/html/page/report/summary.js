@@ -6,8 +6,7 @@ const MOST_SWEEPS = 60;
 function showSummary(report, go) {
   const { summary, sweep } = report;
   const of = sweep ? sweep.folder + (sweep.shard ? `, shard ${sweep.shard}` : "") : counted(summary.models, "model");
-  fill(byId("title"), `${report.kind} of ${of}`);
-  fill(byId("made"), `${when(report.made)} · version ${report.version}`);
+  showHeading(`${report.kind} of ${of}`, report);
   const unlisted = report.models.reduce((sum, model) => sum + model.unlisted, report.unlistedPast);
   const problems = report.problems.map((problem) => `Not swept: ${problem}`);
   if (unlisted) problems.push(`The table leaves out ${counted(unlisted, "finding")}. JSON and CSV list all.`);
@@ -36,8 +35,7 @@ function tile(heading, parts, choose) {
   return el("div", { class: "card tile" },
     el("h2", {}, heading),
     el("div", { class: "numbers" }, parts.map(([word, count]) =>
-      el("button", { type: "button", onclick: () => choose(word) },
-        el("b", { class: count ? word : "" }, number(count)), " ", label(word, count)))),
+      button([el("b", { class: count ? word : "" }, number(count)), " ", label(word, count)], () => choose(word)))),
     el("div", { class: "bar" }, parts.map(([word, count]) => count && el("span", { class: word, style: { flexGrow: count } }))));
 }
 

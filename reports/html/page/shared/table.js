@@ -1,9 +1,10 @@
 // A table to filter and sort, which keeps only the rows in sight in the document.
 //
 // A view has `rows`, `columns` and `open(row)`. A column has a `name`, a `width` in pixels, `value(row)`, and
-// perhaps `grow` (its share of spare width), `show(value)`, `under(row)` (a second line), `order` (its values,
+// perhaps `grow` (its share of spare width), `show(value, row)`, `under(row)` (a second line), `order` (its values,
 // first to last), `numeric`, `facet` (it gets a filter of its own) and `hidden` (it is only searched).
-// A row with `times` counts that often in a filter.
+// A row with `times` counts that often in a filter. A view may have `keys`, each a function of the chosen row.
+// One with `isFolded(row)` is a tree: it cannot be sorted, and only a search finds its folded rows.
 
 const SPARE_ROWS = 8;
 const HEAD_HEIGHT = 30;
@@ -30,7 +31,7 @@ class Table {
     this.grid.style.setProperty("--least-width", `${this.columns.reduce((sum, { width }) => sum + width, 10)}px`);
     this.headings = this.columns.map((column) =>
       el("div", { role: "columnheader", class: column.numeric ? "number" : "" },
-        el("button", { type: "button", onclick: () => this.sort(column) }, column.name)));
+        button(column.name, () => this.sort(column), view.isFolded && { disabled: "" })));
     this.body = el("div", { role: "rowgroup", class: "rows" });
     this.empty = el("p", { class: "empty" }, view.rows.length ? "Nothing matches." : (view.empty ?? "None."));
     fill(this.grid, el("div", { role: "row", class: "head", style: { height: `${HEAD_HEIGHT}px` } }, this.headings), this.body, this.empty);
@@ -65,7 +66,7 @@ class Table {
     this.filter();
   }
 
-  filter() {
+  filter(scrollTop = 0) {
     const words = byId("search").value.toLowerCase().split(/\s+/).filter(Boolean);
     const texts = (this.view.texts ??= new Map());
     const textOf = (row) => {
@@ -74,7 +75,7 @@ class Table {
       }
       return texts.get(row);
     };
-    let rows = this.sorted;
+    let rows = this.view.isFolded && !words.length ? this.sorted.filter((row) => !this.view.isFolded(row)) : this.sorted;
     for (const { column, values, select } of this.facets) {
       const value = values[select.selectedIndex - 1];
       if (select.classList.toggle("set", select.selectedIndex > 0)) rows = rows.filter((row) => column.value(row) === value);
@@ -86,7 +87,7 @@ class Table {
     this.empty.hidden = count > 0;
     this.body.style.height = `${count * this.rowHeight}px`;
     this.index = this.rows.indexOf(this.selected);
-    this.grid.scrollTop = 0;
+    this.grid.scrollTop = scrollTop;
     this.paint();
   }
 
@@ -101,7 +102,7 @@ class Table {
   line(row, index) {
     const cells = this.columns.map((column) => {
       const value = column.value(row) ?? "";
-      const shown = value === "" ? "" : (column.show ?? (column.numeric ? number : String))(value);
+      const shown = value === "" ? "" : (column.show ?? (column.numeric ? number : String))(value, row);
       return el("div", { role: "gridcell", class: column.numeric ? "number" : "", title: value },
         el("div", {}, shown), column.under && el("div", { class: "under dim" }, column.under(row)));
     });
@@ -119,10 +120,21 @@ class Table {
     if (!this.rows.length) return;
     this.index = clamp(index, 0, this.rows.length - 1);
     this.selected = this.rows[this.index];
+    this.scrollToSelected();
+    this.view.open(this.selected);
+  }
+
+  // As `select`, for a row that was chosen elsewhere, or for none.
+  highlight(row) {
+    this.selected = row;
+    this.filter(this.grid.scrollTop);
+    if (this.index >= 0) this.scrollToSelected();
+  }
+
+  scrollToSelected() {
     const top = this.index * this.rowHeight;
     this.grid.scrollTop = clamp(this.grid.scrollTop, top + this.rowHeight + HEAD_HEIGHT - this.grid.clientHeight, top);
     this.paint();
-    this.view.open(this.selected);
   }
 
   rowsInSight() {
@@ -132,13 +144,15 @@ class Table {
   onKey(event) {
     const page = this.rowsInSight() - 1;
     const step = { ArrowDown: 1, ArrowUp: -1, PageDown: page, PageUp: -page, Home: -Infinity, End: Infinity }[event.key];
-    if (!step) return;
+    const act = this.index >= 0 && this.view.keys?.[event.key];
+    if (!step && !act) return;
     event.preventDefault();
-    this.select(this.index + step);
+    if (act) act(this.selected);
+    else this.select(this.index + step);
   }
 }
 
 function comparing({ order, numeric }) {
   if (order) return (a, b) => order.indexOf(a) - order.indexOf(b);
-  return numeric ? (a, b) => (a ?? -1) - (b ?? -1) : (a, b) => collator.compare(a ?? "", b ?? "");
+  return numeric ? (a, b) => (a ?? -Infinity) - (b ?? -Infinity) || 0 : (a, b) => collator.compare(a ?? "", b ?? "");
 }

@@ -1,23 +1,12 @@
 // The tabs: the rows and columns of each. table.js describes a view.
 
 const STATUSES = ["failed", "unreadable", "passed"];
-const SEVERITIES = ["error", "warning", "info"];
 const CHANGES = ["new", "fixed", "unchanged", "dropped"];
 
-const column = (name, width, value, more) =>
-  ({ name, width, value: typeof value === "string" ? (row) => row[value] : value, ...more });
-const wordColumn = (name, width, value, order) => column(name, width, value, { order, show: badge, facet: true });
-const numberColumn = (name, value, width = 78) => column(name, width, value, { numeric: true });
-const pathColumn = (name, value, more) => column(name, 130, value, { grow: 3, show: shortPath, ...more });
 const answer = (value, otherwise) => (value === null ? otherwise : value ? "yes" : "no");
 const byStatus = (a, b) => STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status);
 const heading = (key) => capitalised(key.replaceAll("_", " "));
 const coloured = (word) => el("span", { class: word }, word);
-
-function shortPath(path) {
-  const cut = path.lastIndexOf("/") + 1;
-  return el("span", { class: "path" }, dim(path.slice(0, cut)), el("span", {}, path.slice(cut)));
-}
 
 function viewsOf(report, details) {
   const named = new Map(report.models.flatMap((model) => [[model.name, model], [model.path, model]]));
@@ -28,8 +17,9 @@ function viewsOf(report, details) {
     else details.showRow(row);
   };
   if (report.sweep) {
-    const columns = [wordColumn("Action", 110, "action"), pathColumn("File", "name"), pathColumn("Moved from", "moved_from")];
-    views["Changed files"] = { rows: report.sweep.files, columns, open, empty: "No file has changed." };
+    const rows = report.sweep.files;
+    const columns = [wordColumn("Action", 110, "action"), pathColumn("File", "name", rows), pathColumn("Moved from", "moved_from", rows)];
+    views["Changed files"] = { rows, columns, open, empty: "No file has changed." };
   }
   for (const [name, table] of Object.entries(report.tables ?? {})) {
     const tab = { models: "Topology", rules: "Rates" }[name] ?? heading(name);
@@ -51,7 +41,7 @@ function findingsView(report, details) {
       // A finding that is gone has no severity now, so the filter agrees with the counts above it.
       wordColumn("Severity", 80, (row) => (row.owner ? row.severity : "gone"), [...SEVERITIES, "gone"]),
       report.sweep && wordColumn("Change", 94, "change", CHANGES),
-      pathColumn("Model", "model", { facet: true, under: (row) => row.product }),
+      pathColumn("Model", "model", rows, { facet: true, under: (row) => row.product }),
       column("Rule", 180, "rule", { grow: 5, facet: true, under: (row) => row.message }),
       rows.some(({ times }) => times > 1) && numberColumn("Times", "times", 68),
       column("Line", 68, "line", { numeric: true, show: String }),
@@ -66,10 +56,10 @@ function modelsView(report, details) {
     rows: [...report.models].sort((a, b) => byStatus(a, b) || b.errors - a.errors || b.warnings - a.warnings),
     columns: [
       wordColumn("Status", 98, "status", STATUSES),
-      pathColumn("Model", "name"),
+      pathColumn("Model", "name", report.models),
       column("Manifold", 76, (model) => answer(model.manifold, model.faces || model.status === "unreadable" ? "unknown" : "no faces"),
         { show: (word) => (word === "no faces" ? dim(word) : coloured(word)), facet: true }),
-      column("Claims", 72, (model) => model.claims.join(", ")),
+      column("Claims", 64, (model) => model.claims.join(", ")),
       column("Conforms", 82, (model) => answer(model.conforms, model.claims.length ? "undecided" : ""), { show: coloured }),
       numberColumn("Faces", "faces", 64),
       numberColumn("Errors", "errors", 64),
@@ -99,7 +89,7 @@ function auditColumn(key, rows) {
   const width = 28 + 6.5 * name.length;
   if (["path", "fingerprint"].includes(key)) return column(name, 0, key, { hidden: true });
   if (["status", "topology"].includes(key)) return wordColumn(name, 112, key);
-  if (key === "name") return pathColumn(name, key);
+  if (key === "name") return pathColumn(name, key, rows);
   if (key === "rate") return column(name, 70, key, { numeric: true, show: percentage });
   if (rows.some((row) => typeof row[key] === "number")) return numberColumn(name, key, width);
   const value = (row) => cellText(row[key]);

@@ -1,0 +1,150 @@
+// Keeps the stage, the table and the inspector on the same thing.
+
+const CHOSEN_COLOUR = [20, 115, 240];
+
+class Viewer {
+  constructor(page, content, buffer, table) {
+    Object.assign(this, { page, table, findings: content.findings, assembly: new Assembly(content, buffer) });
+    this.rules = new Map(content.rules.map((rule) => [rule.id, rule]));
+    this.answer = content.answer && new Answer(content.answer, this.assembly);
+    this.inspector = new Inspector(page.files);
+    this.stage = new Stage({ focusName: "Selection", wholeName: "Whole model", picked: (hit) => this.choosePicked(hit) });
+    this.stage.show(this.assembly.shapes);
+    this.showAllButton = button("Show all", () => this.showAll(), { hidden: "" });
+    byId("filters").append(this.showAllButton);
+    this.views = {
+      ...(this.answer && { Result: this.answer.view((row) => this.chooseRow(row)) }),
+      Tree: treeView(this, table),
+      [`Findings (${number(this.findings.reduce((sum, { times }) => sum + times, 0))})`]: this.findingsView(),
+    };
+    const { low, high, pieces } = this.stage.world;
+    const size = `${minus(high, low).map((side) => rounded(side, 4)).join(" × ")} mm`;
+    fill(byId("caption"), pieces.length && dim(size));
+  }
+
+  findingsView() {
+    return {
+      rows: this.findings,
+      columns: [
+        wordColumn("Severity", 80, "severity", SEVERITIES),
+        column("Rule", 180, "rule", { grow: 1, facet: true, under: ({ message }) => message }),
+        this.findings.some(({ times }) => times > 1) && numberColumn("Times", "times", 60),
+        column("Product", 0, "product", { hidden: true }),
+      ].filter(Boolean),
+      open: (finding) => this.chooseFinding(finding),
+      empty: "No findings.",
+    };
+  }
+
+  // Each tab has its own marks, which stay while something in the view is chosen.
+  openTab(view) {
+    const errors = this.findings.filter(({ severity }) => severity === "error");
+    if (view.rows === this.findings) this.layers = findingMarks(null, errors.length ? errors : this.findings, this.assembly).layers;
+    else this.layers = view === this.views.Result ? [this.answer.layer] : [];
+    this.choosePicked(null);
+  }
+
+  // `marks` are shown as chosen.
+  draw(marks, fill) {
+    const isPlain = this.layers.some((layer) => layer.marks.length);
+    const keys = this.layers[0] === this.answer?.layer && this.answer?.legend();
+    this.stage.mark([...this.layers, { colour: CHOSEN_COLOUR, marks, width: 3.2, fill }], { isPlain, keys });
+    this.stage.aim(marks);
+  }
+
+  choosePicked(hit) {
+    if (!hit) {
+      this.draw([], 0);
+      this.table.highlight(null);
+      return this.inspector.show(el("p", { class: "empty" }, "Click a face or an edge, or choose a row."));
+    }
+    const { piece, face, edge } = hit;
+    const { shape, node } = piece;
+    const id = shape.faces[face] ?? shape.edges[edge];
+    const name = id ? `${fileOf(shape.instance)}#${id}` : shape.instance;
+    this.draw([{ ...(id ? shape.markOf([id]) : { shape, whole: true }), pieces: [piece] }], 0.65);
+    const names = (some) => some.some((each) => each === name || this.assembly.figures[each]?.kind === "face" && fileOf(each) === fileOf(name) && face !== undefined && this.assembly.figures[each].members.includes(id));
+    const row = this.answer?.rows.find(({ marked }) => names(marked));
+    const rules = new Set(this.findings.filter(({ subject, related }) => subject === name || related.includes(name)).map(({ rule }) => rule));
+    for (const above of nodesAbove(node)) above.isOpen = true;
+    this.table.highlight(this.table.view === this.views.Tree ? node : row);
+    this.inspector.showInstance(name, pathOf(node), [
+      row && this.valuesOf(row),
+      rules.size && el("p", { class: "error" }, `Named by ${[...rules].join(", ")}.`),
+      this.actionsOn(node),
+    ]);
+  }
+
+  chooseNode(node) {
+    this.draw(wholeMarks([node]), 0.55);
+    this.inspector.showInstance(node.instance, pathOf(node), this.actionsOn(node));
+  }
+
+  chooseRow(row) {
+    const marks = row.marked.flatMap((name) =>
+      this.assembly.marksOf(name).map((mark) => ({ ...mark, label: row.marked.length <= MOST_LABELS && `#${idOf(name)}` })));
+    // A face keeps the colour of its value, and gets an outline.
+    this.draw(marks, marks.some(({ whole, lines }) => whole || !lines.length) ? 0.55 : 0);
+    if (!marks.length) return this.inspector.show(this.valuesOf(row), el("p", { class: "dim" }, "This row names nothing that has a place in the model."));
+    this.inspector.showInstance(row.marked[0], null, this.valuesOf(row));
+    this.reveal(marks);
+  }
+
+  chooseFinding(finding) {
+    const { subject, point } = finding;
+    const rule = this.rules.get(finding.rule);
+    const others = this.findings.filter((other) => other !== finding && other.severity === "error");
+    const { layers, target, around } = findingMarks(finding, others, this.assembly, point ? this.assembly.marksAt(subject, point) : [], rule?.measures);
+    this.layers = layers;
+    this.draw([], 0);
+    this.stage.aim(target, around);
+    this.inspector.showFinding(finding, rule, this.assembly.figures[subject]?.millimetres);
+    fill(byId("about"), !target.length && "This finding has no place in the shape.");
+    this.reveal(target);
+  }
+
+  // Flies to the marks, and first shows their part if it is hidden.
+  reveal(marks) {
+    const [piece] = marks.length && !marks.some((mark) => piecesOf(mark).length) ? (marks[0].pieces ?? marks[0].shape.pieces) : [];
+    if (piece) this.change(() => this.assembly.setHidden(piece.node, false));
+    this.stage.showFocus();
+  }
+
+  valuesOf({ cells }) {
+    return [el("h3", {}, "In the result"), pairs(this.answer.columns.map((name, i) => [name, cellOf(cells[i])]))];
+  }
+
+  actionsOn(node) {
+    return el("p", { class: "actions" },
+      button("Hide", () => this.change(() => this.assembly.setHidden(node, true))),
+      button("Isolate", () => this.isolate(node)));
+  }
+
+  isolate(node) {
+    this.change(() => {
+      this.setAllHidden(true);
+      this.assembly.setHidden(node, false);
+    });
+    this.draw([], 0);
+    this.stage.showWhole();
+  }
+
+  showAll() {
+    this.change(() => this.setAllHidden(false));
+    this.stage.showWhole();
+  }
+
+  setAllHidden(isHidden) {
+    for (const node of this.assembly.nodes) if (!node.parent) this.assembly.setHidden(node, isHidden);
+  }
+
+  // `act` hides or shows some nodes.
+  change(act) {
+    act();
+    this.stage.refresh();
+    this.showAllButton.hidden = !this.assembly.nodes.some(({ isHidden }) => isHidden);
+    this.table.paint();
+  }
+}
+
+const pathOf = (node) => [node, ...nodesAbove(node)].reverse().map(({ name }) => name).join(" › ");
