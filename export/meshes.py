@@ -16,7 +16,13 @@ from .stl import write_stl
 
 
 def write_meshes(
-    store: Store, model: Model, roots: Sequence[int], suffix: str, stream: BinaryIO, chord: float, progress: Progress
+    store: Store,
+    model: Model,
+    roots: Sequence[int],
+    suffix: str,
+    stream: BinaryIO,
+    chord: float | None,
+    progress: Progress,
 ) -> int:
     """The whole assembly as placed, or else `roots` in their own frame. Returns the number of triangles."""
     if roots:

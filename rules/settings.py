@@ -47,7 +47,7 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     thorough: bool = False
     limits: Limits = Limits()
     # In millimetres: how far the triangles of a view or an export may lie from the exact faces.
-    chord_tolerance: Annotated[float, msgspec.Meta(ge=1e-6, le=1e100)] = 0.1
+    chord_tolerance: Annotated[float, msgspec.Meta(ge=1e-6, le=1e100)] | None = None
     schemas: list[Path] = []
     encoding: str | None = None
     # Patterns in the style of .gitignore, relative to the swept folder.

@@ -4,9 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..measuring.brep import Brep
+from ..measuring.edges import NOISE
 from ..measuring.faces import Faces
+from ..measuring.loops import laps
 from ..measuring.quadrature import interpolate
 from ..ragged import Array, Ragged, anywhere, maxima, minima
+
+# As a share of a parameter's range. A vertex that is farther from the end of its curve is at a pole.
+_FARTHEST_VERTEX = 0.02
 
 
 class Domains:
@@ -76,6 +82,21 @@ class Domains:
         # (paths, 2): how far along its use each path starts and ends.
         self._progress = np.where(self.is_forward[self._path_uses, None], shares, 1 - shares)
         self._starts = Ragged.of(self._path_uses, self._progress[:, 0], len(uses))
+        self._to_vertices = self._steps_to_vertices(faces.brep)
+
+    def _steps_to_vertices(self, brep: Brep) -> Array:
+        """(uses, 2, 2): in (u, v), from each end of each use's curve to its vertex, if that is off the curve."""
+        steps, shapes = np.zeros((len(self.use_edges), 2, 2)), brep.surfaces.shapes
+        uses, ends = np.nonzero(brep.edges.gaps[self.use_edges] > NOISE)
+        sides = np.where(self.is_forward[uses], ends, 1 - ends)
+        at = self._paths[self._starts.starts[uses] + sides * (self._starts.counts[uses] - 1), 4 * sides]
+        surfaces = self.surfaces[self.use_faces[uses]]
+        found = shapes.project(surfaces, brep.edges.ends[self.use_edges[uses], ends], at).at - at
+        found -= laps(found, shapes.periods[surfaces])
+        steps[uses, sides] = np.where(
+            np.abs(found) < _FARTHEST_VERTEX * np.diff(shapes.box[surfaces])[..., 0], found, 0
+        )
+        return steps
 
     def _move_lower_loops(self, wanted: Array, middles: Array, periods: Array) -> None:
         """For the band of a torus that lies the other way round from where its loops were placed."""
@@ -89,4 +110,7 @@ class Domains:
         """(n, 2): where on the surface each use is, that share of its way along."""
         paths = self._starts.starts[uses] + (self._starts.rank(uses, progress) - 1).clip(0)
         start, end = self._progress[paths].T
-        return interpolate(self._paths[paths], (progress - start) / (end - start))
+        at = interpolate(self._paths[paths], (progress - start) / (end - start))
+        ends = np.flatnonzero(progress % 1 == 0)
+        at[ends] += self._to_vertices[uses[ends], progress[ends].astype(int)]
+        return at

@@ -24,7 +24,7 @@ from .tolerance import Tolerance
 
 # A chord is split while it is longer than this many cells of a face, into at most so many parts at a time.
 _LONGEST_CHORD = 1.6
-_MOST_PARTS = 16
+_MOST_PARTS = 5
 # How often chords are split for their length, then because they cross, and how often triangles are split.
 _LENGTH_ROUNDS, _CROSSING_ROUNDS, _REFINING_ROUNDS = 2, 4, 4
 # The share of the tolerance that a side may sag by. The middle of a triangle can be a third farther off.
@@ -89,7 +89,7 @@ class _Batch:
 
     def long_chords(self, polylines: Polylines) -> tuple[Array, Array]:
         faces = np.flatnonzero(~self._is_flat & ~self.domains.failures.failed)
-        sides = Outlines(self.domains, self._grids, polylines, faces).whole
+        sides = Outlines(self.domains, self._grids, polylines, faces, np.inf).whole
         reach = np.abs(sides.steps).max(1, initial=0)
         long = np.flatnonzero(reach > _LONGEST_CHORD)
         return sides.chords[long], np.rint(reach[long]).clip(2, _MOST_PARTS).astype(int)
@@ -98,7 +98,7 @@ class _Batch:
         """Of the faces whose edges have changed. Returns the chords that cross."""
         faces = np.flatnonzero(self._is_due & ~self.domains.failures.failed)
         self._is_due[:] = False
-        outlines = Outlines(self.domains, self._grids, polylines, faces)
+        outlines = Outlines(self.domains, self._grids, polylines, faces, 2 * _LONGEST_CHORD)
         crossed = [np.empty(0, dtype=int)]
         for face in faces.tolist():
             self._sheets[face] = sheet = Sheet(self.domains, self._grids, face, outlines[face])
@@ -153,7 +153,7 @@ class _Batch:
         chords = np.concatenate([points[own] for points, own in zip(self._place(sheets)[0], sides, strict=True)])
         points, normals = self._evaluate(faces, middles)
         sags = np.abs(np.einsum("nc,nc->n", points - chords.mean(1), normals)) / lengths(normals)
-        wrong = np.flatnonzero(sags > _SIDE_SAG * self._tolerance.chord)
+        wrong = np.flatnonzero(sags > _SIDE_SAG * self._tolerance.allowed_sags(lengths(chords[:, 1] - chords[:, 0])))
         models = self._brep.topology.face_units.models[self.domains.faces[faces[wrong]]]
         wrong = wrong[self._brep.budget.spend(models, _STEPS_PER_CELL)]
         numbers, starts = np.unique(owners[wrong], return_index=True)

@@ -32,7 +32,8 @@ class Outline(NamedTuple):
 
 
 class Outlines:
-    def __init__(self, domains: Domains, grids: Grids, polylines: Polylines, faces: Array) -> None:
+    def __init__(self, domains: Domains, grids: Grids, polylines: Polylines, faces: Array, longest: float) -> None:
+        """A side of more than `longest` cells is taken to pass a pole."""
         uses = domains.uses_of_face.take(faces)[1]
         counts = polylines.shares.counts[domains.use_edges[uses]]
         owners, ranks = expand(counts)
@@ -45,10 +46,11 @@ class Outlines:
 
         nexts, rounds = following(loops), grids.sizes[owners] * grids.is_round[owners]
         steps = cells[nexts] - cells + ((nexts <= np.arange(len(nexts))) * domains.laps[loops])[:, None] * rounds
-        # The end of an edge is left out, as the next starts there. At a pole it is repeated, once for each cell.
-        reach = np.abs(steps).max(1, initial=0)
-        is_repeat = (points[nexts] == points).all(1) & ~(reach > _SAME_PLACE)
-        copies = np.where(chords < 0, np.ceil(np.nan_to_num(reach)).clip(1, grids.sizes[owners].max(1)) * ~is_repeat, 1)
+        # The end of an edge is left out, as the next starts there. At a pole, a short way in space is a long one here.
+        # So that the side does not cut across a ring, its first point is then repeated, once for each cell.
+        reach = np.nan_to_num(np.abs(steps).max(1, initial=0))
+        is_repeat = (chords < 0) & (points[nexts] == points).all(1) & (reach <= _SAME_PLACE)
+        copies = np.where(reach > longest, np.ceil(reach).clip(1, grids.sizes[owners].max(1)), ~is_repeat)
         kept, ranks = expand(copies.astype(int))
         steps = steps[kept] / copies[kept, None]
         cells = cells[kept] + ranks[:, None] * steps

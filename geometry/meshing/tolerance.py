@@ -11,6 +11,8 @@ from ..ragged import Array, finite
 
 # With 48 chords to a circle, a ball loses 0.7% of its volume. The chord alone would make a thin pin a prism.
 TURN = 2 * np.pi / 48
+# By default a circle gets no more than 180 chords, or a pipe of some metres would take a million triangles.
+_DEFAULT_CHORD, _LEAST_TURN = 0.1, 2 * np.pi / 180
 # The most chords along one edge, or along one parameter of a face.
 MOST_CHORDS = 5_000
 # So that rounding does not give a quarter of a circle 13 chords.
@@ -18,8 +20,8 @@ _SLACK = 1e-3
 
 
 class Tolerance(NamedTuple):
-    # In millimetres: how far a triangle may lie from its face.
-    chord: float
+    # In millimetres: how far a triangle may lie from its face. None is for the default, which grows for large radii.
+    chord: float | None = None
     # In radians: how far a curve or a surface may turn along one chord.
     turn: float = TURN
 
@@ -28,7 +30,16 @@ class Tolerance(NamedTuple):
 
         Each direction gets half of the tolerance, since the sags of two add up along a diagonal.
         """
-        return finite(np.maximum(turns / self.turn, np.sqrt(distances * turns / (4 * self.chord))))
+        needed = np.sqrt(distances * turns / (4 * (self.chord or _DEFAULT_CHORD)))
+        return finite(np.maximum(turns / self.turn, needed if self.chord else np.minimum(needed, turns / _LEAST_TURN)))
+
+    def allowed_sags(self, distances: Array) -> Array:
+        """For chords of these lengths."""
+        return (
+            np.full(len(distances), self.chord)
+            if self.chord
+            else np.maximum(_DEFAULT_CHORD, distances * _LEAST_TURN / 2)
+        )
 
 
 def whole_chords(chords: Array) -> Array:
