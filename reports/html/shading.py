@@ -28,7 +28,7 @@ Detailed = tuple[int, ModelResult, Json]
 
 
 class Shader:
-    def __init__(self, store: Store, chord: float) -> None:
+    def __init__(self, store: Store, chord: float | None) -> None:
         self._store, self._tolerance = store, Tolerance(chord)
         self._instances, self._triangles = INSTANCES_IN_ALL, TRIANGLES_IN_ALL
 

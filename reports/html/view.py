@@ -69,7 +69,7 @@ def to_view(
     return render("view", top.name, data)
 
 
-def _scene(store: Store, top: Model, faces: int, chord: float, progress: Progress) -> Scene:
+def _scene(store: Store, top: Model, faces: int, chord: float | None, progress: Progress) -> Scene:
     is_large = faces > MOST_FINE_FACES
     tolerance = Tolerance(chord, 2 * math.pi / _COARSE_CHORDS) if is_large else Tolerance(chord)
     scene = read_scene(store, top, tolerance, progress, with_unreached=True)

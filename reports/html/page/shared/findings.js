@@ -3,7 +3,7 @@
 const SEVERITIES = ["error", "warning", "info"];
 const RELATED_QUOTED = 8;
 const MOST_LABELS = 6;
-const COLOURS = { fault: [226, 32, 48], related: [245, 166, 35], other: [162, 75, 200] };
+const COLOURS = { fault: [226, 32, 48], related: [255, 184, 64], other: [162, 75, 200] };
 
 const isSmall = (kind) => ["vertex", "edge", "face"].includes(kind);
 
@@ -33,11 +33,11 @@ function findingMarks(finding, others, { kindOf, marksOf }, point = [], measured
   return {
     layers: [
       { key: "other findings", colour: COLOURS.other, marks: lesser, width: 1.6, fill: 0, faint: true },
-      { key: "related", colour: COLOURS.related, marks: related, width: 1.8, fill: 0.75 },
+      { key: "related", colour: COLOURS.related, marks: related, width: 1.8, fill: 1 },
       // A whole solid is only tinted, so that its back faces still show.
-      { key: "at fault", colour: COLOURS.fault, marks: [...marks, ...pinned], width: small.length > 100 || !small.length ? 1.8 : 3.2, fill: small.length ? 0.8 : 0.2 },
+      { key: "at fault", colour: COLOURS.fault, marks: [...marks, ...pinned], width: small.length > 100 || !small.length ? 1.8 : 3.2, fill: small.length ? 1 : 0.15 },
     ],
-    target: finding ? (pinned.length ? pinned : marks) : [],
+    target: finding ? [...marks, ...pinned] : [],
     around: [...marks, ...related],
   };
 }

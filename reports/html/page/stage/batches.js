@@ -7,8 +7,7 @@ const LEAST_OPACITY = 40;
 class Batches {
   constructor(gl) {
     this.gl = gl;
-    // The browser frees a buffer with the array that it was made from.
-    this.buffers = new WeakMap();
+    // The browser frees what is on the card once nothing refers to it.
     this.geometries = new WeakMap();
   }
 
@@ -21,61 +20,105 @@ class Batches {
     return { shape, pieces, radius, isClear, faces: this.batch(faces, instances), lines: this.batch(lines, instances) };
   }
 
-  // The marks on one shape share a batch. Of those that colour one piece whole, the last counts.
+  // The marks on one shape share a batch. Of those that colour one piece whole, the last counts, and its `edges` stay plain.
   ofLayer(layer, origin) {
-    const [parts, wholes, faces, lines] = [new Map(), new Map(), [], []];
+    const [parts, wholes, faces, lines, edges] = [new Map(), new Map(), [], [], []];
     for (const mark of layer.marks) {
       if (mark.whole) for (const piece of piecesOf(mark)) entry(wholes, mark.shape, () => new Map()).set(piece, colourOf(mark, layer));
       else entry(parts, mark.pieces ?? mark.shape.pieces, () => []).push(mark);
     }
     for (const [shape, tints] of wholes) {
-      faces.push(this.batch(this.geometryOf(shape).faces, instancesOf([...tints.keys()], origin, tints)));
+      const [geometry, instances] = [this.geometryOf(shape), instancesOf([...tints.keys()], origin, tints)];
+      faces.push(this.batch(geometry.faces, instances));
+      edges.push(this.batch(geometry.lines, instances));
     }
     for (const [pieces, marks] of parts) {
       const instances = instancesOf(visible(pieces), origin);
-      if (layer.fill) faces.push(this.batch(markedFaces(marks, layer), instances));
-      lines.push(this.batch(markedLines(marks, layer), instances));
+      if (layer.fill) faces.push(this.batch(this.faces(markedFaces(marks, layer)), instances));
+      lines.push(this.batch(this.lines(marks.flatMap((mark) => markedLines(mark, layer))), instances));
     }
-    return { faces, lines };
+    return { faces, lines, edges };
   }
 
   geometryOf(shape) {
-    return entry(this.geometries, shape, () => ({ faces: shapeFaces(shape), lines: shapeLines(shape) }));
+    return entry(this.geometries, shape, () => ({
+      faces: this.faces(shapeFaces(shape)),
+      lines: this.lines(shape.lines.map((stroke) => [stroke, PLAIN_COLOUR])),
+    }));
+  }
+
+  // Some geometry can `attach` itself to a batch, and `draw` itself so many times.
+  faces({ points, normals, colours, triangles }) {
+    const { gl } = this;
+    if (!triangles.length) return null;
+    const buffers = [points, normals, colours].map((array) => this.buffer(gl.ARRAY_BUFFER, array));
+    let indexes;
+    return {
+      attach: () => {
+        [[3, gl.FLOAT], [4, gl.BYTE], [4, gl.UNSIGNED_BYTE]].forEach(([size, type], i) => this.attribute(4 + i, buffers[i], size, type));
+        gl.bindBuffer(gl.ELEMENT_ARRAY_BUFFER, (indexes ??= this.buffer(gl.ELEMENT_ARRAY_BUFFER, triangles)));
+      },
+      draw: (times) => gl.drawElementsInstanced(gl.TRIANGLES, triangles.length, gl.UNSIGNED_INT, 0, times),
+    };
+  }
+
+  // Of pairs of a stroke and its colour.
+  lines(strokes) {
+    const { gl } = this;
+    const count = strokes.reduce((sum, [{ length }]) => sum + length / 3, 0);
+    if (count < 2) return null;
+    const [width, height] = [Math.min(count, TEXTURE_WIDTH), Math.ceil(count / TEXTURE_WIDTH)];
+    const [texels, texture] = [new Float32Array(4 * width * height), gl.createTexture()];
+    let at = 0;
+    for (const [stroke, [red, green, blue]] of strokes) {
+      for (let i = 0; i < stroke.length; i += 3, at += 4) {
+        texels.set([...pointAt(stroke, i), i + 3 < stroke.length ? (red << 16) | (green << 8) | blue : -1], at);
+      }
+    }
+    gl.bindTexture(gl.TEXTURE_2D, texture);
+    for (const filter of [gl.TEXTURE_MIN_FILTER, gl.TEXTURE_MAG_FILTER]) gl.texParameteri(gl.TEXTURE_2D, filter, gl.NEAREST);
+    gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA32F, width, height, 0, gl.RGBA, gl.FLOAT, texels);
+    return {
+      draw: (times) => {
+        gl.bindTexture(gl.TEXTURE_2D, texture);
+        gl.drawArraysInstanced(gl.TRIANGLES, 0, 6 * (count - 1), times);
+      },
+    };
   }
 
   // Returns the function that draws it.
-  batch({ points, others, colours, indexes, isLines }, instances) {
+  batch(geometry, instances) {
     const { gl } = this;
-    const [count, times] = [indexes?.length ?? points.length / 3, instances.length / 16];
-    if (!count || !times) return () => {};
-    const state = gl.createVertexArray();
-    const attribute = (location, array, size, stride = 0, offset = 0) => {
-      const type = array instanceof Float32Array ? gl.FLOAT : array instanceof Int8Array ? gl.BYTE : gl.UNSIGNED_BYTE;
-      this.bind(gl.ARRAY_BUFFER, array);
-      gl.enableVertexAttribArray(location);
-      gl.vertexAttribPointer(location, size, type, type !== gl.FLOAT, stride, offset);
-      gl.vertexAttribDivisor(location, Number(array === instances));
-    };
+    if (!geometry || !instances.length) return () => {};
+    const [state, buffer] = [gl.createVertexArray(), this.buffer(gl.ARRAY_BUFFER, instances)];
     gl.bindVertexArray(state);
-    attribute(0, points, 3);
-    if (others) attribute(1, others, others instanceof Int8Array ? 4 : 3);
-    if (colours) attribute(2, colours, 4);
-    for (let row = 0; row < 4; row++) attribute(3 + row, instances, 4, 64, 16 * row);
-    if (indexes) this.bind(gl.ELEMENT_ARRAY_BUFFER, indexes);
+    for (let row = 0; row < 4; row++) {
+      this.attribute(row, buffer, 4, gl.FLOAT, 64, 16 * row);
+      gl.vertexAttribDivisor(row, 1);
+    }
+    geometry.attach?.();
     return () => {
       gl.bindVertexArray(state);
-      if (indexes) gl.drawElementsInstanced(isLines ? gl.LINES : gl.TRIANGLES, count, gl.UNSIGNED_INT, 0, times);
-      else gl.drawArraysInstanced(gl.TRIANGLES, 0, count, times);
+      geometry.draw(instances.length / 16);
     };
   }
 
-  bind(target, array) {
-    const isNew = !this.buffers.has(array);
-    this.gl.bindBuffer(target, entry(this.buffers, array, () => this.gl.createBuffer()));
-    if (isNew) this.gl.bufferData(target, array, this.gl.STATIC_DRAW);
+  buffer(target, array) {
+    const buffer = this.gl.createBuffer();
+    this.gl.bindBuffer(target, buffer);
+    this.gl.bufferData(target, array, this.gl.STATIC_DRAW);
+    return buffer;
+  }
+
+  attribute(location, buffer, size, type, stride = 0, offset = 0) {
+    const { gl } = this;
+    gl.bindBuffer(gl.ARRAY_BUFFER, buffer);
+    gl.enableVertexAttribArray(location);
+    gl.vertexAttribPointer(location, size, type, type !== gl.FLOAT, stride, offset);
   }
 }
 
+// For each piece, the three rows of its matrix and its tint.
 function instancesOf(pieces, origin, tints) {
   const instances = new Float32Array(16 * pieces.length);
   pieces.forEach((piece, i) => {
@@ -100,13 +143,7 @@ function shapeFaces(shape) {
     const colour = colourWord(faceColour(shape, face));
     for (let i = faceStarts[face]; i < faceStarts[face + 1]; i++) colours[triangles[i]] = colour;
   });
-  return { points, others: normals, colours: new Uint8Array(colours.buffer), indexes: triangles };
-}
-
-function shapeLines({ linePoints, lineStarts }) {
-  const [ends, indexes] = [new Set(lineStarts), []];
-  for (let i = 3; i < linePoints.length; i += 3) if (!ends.has(i)) indexes.push(i / 3 - 1, i / 3);
-  return { points: linePoints, indexes: Uint32Array.from(indexes), isLines: true };
+  return { points, normals, colours, triangles };
 }
 
 function markedFaces(marks, layer) {
@@ -121,23 +158,12 @@ function markedFaces(marks, layer) {
       }
     }
   }
-  return { points: Float32Array.from(points), others: Int8Array.from(normals), colours: new Uint8Array(Uint32Array.from(colours).buffer) };
+  const triangles = Uint32Array.from(colours.keys());
+  return { points: Float32Array.from(points), normals: Int8Array.from(normals), colours: Uint32Array.from(colours), triangles };
 }
 
-function markedLines(marks, layer) {
-  const [starts, ends, colours] = [[], [], []];
-  for (const mark of marks) {
-    // Round a face, the line is darker, so that neighbours of one colour stay apart.
-    const colour = colourWord(colourOf(mark, layer).map((value) => value * (mark.faces.length && layer.fill ? 0.78 : 1)));
-    for (const stroke of mark.lines) {
-      for (let i = 3; i < stroke.length; i += 3) {
-        for (let corner = 0; corner < 6; corner++) {
-          starts.push(stroke[i - 3], stroke[i - 2], stroke[i - 1]);
-          ends.push(stroke[i], stroke[i + 1], stroke[i + 2]);
-          colours.push(colour);
-        }
-      }
-    }
-  }
-  return { points: Float32Array.from(starts), others: Float32Array.from(ends), colours: new Uint8Array(Uint32Array.from(colours).buffer) };
+// Round a face, the line is darker, so that neighbours of one colour stay apart.
+function markedLines(mark, layer) {
+  const colour = colourOf(mark, layer).map((value) => value * (mark.faces.length && layer.fill === 1 ? 0.75 : 1));
+  return mark.lines.map((stroke) => [stroke, colour]);
 }

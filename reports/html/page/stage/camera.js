@@ -12,7 +12,7 @@ function axesOf({ yaw, pitch }) {
 
 class Camera {
   constructor(canvas, moved) {
-    Object.assign(this, { canvas, moved, yaw: -0.6, pitch: 0.45, centre: [0, 0, 0], radius: 1, size: 1 });
+    Object.assign(this, { canvas, moved, ...CORNER_VIEWS[0], centre: [0, 0, 0], radius: 1, size: 1 });
   }
 
   // Pixels for each millimetre.

@@ -8,9 +8,11 @@
 // (`fill`), and perhaps a `key` for the legend. A `faint` one cannot be seen through the part.
 
 const MOST_SPOTS = 12;
+// A mark that is smaller than this share of them all would hardly be seen.
+const SPECK = 0.05;
 const MOST_TRIANGLES_TRIED = 300_000;
 // The corners of a cube, a little off so that a box's edges do not line up.
-const CORNER_VIEWS = [0.45, -0.45].flatMap((pitch) => [0, 1, 2, 3].map((turns) => ({ yaw: -0.6 + (turns * Math.PI) / 2, pitch })));
+const CORNER_VIEWS = [0.55, -0.55].flatMap((pitch) => [0, 1, 2, 3].map((turns) => ({ yaw: -0.6 + (turns * Math.PI) / 2, pitch })));
 
 const piecesOf = (mark) => visible(mark.pieces ?? mark.shape.pieces);
 const colourOf = (mark, layer) => mark.colour ?? layer.colour;
@@ -52,10 +54,18 @@ function spotsOf(mark) {
   return piece ? spots.map((spot) => transformed(piece.matrix, spot)) : [];
 }
 
+// The groups of marks to look at in turn. Specks that lie far apart are taken one by one, and faces before edges.
+function stopsAt(marks) {
+  const [all, sizes] = [boundsOf(strokesOfMarks(marks)), marks.map((mark) => boundsOf(strokesOfMarks([mark]))?.radius ?? 0)];
+  if (!all || sizes.some((size) => size >= SPECK * all.radius)) return [marks];
+  const onFaces = marks.filter(({ faces }) => faces?.length);
+  return (onFaces.length ? onFaces : marks).map((mark) => [mark]);
+}
+
 // Near enough to see the target, and far enough to see what it joins. Null if the whole is as good.
 function focusOn(target, around, whole) {
   const context = Math.min(around?.radius || Infinity, 0.3 * whole.radius);
-  const radius = Math.max(2 * target.radius, 1.5 * context, 0.04 * whole.radius);
+  const radius = Math.max(Math.min(Math.max(2 * target.radius, 1.5 * context), 5 * target.radius || Infinity), 0.002 * whole.radius);
   return radius > 0.8 * whole.radius ? null : { centre: target.centre, radius };
 }
 

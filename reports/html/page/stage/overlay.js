@@ -11,6 +11,8 @@ function drawOverlay(pen, { layers, camera, section }, colours) {
     }
   }
   Object.assign(pen, { strokeStyle: colours.dim, fillStyle: colours.dim, lineWidth: 1, textAlign: "center" });
+  // A glow keeps them legible on the part.
+  Object.assign(pen, { shadowColor: colours.stage, shadowBlur: 3 });
   drawAxes(pen, camera);
   drawScale(pen, camera);
 }

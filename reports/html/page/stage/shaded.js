@@ -31,20 +31,19 @@ class Shaded {
     gl.viewport(0, 0, width, height);
     gl.depthMask(true);
     gl.clear(gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT | gl.STENCIL_BUFFER_BIT);
-    for (const feature of [gl.DEPTH_TEST, gl.POLYGON_OFFSET_FILL]) gl.enable(feature);
+    gl.enable(gl.DEPTH_TEST);
     gl.blendFunc(gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
     gl.depthFunc(gl.LEQUAL);
 
     // The depth leaves room for a mark outside the part, and for a thick line's step towards the eye.
     const pixels = camera.scale();
     const scale = [(2 * pixels) / clientWidth, (2 * pixels) / clientHeight, 1 / (4 * world.radius + 20 / pixels)];
-    const common = { axes: axesOf(camera).flat(), centre: minus(camera.centre, world.centre), scale, plane: section.plane(world.centre) };
-    this.lines.use({ ...common, unit: scale.map((value) => value / pixels) });
+    const unit = scale.map((value) => value / pixels);
+    const common = { axes: axesOf(camera).flat(), centre: minus(camera.centre, world.centre), scale, unit, plane: section.plane(world.centre) };
+    this.lines.use(common);
     this.faces.use({ ...common, pixel: devicePixelRatio, opacity: 1 });
 
     const paint = isPlain ? paintOf(PLAIN_COLOUR) : NO_PAINT;
-    // Faces step back, so that the edges and the marks on them come out in front.
-    gl.polygonOffset(1.5, 8);
     gl.disable(gl.BLEND);
     if (!isSeenThrough) {
       this.faces.use({ pass: PASS.opaque, paint });
@@ -52,14 +51,13 @@ class Shaded {
       if (section.faces(camera)) this.drawCuts(section, isPlain);
     }
     gl.enable(gl.BLEND);
+    gl.depthMask(false);
     for (const { shape, radius, lines } of this.shapes) {
       const isBare = isSeenThrough || !shape.triangles.length;
       const opacity = shape.triangles.length ? clamp((radius * pixels) / LEAST_EDGED_RADIUS - 1, 0, 4) / 5 : 1;
-      gl.depthMask(!isSeenThrough);
-      this.lines.use({ width: 0, paint: paintOf(isBare ? colours.wire : EDGE_COLOUR), opacity: opacity * (isSeenThrough ? 0.5 : 1) });
+      this.lines.use({ width: 1, paint: paintOf(isBare ? colours.wire : EDGE_COLOUR), opacity: opacity * (isSeenThrough ? 0.5 : 1) });
       if (opacity) lines();
     }
-    gl.depthMask(false);
     this.faces.use({ pass: PASS.clear, paint, opacity: isSeenThrough ? 0.13 : 1 });
     for (const { isClear, faces } of this.shapes) if (isClear || isSeenThrough) faces();
     layers.forEach((layer, index) => this.drawLayer(layer, index + 1));
@@ -86,12 +84,11 @@ class Shaded {
   // What the part hides is drawn fainter. The stencil keeps that off the layer's own faces, whose colours it would spoil.
   drawLayer(layer, number) {
     const { gl } = this;
-    const { faces, lines } = entry(this.layers, layer, () => this.batches.ofLayer(layer, this.world.centre));
+    const { faces, lines, edges } = entry(this.layers, layer, () => this.batches.ofLayer(layer, this.world.centre));
     const drawAll = (program, batches, opacity) => {
       program.use({ paint: NO_PAINT, opacity, ...(program === this.faces ? { pass: PASS.mark } : { width: layer.width }) });
       for (const draw of batches) draw();
     };
-    gl.polygonOffset(1, 2);
     gl.enable(gl.STENCIL_TEST);
     gl.stencilFunc(gl.ALWAYS, number, 0xff);
     gl.stencilOp(gl.KEEP, gl.KEEP, gl.REPLACE);
@@ -102,10 +99,12 @@ class Shaded {
       gl.depthFunc(gl.GREATER);
       gl.stencilFunc(gl.NOTEQUAL, number, 0xff);
       drawAll(this.lines, lines, 0.55);
-      drawAll(this.faces, faces, 0.36 * layer.fill);
+      drawAll(this.faces, faces, 0.33 * layer.fill);
       gl.depthFunc(gl.LEQUAL);
     }
     gl.disable(gl.STENCIL_TEST);
     drawAll(this.lines, lines, 1);
+    this.lines.use({ width: 1, paint: paintOf(EDGE_COLOUR), opacity: 0.6 });
+    for (const draw of edges) draw();
   }
 }

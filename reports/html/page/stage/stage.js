@@ -8,7 +8,7 @@ class Stage {
     this.pen = this.canvas.getContext("2d");
     this.camera = new Camera(this.canvas, () => this.redraw());
     this.section = new Section(this.camera, () => this.redraw());
-    this.layers = [];
+    Object.assign(this, { focusName, layers: [] });
     const toggle = (name, set) => button(name, ({ target }) => {
       target.setAttribute("aria-pressed", target.getAttribute("aria-pressed") !== "true");
       set(target.getAttribute("aria-pressed") === "true");
@@ -23,10 +23,10 @@ class Stage {
     fill(byId("stage"),
       this.canvas,
       el("div", { id: "top" },
-        el("div", { id: "caption" }),
         el("div", { id: "tools" },
           el("div", {}, this.focusButton, button(wholeName, () => this.showWhole(), { id: "to-part" }), this.shadedTools, fullButton),
-          this.section.element)),
+          this.section.element),
+        el("div", { id: "caption" })),
       el("div", { id: "legend" }));
     document.addEventListener("keydown", ({ key }) => key === "Escape" && byId("stage").matches(".full") && fullButton.click());
     new ResizeObserver(() => this.redraw()).observe(this.canvas);
@@ -40,7 +40,7 @@ class Stage {
   show(shapes) {
     this.refresh(shapes);
     this.camera.size = this.world.radius;
-    this.camera.flyTo(this.wholeView(this.camera), true);
+    this.camera.flyTo(this.wholeView(CORNER_VIEWS[0]), true);
     this.section.span(this.world);
   }
 
@@ -80,15 +80,19 @@ class Stage {
 
   // Says what the first button looks at: the marks in `target`, with room for those `around` them.
   aim(target, around = []) {
-    this.focus = { target, around };
-    this.focusButton.disabled = !target.length;
+    this.focus = { stops: stopsAt(target), around, next: 0 };
+    fill(this.focusButton, this.focusName).disabled = !target.length;
   }
 
+  // Each call goes on to the next stop.
   showFocus() {
-    const [target, around] = [this.focus.target, this.focus.around].map(strokesOfMarks);
+    const { stops, next } = this.focus;
+    const [target, around] = [stops[next], this.focus.around].map(strokesOfMarks);
     const bounds = boundsOf(target);
     if (!bounds) return this.showWhole();
-    const direction = clearestView(this.focus.target, this.isShaded ? this.world.pieces : [], this.camera, this.world.radius);
+    if (stops.length > 1) fill(this.focusButton, `${this.focusName} ${next + 1}/${stops.length}`);
+    this.focus.next = (next + 1) % stops.length;
+    const direction = clearestView(stops[next], this.isShaded ? this.world.pieces : [], this.camera, this.world.radius);
     const near = focusOn(bounds, boundsOf(around), this.world);
     this.camera.flyTo(near ? { ...near, ...direction } : this.wholeView(direction, [...target, ...around]));
   }
@@ -115,7 +119,7 @@ class Stage {
   draw() {
     const { canvas, pen } = this;
     const style = getComputedStyle(canvas);
-    const colours = { dim: style.getPropertyValue("--dim"), wire: style.color.match(/\d+/g).map(Number) };
+    const colours = { dim: style.getPropertyValue("--dim"), stage: style.getPropertyValue("--stage"), wire: style.color.match(/\d+/g).map(Number) };
     canvas.width = canvas.clientWidth * devicePixelRatio;
     canvas.height = canvas.clientHeight * devicePixelRatio;
     pen.scale(canvas.width / canvas.clientWidth, canvas.height / canvas.clientHeight);

@@ -36,6 +36,13 @@ class Answer {
     return RAMP[stop].map((channel, i) => Math.round(channel + (place - stop) * (RAMP[stop + 1][i] - channel)));
   }
 
+  // The first row that marks this face or edge.
+  rowAt(name) {
+    const { figures } = this.assembly;
+    const marks = (each) => fileOf(each) === fileOf(name) && figures[each].kind !== "vertex" && figures[each].members.includes(idOf(name));
+    return this.rows.find(({ marked }) => marked.includes(name)) ?? this.rows.find(({ marked }) => marked.some(marks));
+  }
+
   legend() {
     if (this.least === undefined) return null;
     const colours = this.most > this.least ? RAMP : [RAMP[2], RAMP[2]];

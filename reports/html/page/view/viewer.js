@@ -19,7 +19,7 @@ class Viewer {
     };
     const { low, high, pieces } = this.stage.world;
     const size = `${minus(high, low).map((side) => rounded(side, 4)).join(" × ")} mm`;
-    fill(byId("caption"), pieces.length && dim(size));
+    fill(byId("caption"), pieces.length && el("div", {}, dim(size)));
   }
 
   findingsView() {
@@ -44,17 +44,17 @@ class Viewer {
     this.choosePicked(null);
   }
 
-  // `marks` are shown as chosen.
-  draw(marks, fill) {
+  // `marks` are shown as chosen. `look` is more about their layer.
+  draw(marks = [], look = {}) {
     const isPlain = this.layers.some((layer) => layer.marks.length);
     const keys = this.layers[0] === this.answer?.layer && this.answer?.legend();
-    this.stage.mark([...this.layers, { colour: CHOSEN_COLOUR, marks, width: 3.2, fill }], { isPlain, keys });
+    this.stage.mark([...this.layers, { colour: CHOSEN_COLOUR, marks, width: 3.2, fill: 1, ...look }], { isPlain, keys });
     this.stage.aim(marks);
   }
 
   choosePicked(hit) {
     if (!hit) {
-      this.draw([], 0);
+      this.draw();
       this.table.highlight(null);
       return this.inspector.show(el("p", { class: "empty" }, "Click a face or an edge, or choose a row."));
     }
@@ -62,9 +62,8 @@ class Viewer {
     const { shape, node } = piece;
     const id = shape.faces[face] ?? shape.edges[edge];
     const name = id ? `${fileOf(shape.instance)}#${id}` : shape.instance;
-    this.draw([{ ...(id ? shape.markOf([id]) : { shape, whole: true }), pieces: [piece] }], 0.65);
-    const names = (some) => some.some((each) => each === name || this.assembly.figures[each]?.kind === "face" && fileOf(each) === fileOf(name) && face !== undefined && this.assembly.figures[each].members.includes(id));
-    const row = this.answer?.rows.find(({ marked }) => names(marked));
+    this.draw([{ ...(id ? shape.markOf([id]) : { shape, whole: true }), pieces: [piece] }], { faint: !this.stage.isSeenThrough });
+    const row = this.answer?.rowAt(name);
     const rules = new Set(this.findings.filter(({ subject, related }) => subject === name || related.includes(name)).map(({ rule }) => rule));
     for (const above of nodesAbove(node)) above.isOpen = true;
     this.table.highlight(this.table.view === this.views.Tree ? node : row);
@@ -76,7 +75,7 @@ class Viewer {
   }
 
   chooseNode(node) {
-    this.draw(wholeMarks([node]), 0.55);
+    this.draw(wholeMarks([node]));
     this.inspector.showInstance(node.instance, pathOf(node), this.actionsOn(node));
   }
 
@@ -84,7 +83,7 @@ class Viewer {
     const marks = row.marked.flatMap((name) =>
       this.assembly.marksOf(name).map((mark) => ({ ...mark, label: row.marked.length <= MOST_LABELS && `#${idOf(name)}` })));
     // A face keeps the colour of its value, and gets an outline.
-    this.draw(marks, marks.some(({ whole, lines }) => whole || !lines.length) ? 0.55 : 0);
+    this.draw(marks, { fill: Number(marks.some(({ whole, lines }) => whole || !lines.length)) });
     if (!marks.length) return this.inspector.show(this.valuesOf(row), el("p", { class: "dim" }, "This row names nothing that has a place in the model."));
     this.inspector.showInstance(row.marked[0], null, this.valuesOf(row));
     this.reveal(marks);
@@ -96,7 +95,7 @@ class Viewer {
     const others = this.findings.filter((other) => other !== finding && other.severity === "error");
     const { layers, target, around } = findingMarks(finding, others, this.assembly, point ? this.assembly.marksAt(subject, point) : [], rule?.measures);
     this.layers = layers;
-    this.draw([], 0);
+    this.draw();
     this.stage.aim(target, around);
     this.inspector.showFinding(finding, rule, this.assembly.figures[subject]?.millimetres);
     fill(byId("about"), !target.length && "This finding has no place in the shape.");
@@ -125,7 +124,7 @@ class Viewer {
       this.setAllHidden(true);
       this.assembly.setHidden(node, false);
     });
-    this.draw([], 0);
+    this.draw();
     this.stage.showWhole();
   }
 
