@@ -62,8 +62,8 @@ class Viewing(Exploring):
         stored = list_models(self._store)
         possible = keys if top and "$models" in found.cypher else [each.key for each in stored]
         named = named_in(columns, rows, stored, possible[0] if len(possible) == 1 else None)
-        title = " ".join([found.name, *(f"{name}={value}" for name, value in given.items())]).strip()
-        answer = Answer(title, found.cypher, columns, rows, named, colour_by)
+        title = " ".join([*(found.name or found.cypher).split(), *(f"{name}={value}" for name, value in given.items())])
+        answer = Answer(title, columns, rows, named, colour_by)
         self._write_view(top or self.model(assembly_of(self._store, named)), path, answer)
         return Rows(columns, iter(rows))
 

@@ -30,8 +30,8 @@ ORDER BY top.name, top.path
 class Answer:
     """A query's result, to be shown on a model."""
 
+    # Its name or its Cypher, and its parameters.
     title: str
-    cypher: str
     columns: list[str]
     rows: list[Sequence[Any]]
     # For each row, the instances that it names.

@@ -78,7 +78,8 @@ class Marking:
         if absent := sum(bool(some) and not marked for some, marked in zip(named, finest, strict=True)):
             self.notes.append(f"{counted(absent, 'row')} cannot be marked for lack of a place in this model")
         return {
-            **{name: getattr(answer, name) for name in ("title", "cypher", "columns")},
+            "title": answer.title,
+            "columns": answer.columns,
             "colourBy": answer.colour_by,
             "rows": [
                 {"cells": list(map(_cell, row)), "marked": list(map(self.name, marked))}

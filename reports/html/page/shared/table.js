@@ -16,7 +16,7 @@ class Table {
     this.grid.addEventListener("scroll", () => this.paint());
     this.grid.addEventListener("keydown", (event) => this.onKey(event));
     byId("search").addEventListener("input", () => this.filter());
-    new ResizeObserver(() => this.paint()).observe(this.grid);
+    new ResizeObserver(() => (this.index < 0 ? this.paint() : this.scrollToSelected())).observe(this.grid);
   }
 
   // `chosen` presets the filters, by the name of their column.

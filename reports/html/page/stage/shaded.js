@@ -85,26 +85,25 @@ class Shaded {
   drawLayer(layer, number) {
     const { gl } = this;
     const { faces, lines, edges } = entry(this.layers, layer, () => this.batches.ofLayer(layer, this.world.centre));
-    const drawAll = (program, batches, opacity) => {
-      program.use({ paint: NO_PAINT, opacity, ...(program === this.faces ? { pass: PASS.mark } : { width: layer.width }) });
+    const drawAll = (program, batches, uniforms) => {
+      program.use({ paint: NO_PAINT, ...uniforms });
       for (const draw of batches) draw();
     };
     gl.enable(gl.STENCIL_TEST);
     gl.stencilFunc(gl.ALWAYS, number, 0xff);
     gl.stencilOp(gl.KEEP, gl.KEEP, gl.REPLACE);
     gl.depthMask(true);
-    drawAll(this.faces, faces, layer.fill);
+    drawAll(this.faces, faces, { pass: PASS.mark, opacity: layer.fill });
     gl.depthMask(false);
     if (!layer.faint) {
       gl.depthFunc(gl.GREATER);
       gl.stencilFunc(gl.NOTEQUAL, number, 0xff);
-      drawAll(this.lines, lines, 0.55);
-      drawAll(this.faces, faces, 0.33 * layer.fill);
+      drawAll(this.lines, lines, { width: layer.width, opacity: 0.65 });
+      drawAll(this.faces, faces, { pass: PASS.hiddenMark, opacity: 0.33 * layer.fill });
       gl.depthFunc(gl.LEQUAL);
     }
     gl.disable(gl.STENCIL_TEST);
-    drawAll(this.lines, lines, 1);
-    this.lines.use({ width: 1, paint: paintOf(EDGE_COLOUR), opacity: 0.6 });
-    for (const draw of edges) draw();
+    drawAll(this.lines, lines, { width: layer.width, opacity: 1 });
+    drawAll(this.lines, edges, { width: 1, opacity: 0.6, paint: paintOf(EDGE_COLOUR) });
   }
 }

@@ -2,7 +2,7 @@
 
 const BACK_COLOUR = [38, 166, 160];
 // What the faces program draws in one pass.
-const PASS = { opaque: 0, clear: 1, mark: 2, cut: 3 };
+const PASS = { opaque: 0, clear: 1, mark: 2, hiddenMark: 3, cut: 4 };
 
 // Every browser with WebGL 2 allows a texture this wide.
 const TEXTURE_WIDTH = 2048;
@@ -83,7 +83,7 @@ void main() {
   float gloss = 0.14 * pow(max(dot(facing, vec3(-0.2, 0.36, 0.911)), 0.0), 40.0);
   // A mark keeps nearly its own colour, so that the legend can be read. Black keeps its form.
   vec3 lit = pass == ${PASS.mark} ? own * mix(light, 1.0, 0.45) : (0.1 + 0.9 * own) * light + gloss;
-  result = vec4(lit, 1) * colour.a;
+  result = vec4(pass == ${PASS.hiddenMark} ? own : lit, 1) * colour.a;
 }`];
 
 // WebGL's own lines are one device pixel wide, so each six vertices are two triangles that cover a step of a stroke.

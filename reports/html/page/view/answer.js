@@ -8,8 +8,8 @@ const NO_VALUE_COLOUR = [90, 96, 106];
 const WIDEST_LINEAR = 1000;
 
 class Answer {
-  constructor({ title, cypher, columns, colourBy, rows }, assembly) {
-    Object.assign(this, { title, cypher, columns, rows, assembly, coloured: columns.indexOf(colourBy) });
+  constructor({ title, columns, colourBy, rows }, assembly) {
+    Object.assign(this, { title, columns, rows, assembly, coloured: columns.indexOf(colourBy) });
     const values = rows.map(({ cells }) => cells[this.coloured]).filter((value) => typeof value === "number");
     [this.least, this.most] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b), values[0]));
     this.isLogarithmic = this.least > 0 && this.most > WIDEST_LINEAR * this.least;
@@ -17,12 +17,9 @@ class Answer {
     const colours = new Map();
     for (const row of rows) for (const name of row.marked) entry(colours, name, () => this.colourOf(row));
     // A product is coloured after the assemblies that hold it.
-    const depthOf = (mark) => (mark.whole ? assembly.nodesOf.get(mark.source)?.[0].depth ?? 0 : 0);
-    const marks = [...colours].flatMap(([name, colour]) => {
-      const source = `${fileOf(name)}#${assembly.figures[name].members[0]}`;
-      return assembly.marksOf(name).map((mark) => ({ ...mark, colour, source }));
-    });
-    marks.sort((a, b) => depthOf(a) - depthOf(b));
+    const depthOf = (name) => assembly.nodesNamed(name)[0]?.depth ?? 0;
+    const inOrder = [...colours].map(([name, colour]) => ({ name, colour, depth: depthOf(name) })).sort((a, b) => a.depth - b.depth);
+    const marks = inOrder.flatMap(({ name, colour }) => assembly.marksOf(name).map((mark) => ({ ...mark, colour })));
     const width = marks.some(({ faces, whole }) => !whole && !faces.length) ? 3 : 1.6;
     this.layer = { key: !values.length && "result", colour: ANSWER_COLOUR, marks, width, fill: 1 };
   }
@@ -38,8 +35,7 @@ class Answer {
 
   // The first row that marks this face or edge.
   rowAt(name) {
-    const { figures } = this.assembly;
-    const marks = (each) => fileOf(each) === fileOf(name) && figures[each].kind !== "vertex" && figures[each].members.includes(idOf(name));
+    const marks = (each) => this.assembly.kindOf(each) !== "vertex" && this.assembly.membersOf(each).includes(name);
     return this.rows.find(({ marked }) => marked.includes(name)) ?? this.rows.find(({ marked }) => marked.some(marks));
   }
 
@@ -60,7 +56,7 @@ class Answer {
       return column(name, numeric ? width : Math.min(width, 96), ({ cells }) => (numeric ? cells[i] : cellOf(cells[i])), { numeric, show: cellOf, grow: numeric ? 0 : width });
     });
     return {
-      title: this.title || el("code", {}, this.cypher.replace(/\s+/g, " ").trim()),
+      title: el("code", {}, this.title),
       rows: this.rows,
       columns: [column("", 24, ({ marked }) => (marked.length ? "marked" : ""), { show: (_, row) => el("span", { class: "key" }, swatch(row)) }), ...columns],
       open,

@@ -37,20 +37,26 @@ class Assembly {
   kindOf = (name) => this.figures[name]?.kind;
 
   marksOf = (name) => {
-    const { kind, members, point } = this.figures[name];
-    const named = members.map((id) => `${fileOf(name)}#${id}`);
-    if (kind === "product") return wholeMarks(named.flatMap((each) => this.nodesOf.get(each) ?? []));
+    const { kind, point } = this.figures[name];
+    if (kind === "product") return wholeMarks(this.nodesNamed(name));
     if (kind === "vertex" && point) return this.marksAt(name, point);
     const ids = new Map();
-    for (const each of named) for (const shape of this.shapesOf.get(each) ?? []) entry(ids, shape, () => []).push(idOf(each));
+    for (const member of this.membersOf(name)) for (const shape of this.shapesOf.get(member) ?? []) entry(ids, shape, () => []).push(idOf(member));
     return [...ids].map(([shape, own]) => shape.markOf(own));
   };
 
   // A point in the frame and the unit of this instance.
   marksAt(name, point) {
-    const { members = [], millimetres } = this.figures[name] ?? {};
-    const shapes = this.shapesOf.get(`${name?.split("#")[0]}#${members[0]}`) ?? [];
-    return shapes.map((shape) => pointMark(shape, point, millimetres));
+    const shapes = this.membersOf(name).map((member) => this.shapesOf.get(member)).find(Boolean) ?? [];
+    return shapes.map((shape) => pointMark(shape, point, this.figures[name].millimetres));
+  }
+
+  membersOf(name) {
+    return this.figures[name]?.members.map((id) => `${fileOf(name)}#${id}`) ?? [];
+  }
+
+  nodesNamed(name) {
+    return this.membersOf(name).flatMap((member) => this.nodesOf.get(member) ?? []);
   }
 
   // Hides or shows a node with all that it holds.

@@ -39,7 +39,7 @@ class Inspector {
     });
   }
 
-  showFinding(finding, rule, millimetres) {
+  showFinding(finding, rule, millimetres, more) {
     const { file, subject, related, line, point } = finding;
     return this.showWithFacts(file, ({ instances, quotes }) => {
       const statementOf = (name) => instances[idOf(name)]?.statements[0];
@@ -49,6 +49,7 @@ class Inspector {
         describeFinding(finding, point, { name: this.files[file].unit, millimetres }),
         own ? quotesOf(quotes, [own, ...others]) : line && el("p", { class: "dim" }, `Line ${line}.`),
         el("p", { class: "dim" }, this.files[file].name),
+        more,
         explain(rule),
       ];
     });

@@ -18,7 +18,7 @@ class Viewer {
       [`Findings (${number(this.findings.reduce((sum, { times }) => sum + times, 0))})`]: this.findingsView(),
     };
     const { low, high, pieces } = this.stage.world;
-    const size = `${minus(high, low).map((side) => rounded(side, 4)).join(" × ")} mm`;
+    const size = `About ${minus(high, low).map((side) => rounded(side, 3)).join(" × ")} mm`;
     fill(byId("caption"), pieces.length && el("div", {}, dim(size)));
   }
 
@@ -85,7 +85,8 @@ class Viewer {
     // A face keeps the colour of its value, and gets an outline.
     this.draw(marks, { fill: Number(marks.some(({ whole, lines }) => whole || !lines.length)) });
     if (!marks.length) return this.inspector.show(this.valuesOf(row), el("p", { class: "dim" }, "This row names nothing that has a place in the model."));
-    this.inspector.showInstance(row.marked[0], null, this.valuesOf(row));
+    const { node } = firstPiece(marks);
+    this.inspector.showInstance(row.marked[0], pathOf(node), [this.valuesOf(row), this.actionsOn(node)]);
     this.reveal(marks);
   }
 
@@ -97,15 +98,14 @@ class Viewer {
     this.layers = layers;
     this.draw();
     this.stage.aim(target, around);
-    this.inspector.showFinding(finding, rule, this.assembly.figures[subject]?.millimetres);
-    fill(byId("about"), !target.length && "This finding has no place in the shape.");
+    const more = target.length ? this.actionsOn(firstPiece(target).node) : el("p", { class: "dim" }, "It has no place in the shape.");
+    this.inspector.showFinding(finding, rule, this.assembly.figures[subject]?.millimetres, more);
     this.reveal(target);
   }
 
   // Flies to the marks, and first shows their part if it is hidden.
   reveal(marks) {
-    const [piece] = marks.length && !marks.some((mark) => piecesOf(mark).length) ? (marks[0].pieces ?? marks[0].shape.pieces) : [];
-    if (piece) this.change(() => this.assembly.setHidden(piece.node, false));
+    if (marks.length && firstPiece(marks).hidden) this.change(() => this.assembly.setHidden(firstPiece(marks).node, false));
     this.stage.showFocus();
   }
 
@@ -124,7 +124,8 @@ class Viewer {
       this.setAllHidden(true);
       this.assembly.setHidden(node, false);
     });
-    this.draw();
+    // A whole part that is chosen would now fill the view with one colour.
+    if (this.stage.layers.at(-1).marks.some(({ whole }) => whole)) this.draw();
     this.stage.showWhole();
   }
 
@@ -146,4 +147,5 @@ class Viewer {
   }
 }
 
+const firstPiece = ([mark]) => piecesOf(mark)[0] ?? (mark.pieces ?? mark.shape.pieces)[0];
 const pathOf = (node) => [node, ...nodesAbove(node)].reverse().map(({ name }) => name).join(" › ");

@@ -1,0 +1,48 @@
+"""Models for the tests of the 3D pages, and for their benchmark."""
+
+from assemblies import group
+from curved_shapes import circle, face, filleted_rod_faces, in_units, level, loop, part, rectangle, rod_faces
+from step_builder import Step, box_sides
+
+
+def open_rod():
+    """A rod with a rounded end and no bottom."""
+    step = Step()
+    fillet, side, _, top = filleted_rod_faces(step)
+    part(step, step.solid([fillet, side, top]), name="rod")
+    return step
+
+
+def rack_of_rods(occurrences=10_000):
+    step = Step()
+    shape = step.representation([step.solid(rod_faces(step, 4, 30))])
+    rod, rack = (step.product("rod", shape), shape), group(step, "rack")
+    for number in range(occurrences):
+        step.occurrence(rack, rod, (10 * (number % 100), 10 * (number // 100), 0))
+    return step
+
+
+def drilled_plate(name, radii, millimetres=1.0):
+    """10 by 10 by 1 for each hole. Returns the file, the faces of its holes, and its top."""
+    step, width = Step(), 10 * len(radii)
+    in_units(step, millimetres)
+    holes, lows, highs = [], [], []
+    for number, radius in enumerate(radii):
+        x = 5 + 10 * number
+        low, high = circle(step, radius, (x, 5, 0)), circle(step, radius, (x, 5, 1))
+        surface = step.add("cylindrical_surface", "", step.placement((x, 5, 0)), float(radius))
+        holes.append(face(step, surface, loop(step, (low, False)), loop(step, high), sense=False))
+        lows.append(loop(step, low))
+        highs.append(loop(step, (high, False)))
+    bottom = level(step, 0, step.loop(rectangle(0, 0, width, 10)[::-1]), *lows, up=False)
+    top = level(step, 1, step.loop(rectangle(0, 0, width, 10, 1)), *highs)
+    sides = map(step.face, box_sides(size=(width, 10, 1))[2:])
+    part(step, step.solid([bottom, top, *sides, *holes]), name=name)
+    return step, holes, top
+
+
+def paint(step, item, red, green, blue):
+    fill = step.add("fill_area_style_colour", "", step.add("colour_rgb", "", *map(float, (red, green, blue))))
+    area = step.add("surface_style_fill_area", step.add("fill_area_style", "", [fill]))
+    usage = step.raw(f"SURFACE_STYLE_USAGE(.BOTH.,#{step.add('surface_side_style', '', [area])})")
+    step.add("styled_item", "", [step.add("presentation_style_assignment", [usage])], item)
