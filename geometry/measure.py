@@ -17,7 +17,8 @@ from .measuring.brep import Brep
 from .measuring.edges import NOISE
 from .measuring.faces import Faces, LoopFault
 from .measuring.gaps import Gaps, find_gaps
-from .measuring.integrals import AREA, COLUMNS
+from .measuring.integrals import AREA, COLUMNS, FLUX
+from .measuring.orientation import turned_faces
 from .measuring.solids import FaceSets, FaceValues, Solids, find_anchors
 from .measuring.topology import Context
 from .properties import Properties, optional
@@ -36,7 +37,7 @@ _VOIDS = ("_void_shells", "_void_volumes", "_void_distances", "_void_points")
 def measure(
     table: InstanceTable, contexts: Sequence[Sequence[Context]], on_step: Callable[[float], None]
 ) -> list[Properties]:
-    """`on_step` is told the share that is done, and may raise."""
+    """Of the edges, faces, face sets, solids and tessellations. `on_step` is told the share done, and may raise."""
     with np.errstate(all="ignore"):
         return list(_Measuring(Brep(table, contexts, Budget(table.sizes))).run(on_step))
 
@@ -76,7 +77,11 @@ class _Measuring:
             "_box": _boxes(face_sets.boxes),
             "_size": face_sets.sizes,
         }
-        yield Properties(self._table, topology.face_sets, columns, {})
+        integrals = self._faces.integrals
+        volumes = integrals[:, FLUX][:, ::4].sum(1) / 3 * self._faces.loop_senses
+        turned = turned_faces(topology, integrals[:, AREA], volumes)
+        rare = {face_set: {"_turned_faces": ids} for face_set, ids in turned.items()}
+        yield Properties(self._table, topology.face_sets, columns, rare, ["_turned_faces"])
         yield self._solid_properties(solids)
         yield measure_tessellations(topology, brep.budget)
 

@@ -66,6 +66,15 @@ def blocks(weights: Array, limit: float) -> Iterator[Array]:
         yield from np.split(np.arange(len(weights)), np.flatnonzero(np.diff(numbers)) + 1)
 
 
+def connected_components(links: Array, count: int) -> Array:
+    """(count,): the connected component of each node of a graph with these (m, 2) links."""
+    # The import takes longer than most models take to measure.
+    from scipy.sparse import coo_array, csgraph
+
+    graph = coo_array((np.ones(len(links)), (links[:, 0], links[:, 1])), shape=(count, count))
+    return csgraph.connected_components(graph, directed=False)[1]
+
+
 class Ragged:
     """List `i` is `values[starts[i]:starts[i] + counts[i]]`."""
 

@@ -1,4 +1,4 @@
-"""Measures models, and stores the results on their edges, faces, face sets and solids."""
+"""Measures models, and stores the results on their edges, faces, face sets, solids and tessellations."""
 
 from __future__ import annotations
 
@@ -15,6 +15,25 @@ _SET = """
 UNWIND $rows AS row
 MATCH (node:Instance {_model: $keys[row[0]], _id: row[1]}) USING INDEX SEEK node:Instance(_model, _id)
 SET node += row[2]
+"""
+# A mesh pictures the exact shape that it names, or else a face set of its own part whose box is within 5% of its own.
+_PICTURES = """
+UNWIND $rows AS row
+MATCH (mesh:Instance {_model: $keys[row[0]], _id: row[1]}) USING INDEX SEEK mesh:Instance(_model, _id)
+CALL (mesh) { MATCH (mesh)-[old:PICTURES]->() DELETE old }
+WITH mesh, coalesce(COLLECT {
+  MATCH (mesh)-[:items*0..1]->()-[:geometric_link|topological_link]->(exact)
+  WHERE exact:manifold_solid_brep|connected_face_set|face
+  RETURN exact ORDER BY exact:face, exact._id LIMIT 1
+}[0], COLLECT {
+  MATCH (mesh)<-[:items]-(shape)
+  UNWIND [shape] + [(shape)<-[:HAS_SHAPE]-(part)-[:HAS_SHAPE]->(other) WHERE part:product_definition | other] AS beside
+  MATCH (beside)-[:HAS_FACE_SET]->(exact)
+  WHERE all(i IN range(0, 5) WHERE abs(exact._box[i] - mesh._box[i]) < 0.05 * mesh._size)
+  RETURN exact ORDER BY exact._id LIMIT 1
+}[0]) AS exact
+WHERE exact IS NOT NULL
+CREATE (mesh)-[:PICTURES]->(exact)
 """
 
 
@@ -47,4 +66,6 @@ def measure_models(
                 in_halves(waiting, write)
                 done, waiting = done + len(waiting), []
                 on_step((1 + done / total) / 2)
+    for rows in results[-1].parts(_ROWS):
+        store.write(_PICTURES, keys=keys, rows=[row[:2] for row in rows])
     return True

@@ -25,7 +25,7 @@ CALL (subject) {
   WITH DISTINCT point
   RETURN min(point.coordinates) AS least, max(point.coordinates) AS greatest
 }"""
-SPANS = f"{_SUBJECTS} RETURN row[0] AS key, row[1] AS id, least, greatest"
+SPANS = f"{_SUBJECTS} RETURN row[0] AS key, row[1] AS id, least, greatest, subject:face AS is_face"
 # The depths are far beyond real files. They keep a long chain with a finding on every link linear.
 LOCATE = (
     _SUBJECTS
@@ -80,7 +80,11 @@ def locate(store: Store, outcomes: Mapping[str, Mapping[str, Outcome]]) -> None:
     for key, findings in by_rule:
         for finding in findings:
             place = places.get((key, finding.instance), {})
-            _complete(finding, place, [spans.get((key, id_), {}) for id_ in _marked(finding, place)])
+            rows = [spans.get((key, id_), {}) for id_ in _marked(finding, place)]
+            if finding.rule == "inconsistent-face-orientation":
+                # Its edges say where it is, as they do in the baselines that name no faces.
+                rows = [row for row in rows if not row.get("is_face")] or rows
+            _complete(finding, place, rows)
         give_fingerprints(findings)
 
 

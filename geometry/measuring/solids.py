@@ -8,7 +8,7 @@ import numpy as np
 
 from ..evaluation.placements import lengths
 from ..failures import Failures
-from ..ragged import Array, anywhere, best, finite, maxima, sums
+from ..ragged import Array, anywhere, best, connected_components, finite, maxima, sums
 from .boxes import unite
 from .brep import Brep
 from .edges import NOISE
@@ -45,13 +45,8 @@ def find_anchors(brep: Brep) -> Array:
     groups = sets + np.arange(count)
     groups[topology.listed_faces] = topology.listed_sets
     if (groups[topology.listed_faces] != topology.listed_sets).any():
-        # The import takes longer than most models take to measure.
-        from scipy.sparse import coo_array, csgraph
-
-        links = (np.ones(len(topology.listed_sets)), (topology.listed_sets, sets + topology.listed_faces))
-        groups = csgraph.connected_components(coo_array(links, shape=(sets + count, sets + count)), directed=False)[1][
-            sets:
-        ]
+        links = np.column_stack([topology.listed_sets, sets + topology.listed_faces])
+        groups = connected_components(links, sets + count)[sets:]
     lone = np.arange(count).repeat(topology.lone_vertices.counts)
     owners = groups[np.append(topology.loop_faces[topology.use_loops], lone)]
     points = np.concatenate([brep.edges.centres[topology.use_edges], brep.lone_points])

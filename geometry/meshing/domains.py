@@ -53,15 +53,16 @@ class Domains:
         self.failures.record(own[(spare <= 0) & (charts.bound_counts[own] > 0)], "its holes go all round its surface")
         self.box[own, across[own]] += spare[:, None] / 2 * [-1, 1]
 
-        is_inner = (charts.outwards < 0)[:, None] == [False, True]
+        is_inner = np.column_stack([charts.outwards > 0, charts.outwards < 0])
         has_inner = charts.is_capped ^ faces.is_outside
         # (faces, 2): whether the face runs on to a pole at the low and at the high side of the ring.
-        self.has_pole = np.where(is_inner, has_inner[:, None], faces.is_outside[:, None]) & (widths == 0)[:, None]
+        has_pole: Array = np.where(is_inner, has_inner[:, None], faces.is_outside[:, None])
+        self.has_pole: Array = np.logical_and(has_pole, widths[:, None] == 0)
         poles = np.where(
             is_inner & charts.is_capped[:, None], charts.bases[:, None], shapes.poles[self.surfaces, across]
         )
         self.box[each, across] = np.where(self.has_pole, poles, self.box[each, across])
-        self.failures.record(~(np.diff(self.box) > 0).all((1, 2)), "its loops enclose nothing")
+        self.failures.record(np.flatnonzero(~(np.diff(self.box) > 0).all((1, 2))), "its loops enclose nothing")
 
     def _keep_paths(self, faces: Faces) -> None:
         loops, topology = faces.loops, faces.brep.topology
@@ -78,9 +79,9 @@ class Domains:
         self.is_forward = topology.use_senses[loops.uses[uses]] > 0
         self.uses_of_face = Ragged.grouping(self.use_faces, len(faces.faces))
         start, end = faces.brep.edges.limits[self.use_edges[self._path_uses]].T[..., None]
-        shares = (loops.segments.limits[chosen] - start) / (end - start)
+        shares: Array = (loops.segments.limits[chosen] - start) / (end - start)
         # (paths, 2): how far along its use each path starts and ends.
-        self._progress = np.where(self.is_forward[self._path_uses, None], shares, 1 - shares)
+        self._progress: Array = np.abs(shares - ~self.is_forward[self._path_uses, None])
         self._starts = Ragged.of(self._path_uses, self._progress[:, 0], len(uses))
         self._to_vertices = self._steps_to_vertices(faces.brep)
 

@@ -113,7 +113,7 @@ class _Batch:
         sheets = [sheet for face, sheet in self._sheets.items() if not failures.failed[face]]
         self._sheets = {}
         for block in blocks(np.array([len(sheet.cells) for sheet in sheets]), _POINTS_AT_ONCE):
-            some = [sheets[index] for index in block]
+            some = sheets[int(block[0]) : int(block[-1]) + 1]
             curved = [sheet for sheet in some if not self._is_flat[sheet.face]]
             for _ in range(_REFINING_ROUNDS):
                 curved = curved and self._refine(curved)
@@ -159,10 +159,11 @@ class _Batch:
         numbers, starts = np.unique(owners[wrong], return_index=True)
         refined: list[Sheet] = []
         for number, own in zip(numbers.tolist(), np.split(wrong, starts[1:]), strict=False):
+            sheet = sheets[int(number)]
             # The triangles that it has already are kept if this fails.
             with suppress(Undecidable):
-                sheets[number].refine(middles[own])
-                refined.append(sheets[number])
+                sheet.refine(middles[own])
+                refined.append(sheet)
         return refined
 
 

@@ -77,9 +77,9 @@ class Grids:
 
     def from_plane(self, face: int, points: Array) -> Array:
         if not self._domains.is_polar[face]:
-            return np.column_stack([points.real, points.imag])
+            return points.view(float).reshape(-1, 2)
         logarithms, exponents = np.log(points)[:, None], self._exponents(face)
-        return (logarithms * exponents.conj()).real / np.abs(exponents) ** 2
+        return np.real(logarithms * exponents.conj()) / np.abs(exponents) ** 2
 
     def _exponents(self, face: int) -> Array:
         """(2,): of one cell along each parameter. The signs keep anticlockwise what is so in (u, v)."""

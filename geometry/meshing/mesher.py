@@ -38,7 +38,7 @@ def mesh(table: InstanceTable, contexts: Sequence[Sequence[Context]], roots: Arr
         units, source = brep.topology.units_of(rows), Tessellation(table)
         curves = table.instances(rows[table.has(rows, "curve")])
         for index in np.flatnonzero(table.has(rows, "tessellated_item", "curve", "surface", "solid_model")).tolist():
-            row, parts, scale = int(rows[index]), results[owners[index]], float(units.millimetres[index])
+            row, parts, scale = int(rows[index]), results[int(owners[index])], float(units.millimetres[index])
             if table.has(rows[index : index + 1], "tessellated_item")[0]:
                 add_tessellated(parts, table, source, row, scale)
             elif row not in curves:

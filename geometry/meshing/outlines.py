@@ -50,8 +50,9 @@ class Outlines:
         # So that the side does not cut across a ring, its first point is then repeated, once for each cell.
         reach = np.nan_to_num(np.abs(steps).max(1, initial=0))
         is_repeat = (chords < 0) & (points[nexts] == points).all(1) & (reach <= _SAME_PLACE)
-        copies = np.where(reach > longest, np.ceil(reach).clip(1, grids.sizes[owners].max(1)), ~is_repeat)
-        kept, ranks = expand(copies.astype(int))
+        copies, long = np.logical_not(is_repeat).astype(int), np.flatnonzero(reach > longest)
+        copies[long] = np.minimum(np.ceil(reach[long]), grids.sizes[owners[long]].max(1, initial=1))
+        kept, ranks = expand(copies)
         steps = steps[kept] / copies[kept, None]
         cells = cells[kept] + ranks[:, None] * steps
         owners, points = owners[kept], points[kept]
@@ -73,5 +74,5 @@ def _joined(faces: Array, points: Array, cells: Array, rounds: Array) -> Array:
     firsts = np.empty_like(order)
     firsts[order] = order[np.flatnonzero(is_new)[np.cumsum(is_new) - 1]]
     apart = cells - cells[firsts]
-    is_near = (np.abs(apart - laps(apart, rounds)) < _SAME_PLACE).all(1)
+    is_near = np.abs(apart - laps(apart, rounds)).max(1, initial=0) < _SAME_PLACE
     return np.where(is_near[:, None], cells[firsts], cells)

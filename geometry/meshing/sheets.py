@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import pythoncdt as cdt
 
@@ -47,7 +49,7 @@ class Sheet:
         sides = numbers[self._sides]
         if len(places) < 3 or not np.isfinite(places).all():
             raise Undecidable("its loops enclose nothing")
-        triangulation = cdt.Triangulation(cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.TRY_RESOLVE, 0)
+        triangulation = _new_triangulation()
         try:
             triangulation.insert_vertices(places.view(float).reshape(-1, 2))
             sides = sides[sides[:, 0] != sides[:, 1]].astype(np.uintc)
@@ -87,13 +89,13 @@ class Sheet:
 
     def _add_rims(self, domains: Domains) -> None:
         around = domains.around[self.face]
-        count, width = self._grids.sizes[self.face, [around, 1 - around]]
+        count, width = map(int, self._grids.sizes[self.face, [around, 1 - around]])
         first = len(self.cells)
         for side in np.flatnonzero(domains.has_pole[self.face] | domains.is_tube[self.face]).tolist():
             cells = np.empty((count, 2))
             cells[:, around], cells[:, 1 - around] = np.arange(count), side * width
             if domains.is_tube[self.face]:
-                twins = first + np.arange(count)
+                twins = np.arange(first, first + count)
             else:
                 touching = np.flatnonzero(np.abs(self.outline.cells[:, 1 - around] - side * width) < _AT_POLE)
                 nearest = touching[np.abs(self.outline.cells[touching, 1 - around] - side * width).argsort()[:1]]
@@ -111,3 +113,8 @@ class Sheet:
         nearest = np.rint(samples[np.hypot(*(samples - np.rint(samples)).T) < _CLEARANCE]).astype(int)
         is_free[*np.where(is_round, nearest % sizes, nearest.clip(0, sizes)).T] = False
         return np.argwhere(is_free)
+
+
+def _new_triangulation() -> Any:
+    """Its types do not admit numpy's arrays before Python 3.12."""
+    return cdt.Triangulation(cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.TRY_RESOLVE, 0)

@@ -12,7 +12,7 @@ from ..evaluation.attributes import Undecidable
 from ..evaluation.placements import cross, lengths
 from ..measuring.topology import Topology
 from ..properties import Properties
-from ..ragged import Array
+from ..ragged import Array, connected_components
 from ..table import InstanceTable
 from .reading import HOLDING_TRIANGLES, Tessellation
 
@@ -62,7 +62,7 @@ class _Shell:
         points, numbers = np.unique(np.concatenate([*places, joins.reshape(-1, 3)]) + 0.0, axis=0, return_inverse=True)
         numbers = numbers.ravel()
         if len(joins):
-            groups = _components(numbers[count:].reshape(-1, 2), len(points))
+            groups = connected_components(numbers[count:].reshape(-1, 2), len(points))
             numbers = np.unique(groups, return_index=True)[1][groups][numbers]
         corners = numbers[:count].reshape(-1, 3)
         # Strips turn a corner with triangles that have a point twice. Those have no sides of their own.
@@ -113,7 +113,7 @@ class _Shell:
         links = np.concatenate(
             [np.column_stack([own, ends + ~is_rising]), np.column_stack([following, ends + is_rising])]
         )
-        groups = _components(links, int(links.max()) + 1)[: len(own)]
+        groups = connected_components(links, int(links.max()) + 1)[: len(own)]
         return np.bincount(self._corners.ravel()[np.unique(groups, return_index=True)[1]], minlength=len(self._points))
 
     def _sizes(self, millimetres: float, *, is_closed: bool) -> dict[str, Any]:
@@ -144,12 +144,3 @@ class _Shell:
             f"_{name}_point": places[wrong][np.lexsort(places[wrong].T[::-1])[0]].tolist(),
             f"_{name}_faces": np.unique(self._faces.repeat(3)[wrong])[:_MOST_NAMED].tolist(),
         }
-
-
-def _components(links: Array, count: int) -> Array:
-    """(count,): the connected component of each node of a graph with these (m, 2) links."""
-    # The import takes longer than most models take to measure.
-    from scipy.sparse import coo_array, csgraph
-
-    graph = coo_array((np.ones(len(links)), (links[:, 0], links[:, 1])), shape=(count, count))
-    return csgraph.connected_components(graph, directed=False)[1]

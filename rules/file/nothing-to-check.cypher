@@ -2,15 +2,15 @@
 // severity: warning
 // source: stepgraph
 // title: The file holds topology
-// meaning: The file holds no face, path or representation that the topology and ISO rules examine, so its
+// meaning: The file holds no face, path, tessellated shell or representation that the rules examine, so its
 //   passing says nothing of a shape. Info for a file that only assembles other products.
-// remedy: Check that the export included the shape as faces, not only as a mesh or a wireframe.
+// remedy: Check that the export included the shape as faces or as a tessellated solid, not only as a wireframe.
 
 RETURN model AS subject, CASE WHEN model.readable AND NOT
   // include: foreign
 AND none(label IN model.labels WHERE label IN [
   'face', 'path', 'manifold_surface_shape_representation', 'non_manifold_surface_shape_representation',
-  'advanced_brep_shape_representation'
+  'advanced_brep_shape_representation', 'tessellated_solid', 'tessellated_shell'
 ]) THEN {
   message: 'the file holds no faces, so no topology or ISO rule had anything to examine',
   severity: CASE

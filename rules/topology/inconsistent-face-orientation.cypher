@@ -4,7 +4,8 @@
 // title: Neighbouring faces run along their edge in opposite directions
 // meaning: Both uses of an edge in a shell have the same direction, so one face is turned over against the
 //   other. A direction is the product of the orientations of the oriented edge, the bound and any oriented
-//   face.
+//   face. The finding names the turned faces: in a closed shell those that point inwards, and else the smaller
+//   group.
 // remedy: Reverse the turned face, or unify the normals before export.
 // needs: open_shell closed_shell
 
@@ -15,10 +16,16 @@ CALL (faceSet) {
   WHERE uses IN [[true, true], [false, false]]
   RETURN collect(edge) AS edges
 }
+WITH faceSet, edges, coalesce(faceSet._turned_faces, []) AS turned
 RETURN faceSet AS subject, CASE WHEN size(edges) > 0 THEN {
   message: 'shell {subject} uses ' + size(edges) + CASE size(edges) WHEN 1 THEN ' edge' ELSE ' edges' END +
-    ' twice in one direction: {related}',
-  related: CASE WHEN none(edge IN edges WHERE edge:PolyEdge) THEN edges ELSE COLLECT {
+    ' twice in one direction' + CASE turned WHEN [] THEN ': {related}' ELSE
+      CASE size(turned) WHEN 1 THEN ', since face #' ELSE ', since faces #' END + turned[0] +
+      reduce(text = '', id IN turned[1..6] | text + ', #' + id) +
+      CASE WHEN size(turned) > 6 THEN ' and ' + (size(turned) - 6) + ' more' ELSE '' END +
+      CASE size(turned) WHEN 1 THEN ' is turned over' ELSE ' are turned over' END
+    END,
+  related: CASE WHEN none(edge IN edges WHERE edge:PolyEdge) THEN edges + turned ELSE COLLECT {
     UNWIND edges AS edge
     MATCH (edge)<-[:USES_EDGE]-(face)
     RETURN DISTINCT CASE WHEN edge:PolyEdge THEN face ELSE edge END

@@ -316,7 +316,19 @@ def last_face_turned(s, ways):
 
 @cases.each("loop", "bound", "wrapper", ("loop", "bound", "wrapper"), ("wrapper",) * 3, ("sense", "bound"))
 def turned_face(s, *ways):
-    return Expected({TURNED: [shell(s, last_face_turned(s, ways))]}, says="4 edges", point=B)
+    faces = last_face_turned(s, ways)
+    says = f"4 edges twice in one direction, since face #{faces[-1] - ways.count('wrapper')} is turned over"
+    return Expected({TURNED: [shell(s, faces)]}, says=says, point=B)
+
+
+@cases.each("closed", "open")
+def most_faces_turned(s, kind):
+    """Of a closed shell, those are named that point inwards. An open one has no inside, so it is the smaller group."""
+    faces = [s.face(side if number < 2 else side[::-1]) for number, side in enumerate(box_sides()[kind == "open" :])]
+    named = faces[2:] if kind == "closed" else faces[:2]
+    return Expected(
+        {TURNED: [shell(s, faces, kind)]}, says=f"faces {', '.join(f'#{face}' for face in named)} are turned"
+    )
 
 
 @cases.each("sense", ("loop", "bound"), ("loop", "wrapper"), ("bound", "wrapper"), ("wrapper", "wrapper"))
@@ -334,7 +346,8 @@ def neighbours_in_one_direction(s, kind):
 @cases.add
 def turned_poly_face(s):
     *sides, last = box_sides()
-    return Expected({TURNED: [shell(s, poly_box(s, [*sides, last[::-1]]))]})
+    faces = poly_box(s, [*sides, last[::-1]])
+    return Expected({TURNED: [shell(s, faces)]}, says=f"face #{faces[-1]} is turned over")
 
 
 @cases.add

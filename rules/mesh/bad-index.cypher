@@ -1,0 +1,28 @@
+// id: mesh.bad-index
+// severity: error
+// source: ISO 10303-42, tessellated_face and tessellated_surface_set
+// title: The indices of triangles are inside their lists
+// meaning: An index of a triangle, a strip or a fan is below 1, or beyond the end of `pnindex`. Or an entry of
+//   `pnindex`, or without it an index, is beyond the end of the list of coordinates. It is a warning in a mesh that
+//   only pictures an exact solid.
+// remedy: Export the mesh again. An exporter that counts from 0 is the usual cause.
+// needs: tessellated_face tessellated_surface_set
+
+// include: instances
+  AND subject:tessellated_face|tessellated_surface_set AND NOT
+    // include: is-annotation
+WITH subject, toFloatList([] + coalesce(subject.pnindex, [])) AS pnindex, COLLECT {
+  MATCH (subject)-[:coordinates]->(list) RETURN size([] + list.position_coords) / 3
+}[0] AS points
+WITH subject, pnindex, points, CASE pnindex WHEN [] THEN points ELSE size(pnindex) END AS most
+WITH subject, pnindex, points, most, [each IN pnindex WHERE NOT 1 <= each <= points] AS wrongEntries,
+  [each IN toFloatList([] + coalesce(subject.triangles, []) + coalesce(subject.triangle_strips, []) +
+    coalesce(subject.triangle_fans, []) + coalesce(subject.ctriangles, [])) WHERE NOT 1 <= each <= most] AS wrongCorners
+WITH subject, wrongEntries + wrongCorners AS wrong, CASE wrongEntries WHEN [] THEN most ELSE points END AS most
+RETURN subject, CASE WHEN wrong <> [] THEN {
+  message: subject._entity + ' {subject} has the index {value}, which is not between 1 and {limit}' +
+    CASE WHEN size(wrong) > 1 THEN ', and ' + (size(wrong) - 1) + ' more of this kind' ELSE '' END,
+  value: wrong[0], limit: most,
+  severity:
+    // include: mesh-severity
+} END AS finding
