@@ -17,6 +17,9 @@ from ..api.repository import Repository
 from ..loader.sources import find_sources
 from ..server.private import PrivateServer
 
+# Some of their modules generate files for the benchmark.
+TESTS = Path(__file__).parent.parent / "tests"
+
 
 @dataclass(frozen=True)
 class Run:

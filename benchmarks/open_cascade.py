@@ -1,22 +1,28 @@
-"""The peer: Open CASCADE reads, transfers and analyses each file, in a process of its own, on every core."""
+"""The peer: Open CASCADE reads each file and analyses or meshes it, in a process of its own, on every core."""
 
+import argparse
 import contextlib
 import importlib
 import os
-import sys
+from collections.abc import Sequence
 
 # It has no type information.
 _OCP = importlib.import_module("OCP")
 
 
-def analyse(path: str) -> None:
+def analyse(path: str, mesh_tolerance: Sequence[float]) -> None:
     reader = _OCP.STEPControl.STEPControl_Reader()
     reader.ReadFile(path)
     reader.TransferRoots()
-    _OCP.BRepCheck.BRepCheck_Analyzer(reader.OneShape()).IsValid()
+    if mesh_tolerance:
+        chord, turn = mesh_tolerance
+        # It divides an edge by half of the angle that it is given.
+        _OCP.BRepMesh.BRepMesh_IncrementalMesh(reader.OneShape(), chord, False, 2 * turn)
+    elif _OCP.BRepCheck.BRepCheck_Analyzer(reader.OneShape()).IsValid():
+        print(f"\nvalid {path}", flush=True)
 
 
-def main(paths: list[str]) -> None:
+def main(paths: Sequence[str], mesh_tolerance: Sequence[float]) -> None:
     running = 0
     for path in sorted(paths, key=os.path.getsize, reverse=True):
         if running == os.cpu_count():
@@ -25,7 +31,7 @@ def main(paths: list[str]) -> None:
         # Forked, so that the library is imported once and a crash ends one file only.
         if os.fork() == 0:
             with contextlib.suppress(Exception):
-                analyse(path)
+                analyse(path, mesh_tolerance)
             os._exit(0)
         running += 1
     for _ in range(running):
@@ -33,4 +39,8 @@ def main(paths: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    parser = argparse.ArgumentParser()
+    parser.add_argument("paths", nargs="+")
+    parser.add_argument("--mesh", nargs=2, type=float, default=(), metavar=("CHORD", "TURN"))
+    arguments = parser.parse_args()
+    main(arguments.paths, arguments.mesh)

@@ -12,10 +12,8 @@ from itertools import pairwise
 from pathlib import Path
 
 from ..api.training_run import EXAMPLES, repeated
-from .bench import Bench, measure, row
+from .bench import TESTS, Bench, measure, row
 from .speed import phases
-
-_TESTS = Path(__file__).parent.parent / "tests"
 
 
 def assembly(bench: Bench) -> None:
@@ -145,5 +143,5 @@ def _generate(bench: Bench, module: str, call: str) -> Path:
     """With a generator from the tests."""
     file = bench.scratch / f"{call}.step"
     program = f"import sys, {module}; {module}.{call}.save(sys.argv[1])"
-    measure("env", f"PYTHONPATH={_TESTS}", sys.executable, "-c", program, file)
+    measure("env", f"PYTHONPATH={TESTS}", sys.executable, "-c", program, file)
     return file

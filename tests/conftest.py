@@ -13,7 +13,12 @@ from stepgraph.server.private import PrivateServer
 from stepgraph.store.lifecycle import remove_models
 
 # What these tests need is not part of the project. CI sets every variable.
-NEEDS = {"corpus": "STEPGRAPH_CORPUS", "browser": "STEPGRAPH_TEST_BROWSER", "lts": "STEPGRAPH_TEST_LTS"}
+NEEDS = {
+    "corpus": "STEPGRAPH_CORPUS",
+    "browser": "STEPGRAPH_TEST_BROWSER",
+    "lts": "STEPGRAPH_TEST_LTS",
+    "gltf": "STEPGRAPH_TEST_GLTF",
+}
 
 
 def pytest_collection_modifyitems(config, items):
