@@ -8,6 +8,7 @@ import threading
 import zipfile
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 from typing import Any, Self
 from urllib.parse import unquote, urlsplit
 
@@ -18,6 +19,12 @@ from .jars import PINS, fetch
 from .launch import LOOPBACK
 
 _PINS = PINS / "browser-5.24.0.tsv"
+_SETUP = Path(__file__).with_name("browser_setup")
+
+
+def starter_queries() -> list[str]:
+    """Browser runs the first when it has connected, and lists the others as favourites."""
+    return (_SETUP / "starters.cypher").read_text("utf-8").strip().split("\n\n")
 
 
 class BrowserServer(ThreadingHTTPServer):
@@ -74,12 +81,16 @@ class _Handler(BaseHTTPRequestHandler):
             self.send_response(HTTPStatus.SEE_OTHER)
             self.send_header("Location", "/browser/")
             self.end_headers()
+        elif path in ("/browser/", "/browser/index.html"):
+            page = self.server.jar.read("browser/index.html")
+            self._send(page.replace(b"<script", b'<script src="/setup.js"></script><script', 1), "text/html")
+        elif path == "/setup.js":
+            script, style = ((_SETUP / name).read_text("utf-8") for name in ("setup.js", "style.json"))
+            self._send(f"{script}setUp({style}, {json.dumps(starter_queries())});".encode(), "text/javascript")
+        elif path.startswith("/browser/") and path[1:] in self.server.jar.NameToInfo:
+            self._send(self.server.jar.read(path[1:]), _content_type(path))
         else:
-            name = path[1:] + "index.html" * path.endswith("/")
-            if name.startswith("browser/") and name in self.server.jar.NameToInfo:
-                self._send(self.server.jar.read(name), _content_type(name))
-            else:
-                self.send_error(HTTPStatus.NOT_FOUND)
+            self.send_error(HTTPStatus.NOT_FOUND)
 
     def log_message(self, format: str, *args: Any) -> None:
         """Requests are not logged."""

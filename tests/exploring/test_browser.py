@@ -6,6 +6,8 @@ import requests
 from step_builder import cube
 
 from stepgraph import UsageError
+from stepgraph.api.training_run import EXAMPLES
+from stepgraph.server.browser import starter_queries
 
 
 def test_the_page_is_served_to_this_machine_only(repository):
@@ -26,6 +28,11 @@ def test_the_page_is_served_to_this_machine_only(repository):
             repository.browse(browser.server_port)
 
 
+def test_each_starter_query_has_an_answer(repository):
+    repository.check(EXAMPLES)
+    assert [query for query in starter_queries() if not repository.query(query)] == []
+
+
 @pytest.mark.browser
 def test_logging_in_and_querying_in_chromium(repository, tmp_path):
     from playwright.sync_api import sync_playwright
@@ -41,11 +48,18 @@ def test_logging_in_and_querying_in_chromium(repository, tmp_path):
         page.get_by_test_id("username").fill(address.username)
         page.get_by_test_id("password").fill(address.password)
         page.get_by_test_id("connect").click()
-        page.get_by_text("You are connected").wait_for()
+        page.get_by_text('"cube.stp"').wait_for()
         page.get_by_test_id("activeEditor").click()
         page.keyboard.insert_text("MATCH (p:product) RETURN toUpper(p.name) AS name")
         page.get_by_test_id("editor-Run").click()
         page.get_by_text('"A PLAIN CUBE"').wait_for()
+        page.get_by_test_id("navigationFavorites").click()
+        page.get_by_text("The faces of one shell").click()
+        page.get_by_test_id("editor-Run").click()
+        circles = page.locator("g.node")
+        circles.nth(18).wait_for()
+        assert all("#" in text for text in circles.all_text_contents())
+        assert len({circle.get_attribute("fill") for circle in circles.locator("circle.b-outline").all()}) == 3
         page.screenshot(path=tmp_path / "browser.png")
         chromium.close()
     assert reached - {None} == {"127.0.0.1"}
