@@ -19,7 +19,7 @@ def against_open_cascade(bench: Bench) -> None:
     lines = measure(sys.executable, "-P", "-m", f"{__package__}.open_cascade", *files).out.splitlines()
     passed = {
         "stepgraph": {Path(model["path"]) for model in models if model["status"] == "passed"},
-        "Open CASCADE": {Path(line.partition(" ")[2]) for line in lines if line.startswith("valid ")},
+        "Open CASCADE": {Path(line.split(" ", 2)[2]) for line in lines if line.startswith("valid ")},
     }
     defective = {file for file in files if file.parent.name == "defective"}
     for checker, own in passed.items():
@@ -31,3 +31,5 @@ def against_open_cascade(bench: Bench) -> None:
             "",
             f"{alarms}; misses {missed}",
         )
+    lost = sum(line.startswith("valid no-solid ") for line in lines)
+    row("Files that Open CASCADE calls valid, but reads no solid from", str(lost))

@@ -19,7 +19,8 @@ def analyse(path: str, mesh_tolerance: Sequence[float]) -> None:
         # It divides an edge by half of the angle that it is given.
         _OCP.BRepMesh.BRepMesh_IncrementalMesh(reader.OneShape(), chord, False, 2 * turn)
     elif _OCP.BRepCheck.BRepCheck_Analyzer(reader.OneShape()).IsValid():
-        print(f"\nvalid {path}", flush=True)
+        has_solid = _OCP.TopExp.TopExp_Explorer(reader.OneShape(), _OCP.TopAbs.TopAbs_SOLID).More()
+        print(f"\nvalid {'solid' if has_solid else 'no-solid'} {path}", flush=True)
 
 
 def main(paths: Sequence[str], mesh_tolerance: Sequence[float]) -> None:
