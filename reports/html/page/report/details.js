@@ -44,7 +44,7 @@ class Details {
     if (request !== this.wanted) return;
     const finding = row && details.findings[row.position];
     const rule = this.rules.get(row?.rule);
-    const scene = sceneOf(details, finding, rule?.measures);
+    const scene = sceneOf(details, finding, rule);
     Object.assign(this, { model, details });
     this.showText(
       !scene.shape && el("p", { class: "dim" }, details.note ?? details.unshaded ?? (details.limited ? BEYOND_LIMIT : "There is nothing to draw here.")),

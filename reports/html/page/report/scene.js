@@ -12,7 +12,7 @@ async function unpack(model) {
   for (let pass = 0; pass < 2 && strokes.reduce((sum, { length }) => sum + length, 0) < MOST_SMOOTHED; pass++) {
     strokes = strokes.map(smoothed);
   }
-  return { figures: {}, parts: {}, ...details, strokes, findings, buffer, placedShapes: new Map() };
+  return { figures: {}, parts: {}, ...details, strokes, findings, buffer, placedShapes: new Map(), marks: new WeakMap() };
 }
 
 // Puts a point between each two, on the arc that the bends there suggest, so a curve stays round when zoomed.
@@ -38,7 +38,7 @@ function smoothed(stroke) {
 }
 
 // The part that holds the finding, or with no finding the first that holds any. It has no `shape` if there is none.
-function sceneOf(details, finding, measured) {
+function sceneOf(details, finding, rule) {
   const { figures, parts } = details;
   const strokesOf = (id) => figures[id]?.strokes.map((index) => details.strokes[index]) ?? [];
   const hasFaces = (id) => details.shapes?.[id]?.faces.length > 0;
@@ -54,7 +54,7 @@ function sceneOf(details, finding, measured) {
     (hasFaces(part) ? place(unpackedShape(details.shapes[part], details.buffer)) : wires([part])));
   if (!shape.hull.length) return { millimetres };
 
-  const made = new Map();
+  const made = entry(details.marks, shape, () => new Map());
   const markOf = (id) => entry(made, id, () => {
     const { members = [], kind, flat, left_out, unusable } = figures[id] ?? {};
     const meshed = shape.markOf(kind === "vertex" ? [] : members);
@@ -65,6 +65,6 @@ function sceneOf(details, finding, measured) {
   const source = { kindOf: (id) => markOf(id) && figures[id].kind, marksOf: (id) => [markOf(id)] };
   const others = details.findings.filter((other) => other !== finding && parts[other.subject] === part);
   const point = holder && finding.point ? [pointMark(shape, finding.point, millimetres)] : [];
-  const marks = findingMarks(finding, others, source, point, measured);
+  const marks = findingMarks(finding, others, source, point, rule);
   return { part, shape, millimetres, placed: Boolean(holder) || marks.target.length > 0, ...marks };
 }

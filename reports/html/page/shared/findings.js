@@ -17,25 +17,28 @@ function rolesOf({ subject, related }, kindOf) {
 }
 
 // With no finding, all the others are shown as at fault. `source` has `kindOf(id)` and `marksOf(id)`.
-// `point` is marks of the finding's own point, and `measured` says whether its rule reads geometry.
-function findingMarks(finding, others, { kindOf, marksOf }, point = [], measured = false) {
+// `point` is the marks of the finding's own point.
+function findingMarks(finding, others, { kindOf, marksOf }, point = [], rule = undefined) {
   const own = finding ? rolesOf(finding, kindOf) : { faults: [], related: [] };
   const elsewhere = [...new Set(others.flatMap((other) => rolesOf(other, kindOf).faults))];
   const faults = finding ? own.faults : elsewhere;
   const small = faults.filter((id) => isSmall(kindOf(id)));
   const faces = small.filter((id) => kindOf(id) === "face");
   const labelled = new Set([faces.length ? faces : small].find(({ length }) => length <= MOST_LABELS));
-  const marks = faults.flatMap((id) => marksOf(id).map((mark) => ({ ...mark, label: labelled.has(id) && `#${idOf(id)}` })));
+  const isFaulty = kindOf(finding?.subject) && FAULTY_SIDES[rule?.id];
+  const sides = isFaulty ? faultySides(marksOf(finding.subject), isFaulty) : [];
+  const marks = sides.length ? sides : faults.flatMap((id) => marksOf(id).map((mark) => ({ ...mark, label: labelled.has(id) && `#${idOf(id)}` })));
   const related = own.related.flatMap(marksOf);
   // A point inside a solid says little without the solid round it.
-  const pinned = measured || !faults.length || (finding?.pinned && isSmall(kindOf(finding.subject))) ? point : [];
+  const pinned = rule?.measures || isFaulty || !faults.length || (finding?.pinned && isSmall(kindOf(finding.subject))) ? point : [];
   const lesser = finding ? elsewhere.filter((id) => isSmall(kindOf(id))).flatMap(marksOf) : [];
+  const width = small.length > 100 || !small.length ? 1.8 : 3.2;
   return {
     layers: [
       { key: "other findings", colour: COLOURS.other, marks: lesser, width: 1.6, fill: 0, faint: true },
       { key: "related", colour: COLOURS.related, marks: related, width: 1.8, fill: 1 },
       // A whole solid is only tinted, so that its back faces still show.
-      { key: "at fault", colour: COLOURS.fault, marks: [...marks, ...pinned], width: small.length > 100 || !small.length ? 1.8 : 3.2, fill: small.length ? 1 : 0.15 },
+      { key: "at fault", colour: COLOURS.fault, marks: [...marks, ...pinned], width, fill: small.length ? 1 : 0.15 },
     ],
     target: finding ? [...marks, ...pinned] : [],
     around: [...marks, ...related],

@@ -15,9 +15,9 @@ class Batches {
   ofShape(shape, origin) {
     const [pieces, { faces, lines }] = [visible(shape.pieces), this.geometryOf(shape)];
     const instances = instancesOf(pieces, origin);
-    const radius = pieces.reduce((most, piece) => Math.max(most, piece.radius), 0);
+    const spacing = Math.min(shape.spacing, shape.radius / 2) * (pieces[0]?.radius / shape.radius);
     const isClear = shape.colours?.some((value, i) => i % 4 === 3 && value < 253);
-    return { shape, pieces, radius, isClear, faces: this.batch(faces, instances), lines: this.batch(lines, instances) };
+    return { shape, pieces, spacing, isClear, faces: this.batch(faces, instances), lines: this.batch(lines, instances) };
   }
 
   // The marks on one shape share a batch. Of those that colour one piece whole, the last counts, and its `edges` stay plain.

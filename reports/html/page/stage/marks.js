@@ -43,9 +43,8 @@ function spotsOf(mark) {
     let best = { size: -1 };
     for (let i = 0; i < corners.length; i += 3) {
       const triangle = AXES.map((corner) => pointAt(shape.points, corners[i + corner]));
-      const [a, b] = [minus(triangle[1], triangle[0]), minus(triangle[2], triangle[0])];
-      const size = dot(a, a) * dot(b, b) - dot(a, b) ** 2;
-      if (!(size <= best.size)) best = { size, triangle };
+      const size = areaOf(triangle);
+      if (size > best.size) best = { size, triangle };
     }
     return best.triangle ? [mean(best.triangle)] : [];
   };

@@ -1,8 +1,8 @@
 // Draws the stage with WebGL: shaded faces, edges that are in sight, the section's cut, and the marks.
 
 const EDGE_COLOUR = [24, 30, 40];
-// In pixels. The edges of a smaller piece would only blacken it.
-const LEAST_EDGED_RADIUS = 5;
+// In pixels. Edges fade as they come closer together than this, since they would only blacken the part.
+const CROWDED = 8;
 const NO_PAINT = [0, 0, 0, 0];
 
 const paintOf = (colour) => [...colour.slice(0, 3).map((value) => value / 255), 1];
@@ -12,8 +12,13 @@ class Shaded {
     this.canvas = document.createElement("canvas");
     const gl = (this.gl = this.canvas.getContext("webgl2", { stencil: true }));
     if (!gl) return;
-    [this.faces, this.lines] = [FACE_SHADERS, LINE_SHADERS].map((sources) => new Program(gl, sources));
-    this.batches = new Batches(gl);
+    Object.assign(this, { batches: new Batches(gl), programs: new Map() });
+    this.choosePrograms(false);
+  }
+
+  choosePrograms(clips) {
+    const make = () => [FACE_SHADERS, LINE_SHADERS].map((sources) => new Program(this.gl, sources, clips));
+    [this.faces, this.lines] = entry(this.programs, clips, make);
   }
 
   get works() {
@@ -26,6 +31,7 @@ class Shaded {
       this.shapes = world.shapes.map((shape) => this.batches.ofShape(shape, world.centre));
       Object.assign(this, { world, layers: new WeakMap() });
     }
+    this.choosePrograms(section.isOn);
     const { width, height, clientWidth, clientHeight } = pen.canvas;
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     gl.viewport(0, 0, width, height);
@@ -52,9 +58,9 @@ class Shaded {
     }
     gl.enable(gl.BLEND);
     gl.depthMask(false);
-    for (const { shape, radius, lines } of this.shapes) {
+    for (const { shape, spacing, lines } of this.shapes) {
       const isBare = isSeenThrough || !shape.triangles.length;
-      const opacity = shape.triangles.length ? clamp((radius * pixels) / LEAST_EDGED_RADIUS - 1, 0, 4) / 5 : 1;
+      const opacity = shape.triangles.length ? 0.8 * clamp((2 * spacing * pixels) / CROWDED - 1, 0, 1) : 1;
       this.lines.use({ width: 1, paint: paintOf(isBare ? colours.wire : EDGE_COLOUR), opacity: opacity * (isSeenThrough ? 0.5 : 1) });
       if (opacity) lines();
     }

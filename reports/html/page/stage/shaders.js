@@ -7,7 +7,7 @@ const PASS = { opaque: 0, clear: 1, mark: 2, hiddenMark: 3, cut: 4 };
 // Every browser with WebGL 2 allows a texture this wide.
 const TEXTURE_WIDTH = 2048;
 
-const SHADER_START = `#version 300 es
+const SHADER_START = `
 precision highp float;
 precision highp int;
 uniform mat3 axes;
@@ -29,6 +29,7 @@ uniform vec3 unit;
 out vec4 colour;
 out float beyond;
 invariant gl_Position;
+const vec4 OUT_OF_SIGHT = vec4(2, 2, 2, 1);
 
 vec3 placed(vec3 own) { return vec4(own, 1) * rows; }
 vec3 seen(vec3 at) { return vec3(((at - centre) * axes).xy, -dot(at, axes[2])) * scale; }
@@ -58,6 +59,7 @@ void main() {
   if (pass == ${PASS.cut}) gl_Position.z += beyond / dot(axes[2], plane.xyz) * scale.z;
   // A back face gives way where it meets a front face.
   else if (normal.z < 0.0) gl_Position.z += unit.z;
+  if (pass == (colour.a < 0.99 ? ${PASS.opaque} : ${PASS.clear})) gl_Position = OUT_OF_SIGHT;
 }`, `${SHADER_START}
 uniform int pass;
 uniform float pixel;
@@ -68,8 +70,7 @@ flat in int mirrored;
 out vec4 result;
 
 void main() {
-  bool isClear = colour.a < 0.99;
-  if (beyond > 0.0 || (pass == ${PASS.opaque} && isClear) || (pass == ${PASS.clear} && !isClear)) discard;
+  CLIP;
   if (pass == ${PASS.cut}) {
     bool hatch = mod(gl_FragCoord.x - gl_FragCoord.y, 9.0 * pixel) < pixel;
     result = vec4(colour.rgb * (hatch ? 0.4 : 0.8) + 0.08, 1);
@@ -105,23 +106,24 @@ void main() {
   vec2 across = vec2(-along.y, along.x) * (corner == 0 || corner == 2 || corner == 5 ? 1.0 : -1.0);
   // It steps towards the eye, or the faces beside it would hide it.
   gl_Position.xyz += vec3(across + along * (atEnd ? 0.3 : -0.3), -4.0) * unit * width / 2.0;
-  if (first.w < 0.0) gl_Position = vec4(2, 2, 2, 1);
+  if (first.w < 0.0) gl_Position = OUT_OF_SIGHT;
 }`, `${SHADER_START}
 in vec4 colour;
 in float beyond;
 out vec4 result;
 
 void main() {
-  if (beyond > 0.0) discard;
+  CLIP;
   result = vec4(colour.rgb, 1) * colour.a;
 }`];
 
 class Program {
-  constructor(gl, sources) {
+  // Only one that `clips` heeds the section plane, since that makes every hidden pixel cost time.
+  constructor(gl, sources, clips) {
     Object.assign(this, { gl, handle: gl.createProgram(), places: {} });
     [gl.VERTEX_SHADER, gl.FRAGMENT_SHADER].forEach((type, i) => {
       const shader = gl.createShader(type);
-      gl.shaderSource(shader, sources[i]);
+      gl.shaderSource(shader, `#version 300 es\n#define CLIP ${clips ? "if (beyond > 0.0) discard" : ""}\n${sources[i]}`);
       gl.compileShader(shader);
       gl.attachShader(this.handle, shader);
     });

@@ -25,6 +25,11 @@ function composed(a, b) {
   });
 }
 
+function areaOf([first, second, third]) {
+  const [a, b] = [minus(second, first), minus(third, first)];
+  return Math.sqrt(Math.max(dot(a, a) * dot(b, b) - dot(a, b) ** 2, 0)) / 2;
+}
+
 function eachPoint(strokes, visit) {
   for (const stroke of strokes) for (let i = 0; i < stroke.length; i += 3) visit(pointAt(stroke, i));
 }
@@ -97,6 +102,15 @@ class Shape {
 
   get lines() {
     return (this.allLines ??= Array.from({ length: this.lineStarts.length - 1 }, (_, position) => this.line(position)));
+  }
+
+  // How far apart its edges are, on average.
+  get spacing() {
+    if (this.meanSpacing !== undefined) return this.meanSpacing;
+    let [area, length] = [0, 0];
+    for (let i = 0; i < this.triangles.length; i += 3) area += areaOf(AXES.map((corner) => pointAt(this.points, 3 * this.triangles[i + corner])));
+    for (const stroke of this.lines) for (let i = 3; i < stroke.length; i += 3) length += Math.hypot(...minus(pointAt(stroke, i), pointAt(stroke, i - 3)));
+    return (this.meanSpacing = (2 * area) / length || 0);
   }
 
   // A stroke in the file's own frame and unit, as the shape holds one. A point in a plane has no z.

@@ -29,7 +29,7 @@ class Stage {
         el("div", { id: "caption" })),
       el("div", { id: "legend" }));
     document.addEventListener("keydown", ({ key }) => key === "Escape" && byId("stage").matches(".full") && fullButton.click());
-    new ResizeObserver(() => this.redraw()).observe(this.canvas);
+    new ResizeObserver(() => this.size !== this.sizeNow() && this.redraw()).observe(this.canvas);
     control(this.canvas, this.camera, {
       clicked: (x, y) => this.world && picked?.(pick(this.world.pieces, this.camera, this.section, x, y)),
       showWhole: (direction) => this.showWhole(direction),
@@ -111,9 +111,14 @@ class Stage {
     this.frame ||= requestAnimationFrame(() => {
       this.frame = 0;
       if (this.camera.flight) this.camera.fly();
+      this.size = this.sizeNow();
       if (this.world && this.canvas.clientWidth && this.canvas.clientHeight) this.draw();
       this.canvas.setAttribute("aria-busy", this.frame > 0);
     });
+  }
+
+  sizeNow() {
+    return `${this.canvas.clientWidth} ${this.canvas.clientHeight}`;
   }
 
   draw() {

@@ -94,7 +94,7 @@ class Viewer {
     const { subject, point } = finding;
     const rule = this.rules.get(finding.rule);
     const others = this.findings.filter((other) => other !== finding && other.severity === "error");
-    const { layers, target, around } = findingMarks(finding, others, this.assembly, point ? this.assembly.marksAt(subject, point) : [], rule?.measures);
+    const { layers, target, around } = findingMarks(finding, others, this.assembly, point ? this.assembly.marksAt(subject, point) : [], rule);
     this.layers = layers;
     this.draw();
     this.stage.aim(target, around);
