@@ -63,7 +63,11 @@ ModelName = Annotated[
 ]
 Chord = Annotated[
     float | None,
-    typer.Option(metavar="MM", min=1e-6, help="How far the triangles may lie from the faces. Default: 0.1, or more on large radii."),
+    typer.Option(
+        metavar="MM",
+        min=1e-6,
+        help="How far the triangles may lie from the faces. Default: 0.1, or more on large radii.",
+    ),
 ]
 Open = Annotated[bool, typer.Option("--open/--no-open", help="Open the page in a web browser.")]
 Write = Annotated[bool, typer.Option("--write", help="Allow queries to change the graph.")]

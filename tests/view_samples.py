@@ -1,6 +1,6 @@
 """Models for the tests of the 3D pages, and for their benchmark."""
 
-from assemblies import group
+from assemblies import group, spread
 from curved_shapes import circle, face, filleted_rod_faces, in_units, level, loop, part, rectangle, rod_faces
 from step_builder import Step, box_sides
 
@@ -46,3 +46,13 @@ def paint(step, item, red, green, blue):
     area = step.add("surface_style_fill_area", step.add("fill_area_style", "", [fill]))
     usage = step.raw(f"SURFACE_STYLE_USAGE(.BOTH.,#{step.add('surface_side_style', '', [area])})")
     step.add("styled_item", "", [step.add("presentation_style_assignment", [usage])], item)
+
+
+def rig(folder):
+    """Three files: a plate in millimetres twice, and one in inches. Returns the top, and the holes of each plate."""
+    holes = {}
+    for name, radii, millimetres in (("metric", [1, 4], 1.0), ("imperial", [0.05, 1], 25.4)):
+        step, holes[name], _ = drilled_plate(name, radii, millimetres)
+        step.save(folder / f"{name}.step")
+    top = spread("rig", {"metric": (2, "metric.step"), "imperial": (1, "imperial.step")})
+    return top.save(folder / "rig.step"), holes

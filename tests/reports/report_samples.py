@@ -79,10 +79,17 @@ def many_models(models, findings):
     return CheckResult(list(map(model, range(models))), [], "error")
 
 
+def raw_data(path):
+    return json.loads(re.search('<script id="data"[^>]*>(.*?)</script>', path.read_text(encoding="utf-8"))[1])
+
+
+def unpacked(text):
+    return json.loads(zlib.decompress(base64.b64decode(text)))
+
+
 def page_data(path):
     """What an HTML report holds, with each model's details unpacked."""
-    text = re.search('<script id="data"[^>]*>(.*?)</script>', path.read_text(encoding="utf-8"))[1]
-    data = json.loads(text)
+    data = raw_data(path)
     for model in data["models"]:
-        model["details"] = json.loads(zlib.decompress(base64.b64decode(model["details"])))
+        model["details"] = unpacked(model["details"])
     return data

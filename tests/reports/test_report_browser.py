@@ -1,70 +1,22 @@
 """The HTML report in headless Chromium. Every test also fails on a console error or a request."""
 
-import shutil
-
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from curved_shapes import in_units, part
+from pages import ROWS, box_round, column, is_back, is_fault, is_grey, like, picture, pixels, press, share
+from playwright.sync_api import expect
 from report_samples import HOSTILE, HOSTILE_PRODUCT, SHARED_EDGE, many_models, supplier, swept_twice, unnamed
-from step_builder import Step, tee
+from step_builder import Step, box_sides, tee
+from tessellations import TETRAHEDRON, tetrahedron
+from view_samples import drilled_plate
+
+from stepgraph.reports.html import shading
 
 pytestmark = pytest.mark.browser
 
-FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-ROWS = "#table .rows > [role=row]"
-# The box around the pixels that have the colour of a fault.
-FAULT_BOX = """canvas => {
-  const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
-  copy.drawImage(canvas, 0, 0);
-  const { data, width } = copy.getImageData(0, 0, canvas.width, canvas.height);
-  const xs = [], ys = [];
-  for (let i = 0; i < data.length; i += 4) {
-    if (data[i] > 190 && data[i + 1] < 60 && data[i + 3] > 250) {
-      xs.push((i / 4) % width);
-      ys.push(Math.floor(i / 4 / width));
-    }
-  }
-  return [Math.min(...xs), Math.min(...ys), Math.max(...xs), Math.max(...ys)];
-}"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    expect.set_options(timeout=60_000)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
-
 
 @pytest.fixture
-def opened(browser, repository, tmp_path):
-    page, file, noise = (
-        browser.new_page(viewport={"width": 1400, "height": 900}),
-        tmp_path / "report.html",
-        [],
-    )
-    for event in ("console", "pageerror", "dialog"):
-        page.on(event, noise.append)
-    page.on("request", lambda request: request.url == file.as_uri() or noise.append(request.url))
-
-    def open_(result):
-        repository.report(result, file)
-        page.goto(file.as_uri())
-        return page
-
-    yield open_
-    page.close()
-    assert noise == []
-
-
-def column(page, name, line=1):
-    index = page.get_by_role("columnheader").all_text_contents().index(name)
-    return page.locator(f"{ROWS} > :nth-child({index + 1}) > :nth-child({line})")
-
-
-def picture(page, script="canvas => canvas.toDataURL()"):
-    view = page.locator("#view")
-    expect(view).to_be_visible()
-    expect(view).to_have_attribute("aria-busy", "false")
-    return view.evaluate(script)
+def opened(open_page, repository):
+    return lambda result, **options: open_page(lambda file: repository.report(result, file), **options)
 
 
 def test_the_table_filters_sorts_and_opens_a_finding(opened, repository, tmp_path):
@@ -99,9 +51,9 @@ def test_the_view_rotates_pans_and_zooms(opened, repository, tmp_path):
         page.press("#view", key)
         pictures.append(picture(page))
     assert len(set(pictures[:5])) == 5
-    left, top, right, bottom = picture(page, FAULT_BOX)
+    left, top, right, bottom = box_round(page, is_fault)
     page.press("#view", "Shift+ArrowRight")
-    assert picture(page, FAULT_BOX) == pytest.approx([left + 20, top, right + 20, bottom], abs=1)
+    assert box_round(page, is_fault) == pytest.approx([left + 20, top, right + 20, bottom], abs=1)
     before = picture(page)
     page.mouse.wheel(0, 200)
     page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
@@ -115,14 +67,123 @@ def test_choosing_a_finding_zooms_to_it(opened, repository, tmp_path):
     page = opened(repository.check(step.save(tmp_path / "boxes.step")))
     page.click("#row-1")
     expect(page.locator("#details")).to_contain_text(f"closed shell #{solids[2] - 1}")
-    left, top, right, bottom = picture(page, FAULT_BOX)
+    left, top, right, bottom = box_round(page, is_fault)
     size = page.locator("#view").bounding_box()
     assert left < size["width"] / 2 < right
     assert top < size["height"] / 2 < bottom
+    near = share(page, is_grey)
     page.click("#to-part")
-    far = picture(page, FAULT_BOX)
-    assert far[0] > size["width"] * 0.6
-    assert far[3] - far[1] < (bottom - top) / 2
+    assert box_round(page, is_fault)[0] > size["width"] * 0.6
+    assert share(page, is_grey) < near / 2
+
+
+def box_in_a_box():
+    """The fault is inside: the inner box lacks a face."""
+    step = Step()
+    outer = step.add("closed_shell", "", step.box_faces(size=(10, 10, 10)))
+    inner = step.add("closed_shell", "", step.box_faces((3, 3, 3), (4, 4, 4))[1:])
+    part(step, step.add("manifold_solid_brep", "", outer), step.add("manifold_solid_brep", "", inner))
+    return step
+
+
+def test_faces_hide_edges_but_not_the_fault(opened, repository, tmp_path):
+    page = opened(repository.check(box_in_a_box().save(tmp_path / "box.step")))
+    press(page, "Whole part")
+    page.press("#view", "z")
+    seen = pixels(page)
+    height, width = seen.shape[:2]
+    # The labels are above and to the right.
+    middle = seen[height // 2 : -height // 4, width // 3 : width // 2 - 5]
+    # From above, the top covers the inner box. Only its free edges show through it, and not in full red.
+    is_marked = middle[..., 0] > middle[..., 1] + 40
+    assert 0.01 < is_marked.mean() < 0.2
+    assert not is_fault(middle).any()
+    assert middle[~is_marked][:, :3].min() > 120
+    press(page, "See through")
+    assert share(page, is_fault) > 0.002
+
+
+def test_the_section_opens_a_part_and_the_view_fills_the_window(opened, repository, tmp_path):
+    step = Step()
+    part(step, step.solid(step.box_faces(size=(10, 10, 10))[1:]))
+    page = opened(repository.check(step.save(tmp_path / "box.step")))
+    page.press("#view", "z")
+    assert share(page, is_back) == 0
+    press(page, "Section")
+    expect(page.locator("#section output")).to_have_text("5 mm")
+    assert share(page, is_grey) < 0.02
+    page.press("#view", "ArrowUp")
+    assert share(page, is_back) > 0.01
+    press(page, "Fill window")
+    assert pixels(page).shape[:2] == (900, 1440)
+    page.keyboard.press("Escape")
+    assert pixels(page).shape[1] < 720
+
+
+def test_a_turned_face_is_marked_and_shows_its_back(opened, repository, tmp_path):
+    step, sides = Step(), box_sides()
+    faces = [step.face(side[::-1] if side is sides[0] else side) for side in sides]
+    part(step, step.solid(faces))
+    page = opened(repository.check(step.save(tmp_path / "turned.step")))
+    expect(page.locator("#details")).to_contain_text(f"face #{faces[0]} is turned over")
+    # It is the bottom, so the camera has gone below.
+    assert share(page, is_fault) > 0.05
+    step = Step()
+    part(step, step.solid([step.face(side[::-1]) for side in sides]))
+    page = opened(repository.check(step.save(tmp_path / "turned.step")))
+    # The whole solid is at fault, and so has a red tint.
+    assert share(page, like(94, 147, 146)) > 0.15 > 0.01 > share(page, is_grey)
+
+
+def test_specks_that_lie_far_apart_are_visited_in_turn(opened, repository, tmp_path):
+    step, holes, _ = drilled_plate("plate", [0.2] * 3)
+    shell = next(id_ for id_, text in step.instances.items() if text.startswith("CLOSED_SHELL"))
+    step.instances[shell] = step.instances[shell].replace(f",#{holes[0]}", "").replace(f",#{holes[2]}", "")
+    page = opened(repository.check(step.save(tmp_path / "plate.step")))
+    for number in (1, 2):
+        expect(page.locator("#to-finding")).to_have_text(f"Finding {number}/4")
+        left, _, right, _ = box_round(page, is_fault)
+        assert 40 < right - left < 200
+        page.click("#to-finding")
+
+
+def test_the_hole_in_a_tessellation_is_outlined(opened, repository, tmp_path):
+    page = opened(repository.check(tetrahedron(TETRAHEDRON[:3]).save(tmp_path / "open.step")))
+    expect(page.locator("#details")).to_contain_text("3 free edges")
+    assert 0.005 < share(page, is_fault) < 0.02 < share(page, is_back)
+
+
+def test_lengths_carry_their_unit_and_a_rule_stands_apart_from_its_breach(opened, repository, tmp_path):
+    step = Step()
+    in_units(step, 25.4)
+    part(step, step.solid(step.box_faces((1, 2, 3))[1:]))
+    page = opened(repository.check(step.save(tmp_path / "inches.step")))
+    rule = repository.rule("closed-shell-with-free-edges")
+    expect(page.locator("#details")).to_contain_text("at (25.4, 50.8, 76.2) mm or (1, 2, 3) as written")
+    expect(page.locator("h3:text('Must hold') + p")).to_have_text(f"{rule.title}. ({rule.source})")
+    expect(page.locator("h3:text('What a finding means') + p")).to_have_text(rule.meaning)
+
+
+def test_without_webgl_or_triangles_it_is_a_wireframe(opened, repository, tmp_path, monkeypatch):
+    result = repository.check(box_in_a_box().save(tmp_path / "box.step"))
+    page = opened(result, has_webgl=False)
+    expect(page.locator("#legend")).to_contain_text("no WebGL")
+    assert share(page, is_fault) > 0.002 > share(page, is_grey)
+    monkeypatch.setattr(shading, "INSTANCES_PER_MODEL", 100)
+    page = opened(result)
+    expect(page.locator("#caption")).to_contain_text("Not shaded: too large")
+    expect(page.get_by_role("button", name="Section")).to_be_hidden()
+    assert share(page, is_fault) > 0.002 > share(page, is_grey)
+
+
+def test_a_long_name_is_shown_whole(opened, repository, tmp_path):
+    name = "Push_button_4.2x3.2mm_h2.5_beige.step"
+    page = opened(repository.check(tee().save(tmp_path / "parts" / "bolton" / name).parents[1]))
+    for tab, below in (("Findings", "bolton/ · tee"), ("Models", "bolton/")):
+        page.get_by_role("tab", name=tab).click()
+        expect(column(page, "Model")).to_have_text([name])
+        expect(column(page, "Model", 2)).to_have_text([below])
+        assert page.locator("#table, .name > *").evaluate_all("all => all.every(e => e.scrollWidth <= e.clientWidth)")
 
 
 def test_the_keyboard_reaches_rows_tabs_and_search(opened):

@@ -8,7 +8,7 @@ from step_builder import Raw, Step, cube, tee
 
 from stepgraph.reports.html import details as page_details
 from stepgraph.reports.html import document as html_page
-from stepgraph.reports.html import drawing
+from stepgraph.reports.html import drawing, shading
 from stepgraph.store.read_only import operators
 
 
@@ -142,6 +142,34 @@ def test_models_beyond_the_limit_say_so(repository, reported, tmp_path, monkeypa
     details = [model["details"] for model in reported(repository.check(tmp_path))]
     assert [len(each.get("strokes", ())) for each in details] == [10, 10, 0]
     assert "size limit" in details[2]["note"]
+
+
+def test_a_part_has_triangles_for_the_faces_that_a_finding_names(details_of):
+    details = details_of(tee())
+    [(edge, faces, _)] = details["findings"]
+    shape = details["shapes"][details["parts"][edge]]
+    assert (shape["faces"], shape["triangles"][1], shape["closed"]) == (faces, 3 * 6, False)
+    assert details["figures"][edge]["members"] == [edge]
+    assert all({face, edge} < set(details["figures"][face]["members"]) for face in faces)
+
+
+@pytest.mark.parametrize(
+    ("limit", "value", "shaded", "reason"),
+    [
+        ("TRIANGLES_IN_ALL", 12, 2, "at its size limit"),
+        ("INSTANCES_IN_ALL", len(tee().instances), 1, "at its size limit"),
+        ("TRIANGLES_PER_MODEL", 5, 0, "too large"),
+    ],
+)
+def test_models_beyond_a_limit_keep_their_wireframe(
+    repository, reported, tmp_path, monkeypatch, limit, value, shaded, reason
+):
+    monkeypatch.setattr(shading, limit, value)
+    for name in "abc":
+        tee(name).save(tmp_path / f"{name}.step")
+    details = [model["details"] for model in reported(repository.check(tmp_path))]
+    assert ["shapes" in each for each in details] == [True] * shaded + [False] * (3 - shaded)
+    assert all(reason in each["unshaded"] and len(each["strokes"]) == 10 for each in details[shaded:])
 
 
 def test_too_many_findings_cost_the_largest_model_its_warnings(reported, monkeypatch):

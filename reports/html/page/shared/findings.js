@@ -33,13 +33,15 @@ function findingMarks(finding, others, { kindOf, marksOf }, point = [], rule = u
   const pinned = rule?.measures || isFaulty || !faults.length || (finding?.pinned && isSmall(kindOf(finding.subject))) ? point : [];
   const lesser = finding ? elsewhere.filter((id) => isSmall(kindOf(id))).flatMap(marksOf) : [];
   const width = small.length > 100 || !small.length ? 1.8 : 3.2;
+  // The outline of a face would cover the edge of it that the finding names.
+  const isOnFace = faces.length > 0 && own.related.every((id) => kindOf(id) !== "face");
+  const both = [
+    { key: "related", colour: COLOURS.related, marks: related, width: isOnFace ? width : 1.8, fill: 1 },
+    // A whole solid is only tinted, so that its back faces still show.
+    { key: "at fault", colour: COLOURS.fault, marks: [...marks, ...pinned], width, fill: small.length ? 1 : 0.15 },
+  ];
   return {
-    layers: [
-      { key: "other findings", colour: COLOURS.other, marks: lesser, width: 1.6, fill: 0, faint: true },
-      { key: "related", colour: COLOURS.related, marks: related, width: 1.8, fill: 1 },
-      // A whole solid is only tinted, so that its back faces still show.
-      { key: "at fault", colour: COLOURS.fault, marks: [...marks, ...pinned], width, fill: small.length ? 1 : 0.15 },
-    ],
+    layers: [{ key: "other findings", colour: COLOURS.other, marks: lesser, width: 1.6, fill: 0, faint: true }, ...(isOnFace ? both.reverse() : both)],
     target: finding ? [...marks, ...pinned] : [],
     around: [...marks, ...related],
   };

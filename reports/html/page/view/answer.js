@@ -52,8 +52,8 @@ class Answer {
     const columns = this.columns.map((name, i) => {
       const numeric = this.rows.every(({ cells }) => typeof cells[i] !== "string");
       const texts = this.rows.map(({ cells }) => cellOf(cells[i]));
-      const width = widthFor([`${name} ↑`, ...texts], 44, 220);
-      return column(name, numeric ? width : Math.min(width, 96), ({ cells }) => (numeric ? cells[i] : cellOf(cells[i])), { numeric, show: cellOf, grow: numeric ? 0 : width });
+      const width = widthFor([`${name} ↑`, ...texts], 44, WIDEST_NAME);
+      return column(name, width, ({ cells }) => (numeric ? cells[i] : cellOf(cells[i])), { numeric, show: cellOf, grow: Number(!numeric) });
     });
     return {
       title: el("code", {}, this.title),
