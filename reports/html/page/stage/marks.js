@@ -11,7 +11,7 @@ const MOST_SPOTS = 12;
 // A mark that is smaller than this share of them all would hardly be seen.
 const SPECK = 0.05;
 const MOST_TRIANGLES_TRIED = 300_000;
-// The corners of a cube, a little off so that a box's edges do not line up.
+// From the corners of a cube, a little off so that a box's edges do not line up. A page starts with the first.
 const CORNER_VIEWS = [0.55, -0.55].flatMap((pitch) => [0, 1, 2, 3].map((turns) => ({ yaw: -0.6 + (turns * Math.PI) / 2, pitch })));
 
 const piecesOf = (mark) => visible(mark.pieces ?? mark.shape.pieces);

@@ -24,7 +24,7 @@ class Stage {
       this.canvas,
       el("div", { id: "top" },
         el("div", { id: "tools" },
-          el("div", {}, this.focusButton, button(wholeName, () => this.showWhole(), { id: "to-part" }), this.shadedTools, fullButton),
+          el("div", {}, this.focusButton, button(wholeName, () => this.showWhole(CORNER_VIEWS[0]), { id: "to-part" }), this.shadedTools, fullButton),
           this.section.element),
         el("div", { id: "caption" })),
       el("div", { id: "legend" }));
