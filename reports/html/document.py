@@ -17,7 +17,7 @@ from ..machine.json_text import check_document, rule_document
 from ..results import Changes, Result, check_of, problems_of
 from .details import model_details
 from .packing import Json, packed
-from .shading import Shader
+from .shading import Shading
 from .template import render
 
 # More rows than this would be taller than some browsers can scroll.
@@ -28,7 +28,7 @@ def to_html(store: Store, result: Result, settings: Settings, progress: Progress
     check, changes = check_of(result), Changes(result)
     listed = _listed(check, changes)
     shown = [(model, [entry.finding for entry in entries]) for model, entries in listed]
-    detailed = Shader(store, settings.chord_tolerance).shaded(model_details(store, shown, settings.encoding, progress))
+    detailed = Shading(store, settings.chord_tolerance).shaded(model_details(store, shown, settings.encoding, progress))
     packs = {
         index: {"arrays": details.pop("arrays", None), "details": packed(details)} for index, _, details in detailed
     }

@@ -27,7 +27,7 @@ _FULL = "Not shaded: the report is at its size limit. `stepgraph view` shades it
 Detailed = tuple[int, ModelResult, Json]
 
 
-class Shader:
+class Shading:
     def __init__(self, store: Store, chord: float | None) -> None:
         self._store, self._tolerance = store, Tolerance(chord)
         self._instances, self._triangles = INSTANCES_IN_ALL, TRIANGLES_IN_ALL

@@ -7,6 +7,7 @@ from pages import ROWS, box_round, column, is_back, is_chosen, is_fault, is_grey
 from playwright.sync_api import expect
 from report_samples import HOSTILE, HOSTILE_PRODUCT
 from step_builder import Step, tee
+from tessellations import tetrahedron
 from view_samples import drilled_plate, paint, rig
 
 pytestmark = pytest.mark.browser
@@ -83,6 +84,10 @@ def test_a_click_tells_of_a_face_or_an_edge(viewed, repository, has_webgl):
     expect(details.locator("h2")).to_contain_text("edge_curve")
     click(page, width / 2, height / 2)
     expect(details).to_contain_text("Click a face")
+
+
+def test_without_webgl_a_shape_without_edges_is_drawn_by_its_triangles(viewed):
+    assert 0.002 < share(viewed(tetrahedron(), has_webgl=False), lambda seen: seen[..., 3] > 0) < 0.05
 
 
 def test_a_section_is_filled_and_a_mirrored_part_is_not_inside_out(viewed):

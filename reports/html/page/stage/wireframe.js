@@ -9,7 +9,7 @@ function drawWireframe(pen, { world, layers, camera }, colours) {
     const paths = new Map();
     for (const mark of layer.marks) {
       const colour = rgb(colourOf(mark, layer));
-      const lines = mark.whole ? mark.shape.lines : mark.lines.filter(({ length }) => length > 3);
+      const lines = mark.whole ? wiresOf(mark.shape) : mark.lines.filter(({ length }) => length > 3);
       for (const piece of piecesOf(mark)) {
         const matrix = composed(view, piece.matrix);
         Object.assign(pen, { fillStyle: colour, globalAlpha: 0.25 * layer.fill });
@@ -22,6 +22,13 @@ function drawWireframe(pen, { world, layers, camera }, colours) {
     }
   }
   pen.globalAlpha = 1;
+}
+
+// A ball or a closed tessellation may have no edge, and is then drawn by its triangles.
+function wiresOf(shape) {
+  if (shape.lines.length) return shape.lines;
+  const corners = cornersOfMark({ shape, faces: shape.faces.keys() });
+  return Array.from({ length: corners.length / 9 }, (_, i) => [...corners.slice(9 * i, 9 * i + 9), ...pointAt(corners, 9 * i)]);
 }
 
 // With `from`, the line starts at that pixel.
@@ -38,7 +45,7 @@ function drawWires(pen, pieces, view, colour) {
   const wires = pieces.flatMap((piece) => {
     const matrix = composed(view, piece.matrix);
     const depthOf = (stroke) => transformed(matrix, stroke)[2] + transformed(matrix, stroke, stroke.length - 3)[2];
-    return piece.shape.lines.map((stroke) => ({ matrix, stroke, depth: depthOf(stroke) }));
+    return wiresOf(piece.shape).map((stroke) => ({ matrix, stroke, depth: depthOf(stroke) }));
   });
   const [far, near] = [Math.min, Math.max].map((pick) => wires.reduce((found, { depth }) => pick(found, depth), wires[0]?.depth));
   const paths = DEPTH_SHADES.map(() => new Path2D());

@@ -4,7 +4,7 @@ const CHOSEN_COLOUR = [20, 115, 240];
 
 class Viewer {
   constructor(page, content, buffer, table) {
-    Object.assign(this, { page, table, findings: content.findings, assembly: new Assembly(content, buffer) });
+    Object.assign(this, { table, findings: content.findings, assembly: new Assembly(content, buffer) });
     this.rules = new Map(content.rules.map((rule) => [rule.id, rule]));
     this.answer = content.answer && new Answer(content.answer, this.assembly);
     this.inspector = new Inspector(page.files);
@@ -62,7 +62,8 @@ class Viewer {
     const { shape, node } = piece;
     const id = shape.faces[face] ?? shape.edges[edge];
     const name = id ? `${fileOf(shape.instance)}#${id}` : shape.instance;
-    this.draw([{ ...(id ? shape.markOf([id]) : { shape, whole: true }), pieces: [piece] }], { faint: !this.stage.isSeenThrough });
+    const mark = id ? { ...shape.markOf([id]), label: `#${id}` } : { shape, whole: true };
+    this.draw([{ ...mark, pieces: [piece] }], { faint: !this.stage.isSeenThrough });
     const row = this.answer?.rowAt(name);
     const rules = new Set(this.findings.filter(({ subject, related }) => subject === name || related.includes(name)).map(({ rule }) => rule));
     for (const above of nodesAbove(node)) above.isOpen = true;
