@@ -17,7 +17,7 @@ from .speed import phases
 
 
 def assembly(bench: Bench) -> None:
-    file = _generate(bench, "assemblies", "large_assembly()")
+    file = generate(bench, "assemblies", "large_assembly()")
     bench.run("check", file)
     for work, command in (
         ("`tree`", ("tree", file)),
@@ -128,7 +128,7 @@ def extremes(bench: Bench) -> None:
         ("a chain {:,} deep", "deep_chain", 10_000),
     ):
         quarter, whole = (
-            bench.run("check", _generate(bench, "large_shapes", f"{shape}({n})")) for n in (size // 4, size)
+            bench.run("check", generate(bench, "large_shapes", f"{shape}({n})")) for n in (size // 4, size)
         )
         notes = f"client {quarter.peak_megabytes:.0f} and {whole.peak_megabytes:.0f} MB"
         row(
@@ -139,7 +139,7 @@ def extremes(bench: Bench) -> None:
         )
 
 
-def _generate(bench: Bench, module: str, call: str) -> Path:
+def generate(bench: Bench, module: str, call: str) -> Path:
     """With a generator from the tests."""
     file = bench.scratch / f"{call}.step"
     program = f"import sys, {module}; {module}.{call}.save(sys.argv[1])"
