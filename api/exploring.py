@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import io
+import os
 from collections.abc import Generator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -14,7 +15,7 @@ from ..queries.catalogue import Query, find_query, instance_id, shipped_queries
 from ..queries.running import Rows, run_query, whole_models
 from ..queries.spelling import Names, names_in_use
 from ..rules.check import Checker
-from ..store.models import find_model, list_models, longer_names
+from ..store.models import Model, list_models, longer_names
 from .checking import Checking
 
 # What only one method needs is imported there, so that no command pays for the others.
@@ -68,8 +69,9 @@ class Exploring(Checking):
             names.append(str(given.pop("model")))
         bound = found.bind(given)
         if "$models" in found.cypher and (names or "models" not in bound):
+            chosen = list(map(self._model_or_file, names))
             stored = list_models(self._store)
-            chosen = [find_model(stored, name) for name in names] or stored
+            chosen = chosen or stored
             bound["models"] = list(dict.fromkeys(model.key for model in chosen))
             if found.shipped and (longer := longer_names({model.path: model.name for model in stored})):
                 found, bound["longer_names"] = found.with_longer_names(), longer
@@ -91,7 +93,7 @@ class Exploring(Checking):
         from ..queries.structure import read_structure
         from ..queries.tree import tree_lines
 
-        store, key = self._store, self.model(model).key
+        store, key = self._store, self._model_or_file(model).key
         with whole_models(store, [key]):
             structure = read_structure(store, key)
             paths = [file.path for file in structure.files if check or file.checked]
@@ -102,7 +104,7 @@ class Exploring(Checking):
         """The solids of an assembly's components that share volume as they are placed, through all its files."""
         from ..measurements.interference import interferences
 
-        store, found = self._store, self.model(model)
+        store, found = self._store, self._model_or_file(model)
         ensure_measured(store, [found.path], self._progress)
         self._progress.start(f"Comparing the components of {found.name}")
         with whole_models(store, [found.key]):
@@ -112,7 +114,7 @@ class Exploring(Checking):
         """An instance, given as `57` or `'#57'`, with its attributes and the references from and to it."""
         from ..queries.instance import view_instance
 
-        id_, found = instance_id(instance), self.model(model)
+        id_, found = instance_id(instance), self._model_or_file(model)
         with whole_models(self._store, [found.key]):
             return view_instance(self._store, found, id_)
 
@@ -127,7 +129,7 @@ class Exploring(Checking):
         }
         if graph not in makers:
             raise UsageError(f"no graph is called {graph!r}; there are {', '.join(makers)}")
-        key = self.model(model).key
+        key = self._model_or_file(model).key
         with whole_models(self._store, [key]):
             return makers[graph](self._store, key)
 
@@ -154,7 +156,7 @@ class Exploring(Checking):
             raise UsageError(f"{path}: the extension must be .stp, .step, .p21, .graphml, .glb or .stl")
         if graph != "instances" and (root_ids or not is_graphml):
             raise UsageError(f"the {graph} graph can only be written whole, as .graphml")
-        store, found = self._store, self.model(model)
+        store, found = self._store, self._model_or_file(model)
         if path.exists() and Path(found.path).exists() and path.samefile(found.path):
             raise UsageError(f"{path} is the model's own file; choose another name")
         if not found.readable and not found.instances:
@@ -199,3 +201,13 @@ class Exploring(Checking):
     def schema_names(self) -> Names:
         """The labels and the relationship types that are in use."""
         return names_in_use(self._store)
+
+    def _model_or_file(self, name: str) -> Model:
+        """A file that no stored model answers to is loaded."""
+        try:
+            return self.model(name)
+        except UsageError:
+            if not os.path.isfile(name):  # noqa: PTH113
+                raise
+        self.load(name)
+        return self.model(name)

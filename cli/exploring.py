@@ -59,7 +59,7 @@ def _present(page: Path, *, open_: bool) -> None:
 
 RowFormat = Annotated[Literal["text", "json", "csv"], typer.Option("--format", "-f", help="How to print the rows.")]
 ModelName = Annotated[
-    str, typer.Argument(metavar="MODEL", help="A stored model's name or path.", autocompletion=_model_names)
+    str, typer.Argument(metavar="MODEL", help="A stored model's name, or a file.", autocompletion=_model_names)
 ]
 Chord = Annotated[
     float | None,

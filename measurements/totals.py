@@ -1,4 +1,7 @@
-"""Adds the solids' measurements up for each part and assembly, through all its levels and files."""
+"""Adds the solids' measurements up for each part and assembly, through all its levels and files.
+
+It also notes which face sets of a model are open, which would take too long at every check.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +16,7 @@ from ..geometry.collisions.overlaps import placed_boxes
 from ..geometry.evaluation.placements import lengths
 from ..geometry.ragged import Array
 from ..store.connection import Store, Transaction
-from ..store.models import UPDATE_MODELS
+from ..store.models import MODELS_BY_KEY, UPDATE_MODELS
 from .assembly import Body, Node, Use, bottom_up, read_assemblies, tops_of
 
 _MODELS_AT_ONCE = 500
@@ -21,6 +24,18 @@ _SET = """
 UNWIND $rows AS row
 MATCH (node:Instance {_model: row[0], _id: row[1]}) USING INDEX SEEK node:Instance(_model, _id)
 SET node += row[2]
+"""
+# An edge without length, as at the tip of a cone, opens nothing.
+_OPEN_FACE_SETS = f"""{MODELS_BY_KEY}
+SET model.open_face_sets = COLLECT {{
+  MATCH (faceSet:connected_face_set {{_model: key}}) USING INDEX SEEK faceSet:connected_face_set(_model)
+  WHERE EXISTS {{
+    MATCH (faceSet)-[:HAS_FACE]->()-[:USES_EDGE]->(edge)
+    WITH edge, count(*) AS uses WHERE uses = 1 AND coalesce(edge._length, 1) >= 1e-9
+    RETURN edge
+  }}
+  RETURN faceSet._id
+}}
 """
 
 
@@ -67,6 +82,7 @@ def store_totals(store: Store, versions: Mapping[str, Sequence[str]]) -> None:
 def _write(tx: Transaction, models: list[Any], rows: list[Any]) -> None:
     tx.run(UPDATE_MODELS, rows=models)
     tx.run(_SET, rows=rows)
+    tx.run(_OPEN_FACE_SETS, keys=[key for key, _ in models])
 
 
 def _add_up(node: Node, totals: Mapping[Node, _Totals]) -> _Totals:

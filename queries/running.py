@@ -7,6 +7,7 @@ import re
 import time
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain, islice
 from typing import Any
 
 from ..errors import QueryError, ServerError
@@ -17,7 +18,7 @@ from ..store.lifecycle import clear_leftovers
 from ..store.models import MODELS_BY_KEY
 from ..store.read_only import operators, require_read_only
 from .catalogue import Query
-from .spelling import misspellings
+from .spelling import misspellings, unknown_part
 
 PATIENCE_SECONDS = 30
 _PLAN_REQUEST = re.compile(r"\s*(explain|profile)\b", re.IGNORECASE)
@@ -65,7 +66,15 @@ def run_query(
             whole_models(store, parameters["models"]),
             store.stream(f"CYPHER 5 {query.cypher}", parameters) as result,
         ):
-            yield Rows(*result)
+            columns, values = result
+            first = list(islice(values, 1))
+            if (
+                not first
+                and "part" in parameters
+                and (note := unknown_part(store, parameters["part"], parameters["models"]))
+            ):
+                progress.note(note)
+            yield Rows(columns, chain(first, values))
         return
     try:
         with _run_ad_hoc(store, query.cypher, parameters, progress, write=write) as rows:

@@ -24,6 +24,7 @@ _HEADINGS = {
     "topology": "Topology",
     "geometry": "Geometry",
     "product": "Products",
+    "mesh": "Tessellated geometry",
     "509": "ISO 10303-509: manifold surfaces",
     "508": "ISO 10303-508: non-manifold surfaces",
     "511": "ISO 10303-511: advanced faces",

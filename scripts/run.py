@@ -42,7 +42,8 @@ def installations(extras: str, platform: str) -> list[list[str]]:
 def install(extras: str) -> None:
     digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes()).hexdigest()
     stamp = ENVIRONMENT / f"installed{extras}"
-    if stamp.exists() and stamp.read_text() == digest:
+    # The tools of development come on top of the rest.
+    if any(each.exists() and each.read_text() == digest for each in (stamp, ENVIRONMENT / "installed[dev]")):
         return
     print(f"Installing stepgraph{extras} into {ENVIRONMENT}", file=sys.stderr)
     if not Path(PYTHON).exists():

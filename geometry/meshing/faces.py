@@ -19,7 +19,7 @@ from .grids import Grids
 from .mesh import Patch, normals_between
 from .outlines import Outlines
 from .polylines import Polylines
-from .sheets import Sheet
+from .sheets import TOO_THIN, Sheet
 from .tolerance import Tolerance
 
 # A chord is split while it is longer than this many cells of a face, into at most so many parts at a time.
@@ -176,7 +176,7 @@ def _patch(sheet: Sheet, points: Array, normals: Array) -> Patch:
     if not np.isfinite(corners).all():
         raise Undecidable("its geometry cannot be computed")
     if not len(triangles):
-        raise Undecidable("its loops enclose nothing")
+        raise Undecidable(TOO_THIN)
     is_used = np.zeros(len(points), dtype=bool)
     is_used[triangles] = True
     points, normals, triangles = points[is_used], normals[is_used], (np.cumsum(is_used) - 1)[triangles]

@@ -90,7 +90,7 @@ def _model(model: ModelResult, entries: list[Entry[Finding]], changes: Changes) 
     severities = Counter(finding.severity for finding in model.findings)
     answers = {verdict.conforms for verdict in model.representations if verdict.claims}
     return {
-        **{name: getattr(model, name) for name in ("name", "path", "status", "manifold", "faces")},
+        **{name: getattr(model, name) for name in ("name", "path", "status", "shape", "faces")},
         "errors": severities["error"],
         "warnings": severities["warning"],
         "claims": sorted({verdict.claims for verdict in model.representations if verdict.claims}),

@@ -106,9 +106,10 @@ def test_boundary_edges(ask):
     step.add("open_shell", "", step.box_faces()[1:])
     expected = [(edge, list(a), list(b)) for (a, b), edge in step.edges.items() if a[2] == b[2] == 0]
     step.unstitch()
-    step.solid(step.box_faces()[1:])
     assert len(expected) == 4
     assert ask(step, "boundary-edges", "edge start end") == expected
+    step.solid(step.box_faces()[1:])
+    assert ask(step, "boundary-edges", "closed unit") == [(False, "millimetre")] * 4 + [(True, "millimetre")] * 4
 
 
 def test_cylindrical_faces_are_measured_in_each_representations_unit(ask):

@@ -14,7 +14,7 @@ from stepgraph.queries.marks import MARKS
 from stepgraph.reports.html import facts, marking, view
 from stepgraph.store.read_only import operators
 
-EXAMPLE = Path(__file__).parents[2] / "examples" / "manifold.step"
+EXAMPLE = Path(__file__).parents[2] / "examples" / "valve_block.step"
 
 
 def content(page):

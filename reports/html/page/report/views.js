@@ -5,7 +5,7 @@ const CHANGES = ["new", "fixed", "unchanged", "dropped"];
 
 const answer = (value, otherwise) => (value === null ? otherwise : value ? "yes" : "no");
 const byStatus = (a, b) => STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status);
-const heading = (key) => capitalised(key.replaceAll("_", " "));
+const heading = (key) => (key === "topology" ? "Shape" : capitalised(key.replaceAll("_", " ")));
 const coloured = (word) => el("span", { class: word }, word);
 
 function viewsOf(report, details) {
@@ -22,7 +22,7 @@ function viewsOf(report, details) {
     views["Changed files"] = { rows, columns, open, empty: "No file has changed." };
   }
   for (const [name, table] of Object.entries(report.tables ?? {})) {
-    const tab = { models: "Topology", rules: "Rates" }[name] ?? heading(name);
+    const tab = { models: "Shapes", rules: "Rates" }[name] ?? heading(name);
     const rows = name === "models" ? [...table.rows].sort(byStatus) : table.rows;
     views[tab] = { title: table.title, rows, columns: table.columns.map((key) => auditColumn(key, table.rows)), open };
   }
@@ -57,8 +57,7 @@ function modelsView(report, details) {
     columns: [
       wordColumn("Status", 98, "status", STATUSES),
       pathColumn("Model", "name", report.models),
-      column("Manifold", 72, (model) => answer(model.manifold, model.faces || model.status === "unreadable" ? "unknown" : "no faces"),
-        { show: (word) => (word === "no faces" ? dim(word) : coloured(word)), facet: true }),
+      wordColumn("Shape", 112, "shape"),
       column("Claims", 64, (model) => model.claims.join(", ")),
       column("Conforms", 78, (model) => answer(model.conforms, model.claims.length ? "undecided" : ""), { show: coloured }),
       numberColumn("Faces", "faces", 64),
