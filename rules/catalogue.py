@@ -19,9 +19,10 @@ Severity = Literal["info", "warning", "error"]
 SEVERITIES: tuple[Severity, ...] = get_args(Severity)
 
 BUILT_IN = Path(__file__).parent
-_GROUPS = ("topology", "geometry", "product", "509", "508", "511", "514", "schema", "file")
+_GROUPS = ("topology", "geometry", "product", "mesh", "509", "508", "511", "514", "schema", "file")
 # Those that decide whether a model is manifold.
 MANIFOLD_RULES = frozenset({"edge-shared-by-more-than-two-faces", "face-in-several-face-sets", "non-manifold-vertex"})
+MESH_RULES = frozenset({"mesh.free-edges", "mesh.non-manifold", "mesh.inconsistent-orientation"})
 _REQUIRED = ("id", "severity", "title")
 _FIELDS = (*_REQUIRED, "source", "meaning", "remedy", "needs", "reads")
 
@@ -54,7 +55,7 @@ class Rule:
     def matches(self, pattern: str) -> bool:
         """By id, by group, as `manifold`, or by the start of the id. `509.WR1` does not match `509.WR10`."""
         name, pattern = self.id.lower(), pattern.lower()
-        if pattern in ("manifold", "non-manifold") and name in MANIFOLD_RULES:
+        if pattern in ("manifold", "non-manifold") and name in MANIFOLD_RULES | MESH_RULES:
             return True
         splits_a_number = pattern[-1:].isdigit() and name[len(pattern) : len(pattern) + 1].isdigit() and "." in pattern
         return pattern == self.group or (name.startswith(pattern) and not splits_a_number)

@@ -109,6 +109,8 @@ class Checker:
         threshold = SEVERITIES.index("error" if self._settings.fail_on == "never" else self._settings.fail_on)
         skipped = [r for r in self._catalogue if r.id not in examined and r.id not in self._optional]
         whole, box = is_whole(model["complete"], found), model["box"]
+        has_faces = examined.get("face-in-several-face-sets", "face" in model["labels"]) > 0
+        has_meshes = examined.get("mesh.non-manifold", any(row["has_meshes"] for row in model["representations"])) > 0
         return ModelResult(
             name=name,
             path=path,
@@ -117,7 +119,7 @@ class Checker:
             instances=model["instances"],
             references=model["references"],
             faces=model["faces"],
-            manifold=is_manifold(found, examined, judgeable=whole and examined.get("face-in-several-face-sets", 0) > 0),
+            manifold=is_manifold(found, examined, whole=whole, has_faces=has_faces, has_meshes=has_meshes),
             findings=findings,
             # Conformance is the standard's matter, so it goes by the rules' own severities.
             representations=judge_representations(

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 
 from ..store.connection import Row
-from .catalogue import MANIFOLD_RULES, Rule
+from .catalogue import MANIFOLD_RULES, MESH_RULES, Rule
 from .fingerprints import give_fingerprints
 from .results import Finding, Verdict
 
@@ -19,8 +19,9 @@ _BLINDING = (
     "schema.wrong-value",
     "file.attribute-count",
 )
+_BAD_INDEX = "mesh.bad-index"
 
-# For each model's key, the representations that claim a standard or hold faces.
+# For each model's key, the representations that claim a standard, or hold faces or meshes.
 REPRESENTATIONS = """COLLECT {
   MATCH (representation:representation {_model: key}) USING INDEX SEEK representation:representation(_model)
   WITH representation, CASE
@@ -28,9 +29,13 @@ REPRESENTATIONS = """COLLECT {
     WHEN representation:non_manifold_surface_shape_representation THEN '508'
     WHEN representation:advanced_brep_shape_representation THEN '514'
   END AS claims
-  WHERE claims IS NOT NULL OR (representation)-[:HAS_FACE_SET]->()
+  WITH representation, claims, representation:shape_representation AND EXISTS {
+    MATCH (representation)-[:items]->(mesh)
+    WHERE mesh:tessellated_solid|tessellated_shell AND NOT (mesh)-[:PICTURES]->()
+  } AS hasMeshes
+  WHERE claims IS NOT NULL OR hasMeshes OR (representation)-[:HAS_FACE_SET]->()
   RETURN {
-    instance: representation._id, line: representation._line, claims: claims,
+    instance: representation._id, line: representation._line, claims: claims, has_meshes: hasMeshes,
     name: coalesce(toStringOrNull(representation.name), ''),
     product: reduce(least = null, name IN [(representation)<-[:HAS_SHAPE]-(product) WHERE product:product
       | toStringOrNull(CASE WHEN product.name <> '' THEN product.name ELSE product.id END)]
@@ -52,10 +57,15 @@ _NEVER_CHECKED = (
 
 
 def one_for_each_cause(findings: Sequence[Finding]) -> list[Finding]:
-    """Leaves out that a geometry rule could not decide, where another finding speaks of the instance at fault."""
+    """Leaves out that a rule could not measure something, where another finding speaks of the instance at fault."""
     reported = {finding.instance for finding in findings if finding.severity == "error"}
     doubts = [finding for finding in findings if finding.undecided and finding.rule.startswith("geometry.")]
-    repeats: set[int] = set()
+    badly_indexed = {finding.instance for finding in findings if finding.rule == _BAD_INDEX}
+    repeats = {
+        id(finding)
+        for finding in findings
+        if finding.undecided and finding.rule in MESH_RULES and not badly_indexed.isdisjoint(finding.related)
+    }
     # The one that stays must not depend on how the file is ordered or numbered.
     for finding in sorted(doubts, key=lambda f: (f.instance not in f.related, f.rule, f.trace, f.instance or 0)):
         if finding.related and reported.issuperset(finding.related):
@@ -67,10 +77,17 @@ def one_for_each_cause(findings: Sequence[Finding]) -> list[Finding]:
     return kept
 
 
-def is_manifold(findings: Iterable[Finding], ran: Collection[str], *, judgeable: bool) -> bool | None:
-    if any(finding.rule in MANIFOLD_RULES for finding in findings):
-        return False
-    return True if judgeable and all(rule in ran for rule in MANIFOLD_RULES) else None
+def is_manifold(
+    findings: Iterable[Finding], ran: Collection[str], *, whole: bool, has_faces: bool, has_meshes: bool
+) -> bool | None:
+    """A mesh that only pictures an exact solid has warnings, and leaves the verdict to that solid."""
+    in_doubt = not whole
+    for finding in findings:
+        if finding.rule in MANIFOLD_RULES or (finding.rule in MESH_RULES and finding.severity == "error"):
+            return False
+        in_doubt |= finding.rule == _BAD_INDEX or (finding.rule in MESH_RULES and finding.undecided)
+    needed = [*(MANIFOLD_RULES if has_faces else ()), *(MESH_RULES if has_meshes else ())]
+    return True if needed and not in_doubt and all(rule in ran for rule in needed) else None
 
 
 def is_whole(complete: bool, findings: Iterable[Finding]) -> bool:
@@ -93,7 +110,7 @@ def judge_representations(
     verdicts: list[Verdict] = []
     for row in representations:
         claims, own = row["claims"], by_representation[row["instance"]]
-        manifold = is_manifold(own, ran, judgeable=whole and row["has_faces"])
+        manifold = is_manifold(own, ran, whole=whole, has_faces=row["has_faces"], has_meshes=row["has_meshes"])
         # An instance that representations of two kinds share answers to each under its own part only.
         own = [f for f in own if f.rule[:3] == claims or f.rule[:4] not in ("508.", "509.", "514.")]
         # The parts say nothing of how a shape is tied to a product.
@@ -118,7 +135,7 @@ def judge_representations(
                 conforms=None if not claims else False if broken else None if in_doubt else True,
                 manifold=manifold,
                 broken_rules=broken,
-                remark=_remark(claims, manifold),
+                remark=_remark(claims, manifold) if row["has_faces"] else None,
             )
         )
     return verdicts
@@ -133,8 +150,8 @@ def not_checked(
         notes.append(f"rules that were left out: {names}")
     if not whole:
         notes.append("whatever lies behind the instances and references that could not be read or followed")
-    if "tessellated_item" in labels:
-        notes.append("tessellated geometry")
+    if "tessellated_face" in labels:
+        notes.append("triangles that cut each other, and how those outside tessellated solids and shells meet")
     if "face" in labels:
         if wanting := [text for rule, text in _THOROUGH.items() if rule in optional]:
             notes.append(f"{' and '.join(wanting)}: --thorough finds them")
