@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import csv
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import chain, islice
 from typing import Any, TextIO, cast
 
@@ -12,10 +12,13 @@ from neo4j.graph import Node, Path, Relationship
 from ..queries.running import Rows
 from .inert import csv_cell, printable
 from .machine.json_text import to_json
+from .text.tables import Layout
 from .text.terminal import Terminal, counted, instance_name
+from .text.wrapping import Styled
 
 # So many rows decide a table's widths, and go into one piece of JSON.
 _BATCH = 1000
+# In a file or a pipe, a longer cell does not widen its column.
 _WIDEST = 60
 
 
@@ -61,31 +64,20 @@ def _describe_node(node: Node) -> str:
 
 
 def _write_table(stream: TextIO, rows: Rows) -> None:
-    def cell(value: Any) -> str:
-        return "" if value is None else printable(describe(value))
-
-    def aligned(cells: list[str]) -> str:
-        return "  ".join(
-            text.rjust(width) if right else text.ljust(width)
-            for text, width, right in zip(cells, widths, numeric, strict=True)
-        ).rstrip()
+    def cells(row: Sequence[Any]) -> list[Styled]:
+        return [("" if value is None else printable(describe(value)), "") for value in row]
 
     out = Terminal(stream)
     first = list(islice(rows.values, _BATCH))
     if not rows.columns:
         out.line("Done.")
         return
-    headings = list(map(printable, rows.columns))
-    columns = [[row[i] for row in first] for i in range(len(headings))]
-    widths = [
-        min(max(map(len, [heading, *map(cell, column)])), _WIDEST)
-        for heading, column in zip(headings, columns, strict=True)
-    ]
-    numeric = [any(type(value) in (int, float) for value in column) for column in columns]
-    out.line((aligned(headings), "bold"))
+    is_number = [any(type(row[i]) in (int, float) for row in first) for i in range(len(rows.columns))]
+    layout = Layout(list(map(printable, rows.columns)), list(map(cells, first)), is_number, out.width, widest=_WIDEST)
+    out.write(layout.heading_lines())
     count = 0
     for row in chain(first, rows.values):
-        stream.write(aligned(list(map(cell, row))) + "\n")
+        out.write(layout.lines(cells(row)))
         count += 1
     out.line((f"({counted(count, 'row')})", "dim"))
 

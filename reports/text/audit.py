@@ -5,33 +5,44 @@ from __future__ import annotations
 from collections import Counter
 
 from ...audit.results import AuditResult, Cell
-from .terminal import STYLES, Span, Terminal, counted, marked_name
+from .terminal import STYLES, Span, Terminal, marked_name, tally
 
 # They would make a line too long, and the other formats have them.
 _LEFT_OUT = ("path", "fingerprint")
 _LEFT_OUT_OF_MODELS = (*_LEFT_OUT, "schema", "folder", "out_of_reach")
-_STYLES = STYLES | {"manifold": "green", "non-manifold": "red"}
+_ORDER = ("worst", "rules", "exporters", "exporter_rules", "schemas", "folders", "claims", "parts", "models")
+# The first of these that a table has names its rows.
+_TITLES = ("name", "folder", "exporter", "schema", "rule")
+# As `check` calls them. The keys of the other formats stay as programs know them.
+_HEADINGS = {"topology": "shape", "name": "model"}
 
 
 def write_audit(out: Terminal, result: AuditResult) -> None:
-    for name, table in result.tables.items():
+    kinds = Counter(str(row["topology"]) for row in result.tables["models"].rows)
+    shapes = ", ".join(f"{count:,} {kind}" for kind, count in kinds.most_common())
+    answer = f"{tally(result.check.models)} Shapes: {shapes}." if kinds else tally([])
+    out.line((answer, "bold"), indent=0)
+    # The list of all models is the longest, so it comes last.
+    for name, table in sorted(result.tables.items(), key=lambda item: _ORDER.index(item[0])):
+        out.line()
         left_out = _LEFT_OUT_OF_MODELS if name == "models" else _LEFT_OUT
         out.line((table.title, "bold"))
         if columns := [column for column in table.columns if table.rows and column not in left_out]:
             # Names differ most in length, so they go last.
-            columns.sort(key=lambda column: column in ("name", "folder", "exporter", "schema"))
+            titles = [column for column in _TITLES if column in columns][:1]
+            columns.sort(key=lambda column: column in titles)
             marked = (
                 {**row, "name": marked_name(str(row["name"]), True)} if row.get("out_of_reach") else row
                 for row in table.rows
             )
             rows = ([_cell(column, row[column]) for column in columns] for row in marked)
-            out.table([column.replace("_", " ") for column in columns], rows, indent="  ")
+            headings = [_HEADINGS.get(column, column.replace("_", " ")) for column in columns]
+            out.table(headings, rows, indent="  ", titled=bool(titles))
         else:
             out.line("  ", ("none", "dim"))
+    if out.has_scrolled:
         out.line()
-    kinds = Counter(str(row["topology"]) for row in result.tables["models"].rows)
-    tally = ", ".join(f"{count:,} {kind}" for kind, count in kinds.most_common())
-    out.line((f"{counted(kinds.total(), 'model')}: {tally or 'none checked'}.", "bold"))
+        out.line((answer, "bold"), indent=0)
 
 
 def _cell(column: str, value: Cell) -> Span | int:
@@ -42,5 +53,5 @@ def _cell(column: str, value: Cell) -> Span | int:
     if isinstance(value, list):
         return ", ".join(value)
     if isinstance(value, str) and column in ("status", "topology"):
-        return value, _STYLES.get(value, "")
+        return value, STYLES.get(value, "")
     return "" if value is None else value

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import textwrap
 from collections.abc import Mapping, Sequence
 
 from ...part21.reader import parse_value
@@ -29,15 +28,16 @@ def write_queries(out: Terminal, queries: Sequence[Query]) -> None:
 
     out.table(("query", "parameters", "gives"), [(query.name, usage(query), query.title) for query in queries])
     out.line()
-    out.line("Run one with `stepgraph query NAME --param NAME=VALUE --model MODEL`; without --model it covers all.")
-    out.line("`stepgraph queries NAME` explains one.")
+    out.paragraph(
+        "Run one with `stepgraph query NAME --param NAME=VALUE --model MODEL`. Without --model it covers all models. "
+        "`stepgraph queries NAME` explains one."
+    )
 
 
 def write_query(out: Terminal, query: Query) -> None:
     out.line((query.name, "bold"), f": {query.title}")
     out.line()
-    for line in textwrap.wrap(query.meaning, 96):
-        out.line("  ", line)
+    out.paragraph(query.meaning, "  ")
     if query.parameters:
         out.line()
         rows = [(p.name, p.type + ("" if p.required else ", optional"), p.meaning) for p in query.parameters]
@@ -60,7 +60,11 @@ def write_tree(out: Terminal, lines: Sequence[TreeLine]) -> None:
             prefix = "".join("│  " if left else "   " for left, _ in above[-_DEEPEST:-1])
             prefix += ("├─ " if above[-1][0] else "└─ ") + f"[{line.depth}] " * (line.depth > _DEEPEST)
         is_open = following is not None and following.depth > line.depth
-        out.line((prefix, "dim"), *_tree_spans(line, above[-1][1] if above else None, is_open=is_open))
+        out.line(
+            (prefix, "dim"),
+            *_tree_spans(line, above[-1][1] if above else None, is_open=is_open),
+            indent=len(prefix) + 3,
+        )
         above.append((line.components, line.model))
     if unchecked := {line.model for line in lines if line.findings is None}:
         out.line()
@@ -115,7 +119,7 @@ def write_instance(out: Terminal, view: InstanceView, *, verbose: bool) -> None:
             text, cut = f"{text[:_MOST_CHARACTERS]}...", True
         values = targets[:most] if plain else [_decoded(text), *targets[:most]]
         for i, value in enumerate(values):
-            out.line("  ", (name if i == 0 else "").ljust(width), "  ", value)
+            out.line("  ", (name if i == 0 else "").ljust(width), "  ", value, indent=width + 4)
         rest(len(targets), " " * (width + 4))
     out.line()
     out.line(("Referred to by" if view.referred_by else "Nothing refers to it.", "bold"))

@@ -8,13 +8,24 @@ from typing import get_args
 
 from ...history.results import Action, SweepResult, SweptFinding
 from .check import write_findings, write_summary
-from .terminal import Terminal, counted
+from .terminal import Terminal, tally
 
 _MOST_FILES = 20
+_DRY_RUN = "This was a dry run: nothing was loaded, removed, checked or recorded."
 
 
 def write_sweep(out: Terminal, result: SweepResult, *, verbose: bool = False) -> None:
     """With `verbose`, nothing is folded, and the unchanged findings and every model are listed too."""
+    answer = _DRY_RUN if result.dry_run else _findings_tally(result)
+    out.line((answer, "bold"))
+    actions = Counter(file.action for file in result.files)
+    counts = ", ".join(f"{actions[action]:,} {action}" for action in get_args(Action) if actions[action])
+    shard = f" (shard {result.shard})" if result.shard else ""
+    out.line(f"Files in {result.folder}{shard}: {counts or 'none'}.")
+    if not result.dry_run:
+        out.line(tally(result.check.models))
+    for problem in result.problems:
+        out.line(("Not swept: ", "red"), problem)
     _write_files(out, result, verbose)
     _write_present(out, "New in", result.new, result, verbose)
     if verbose:
@@ -22,26 +33,19 @@ def write_sweep(out: Terminal, result: SweepResult, *, verbose: bool = False) ->
     _write_past(out, "Fixed in", result.fixed, verbose)
     _write_past(out, "Gone with", result.dropped, verbose)
     if verbose and not result.dry_run:
-        write_summary(out, result.check)
-    for problem in result.problems:
-        out.line(("Not swept: ", "red"), problem)
-    actions = Counter(file.action for file in result.files)
-    tally = ", ".join(f"{actions[action]:,} {action}" for action in get_args(Action) if actions[action])
-    shard = f" (shard {result.shard})" if result.shard else ""
-    out.line(f"Files in {result.folder}{shard}: {tally or 'none'}.")
-    if result.dry_run:
-        out.line(("This was a dry run: nothing was loaded, removed, checked or recorded.", "bold"))
-        return
-    if not verbose:
-        statuses = Counter(model.status for model in result.check.models)
-        tally = ", ".join(f"{statuses[s]:,} {s}" for s in ("passed", "failed", "unreadable") if statuses[s])
-        out.line(f"{counted(len(result.check.models), 'model')}: {tally or 'none checked'}.")
+        write_summary(out, result.check, verbose=True)
+    if out.has_scrolled:
+        out.line()
+        out.line((answer, "bold"))
+
+
+def _findings_tally(result: SweepResult) -> str:
     counts = f"{len(result.new):,} new, {len(result.fixed):,} fixed, {len(result.unchanged):,} unchanged"
     if result.dropped:
         counts += f", {len(result.dropped):,} gone with their files"
     if result.not_checked:
         counts += f", {len(result.not_checked):,} not checked this time"
-    out.line((f"Findings{_compared_with(result)}: {counts}.", "bold"))
+    return f"Findings{_compared_with(result)}: {counts}."
 
 
 def _compared_with(result: SweepResult) -> str:
@@ -52,15 +56,17 @@ def _compared_with(result: SweepResult) -> str:
 
 def _write_files(out: Terminal, result: SweepResult, verbose: bool) -> None:
     changed = [file for file in result.files if file.action != "unchanged"]
+    if changed:
+        out.line()
     for action in get_args(Action):
         files = [file for file in changed if file.action == action]
         shown = files if verbose or result.dry_run else files[:_MOST_FILES]
         for file in shown:
-            out.line((f"{action:<12}", "dim"), file.name, f"  (from {file.moved_from})" * bool(file.moved_from))
+            out.line(
+                (f"{action:<12}", "dim"), file.name, f"  (from {file.moved_from})" * bool(file.moved_from), indent=12
+            )
         if rest := len(files) - len(shown):
             out.line((f"{action:<12}and {rest:,} more", "dim"))
-    if changed:
-        out.line()
 
 
 def _write_present(
@@ -69,20 +75,20 @@ def _write_present(
     by_model = _by_model(findings)
     for model in result.check.models:
         if wanted := {finding.fingerprint for finding in by_model.get(model.name, ())}:
+            out.line()
             out.line(f"{heading} ", (model.name, "bold"))
             write_findings(out, (f for f in model.findings if f.fingerprint in wanted), verbose=verbose)
-            out.line()
 
 
 def _write_past(out: Terminal, heading: str, findings: list[SweptFinding], verbose: bool) -> None:
     for name, some in _by_model(findings).items():
+        out.line()
         out.line(f"{heading} ", (name, "bold"))
         for rule, count in Counter(finding.rule for finding in some).items():
             out.line("  ", rule, f"  {count:,} times" * (count > 1))
             for finding in some if verbose else ():
                 if finding.rule == rule:
                     out.line("    ", (finding.message, "dim"))
-        out.line()
 
 
 def _by_model(findings: Iterable[SweptFinding]) -> dict[str, list[SweptFinding]]:
