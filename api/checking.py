@@ -10,8 +10,8 @@ from ..loader.external import load_with_references, remove_with_references
 from ..loader.load import Loaded, ReadOptions, load
 from ..loader.sources import Source, find_sources
 from ..loader.stored_files import changed_files, out_of_reach, select_models
-from ..rules.catalogue import Rule, find_rule, load_rules, matching
-from ..rules.check import Checker
+from ..rules.catalogue import Rule, find_rule, matching
+from ..rules.check import Checker, catalogue_of
 from ..rules.examples import ExampleResult, find_examples, judge_example
 from ..rules.results import CheckResult
 from ..store.models import Model, find_model, list_models, longer_names, told_apart
@@ -60,8 +60,8 @@ class Checking(Connected):
         return chosen
 
     def rules(self, *patterns: str) -> list[Rule]:
-        """The built-in rules and those in the folders of the settings; with patterns, those that match one."""
-        rules = load_rules(self.settings.rules)
+        """The built-in rules, and those of the settings' folders and schemas; with patterns, those that match one."""
+        rules = catalogue_of(self.settings)
         wanted = matching(rules, patterns)
         return [rule for rule in rules if not patterns or rule.id in wanted]
 
@@ -100,7 +100,13 @@ class Checking(Connected):
 
     @property
     def _read_options(self) -> ReadOptions:
-        return ReadOptions(self.settings.encoding, self.settings.schemas)
+        schemas = self.settings.schemas
+        if self.settings.express:
+            from ..express.library import unknown_to_the_loader
+
+            given = {path.resolve() for path in schemas}
+            schemas = schemas + [p for p in unknown_to_the_loader(self.settings.express) if p.resolve() not in given]
+        return ReadOptions(self.settings.encoding, schemas)
 
     def _load(self, sources: list[Source], *, follow: bool = False) -> list[Loaded]:
         store, options = self._store, self._read_options

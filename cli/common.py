@@ -38,6 +38,12 @@ RuleFolders = Annotated[list[Path] | None, typer.Option("--rules", metavar="DIR"
 Schemas = Annotated[
     list[Path] | None, typer.Option("--schema", metavar="FILE.exp", help="An EXPRESS schema of your own.")
 ]
+Express = Annotated[
+    list[Path] | None,
+    typer.Option(
+        metavar="PATH", help="Also check every rule of this EXPRESS schema. From a folder, FILE_SCHEMA picks one."
+    ),
+]
 Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="The encoding of raw text in strings. Default: a guess.")
 ]
@@ -63,11 +69,12 @@ def open_repository(
     fail_on: str | None = None,
     rules: list[Path] | None = None,
     schemas: list[Path] | None = None,
+    express: list[Path] | None = None,
     encoding: str | None = None,
     all_faces: bool = False,
     thorough: bool = False,
 ) -> Generator[Repository]:
-    """`--select` replaces the settings' selection and ignores; the other lists add to theirs."""
+    """`--select` replaces the settings' selection and ignores, and `--express` their schemas. Other lists add."""
     from ..api.repository import Repository
     from ..rules.settings import Settings
 
@@ -78,6 +85,7 @@ def open_repository(
         fail_on=fail_on or settings.fail_on,
         rules=settings.rules + (rules or []),
         schemas=settings.schemas + (schemas or []),
+        express=express or settings.express,
         encoding=encoding or settings.encoding,
         all_faces=all_faces or settings.all_faces,
         thorough=thorough or settings.thorough,

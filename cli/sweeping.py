@@ -43,6 +43,7 @@ def sweep(
     ignore: common.Ignore = None,
     fail_on: common.FailOn = None,
     rules: common.RuleFolders = None,
+    express: common.Express = None,
     schema: common.Schemas = None,
     encoding: common.Encoding = None,
     all_faces: common.AllFaces = False,
@@ -58,6 +59,7 @@ def sweep(
         ignore=ignore,
         fail_on=fail_on,
         rules=rules,
+        express=express,
         schemas=schema,
         encoding=encoding,
         all_faces=all_faces,
@@ -93,6 +95,7 @@ def audit(
     ignore: common.Ignore = None,
     fail_on: common.FailOn = None,
     rules: common.RuleFolders = None,
+    express: common.Express = None,
     all_faces: common.AllFaces = False,
     thorough: common.Thorough = False,
     config: common.Config = None,
@@ -100,7 +103,14 @@ def audit(
     """Compare stored models: manifoldness, and findings by rule, exporter, schema and folder."""
     targets = reporting.plan(format_, output, report)
     with common.open_repository(
-        config, select=select, ignore=ignore, fail_on=fail_on, rules=rules, all_faces=all_faces, thorough=thorough
+        config,
+        select=select,
+        ignore=ignore,
+        fail_on=fail_on,
+        rules=rules,
+        express=express,
+        all_faces=all_faces,
+        thorough=thorough,
     ) as repository:
         result = repository.audit(*selection or (), worst=worst)
         reporting.write(repository, result, targets)

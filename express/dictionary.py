@@ -83,7 +83,12 @@ def schema_for(identifier: str, own: Sequence[Schema]) -> Schema | None:
     for schema in own:
         if schema.name == re.split(r"[\s{]", text)[0]:
             return schema
-    return next((built_in(name) for pattern, name in _PATTERNS if re.match(pattern, text)), None)
+    return built_in(name) if (name := edition_for(text)) else None
+
+
+def edition_for(identifier: str) -> str | None:
+    """The name of the built-in dictionary for a FILE_SCHEMA entry in lower case."""
+    return next((name for pattern, name in _PATTERNS if re.match(pattern, identifier)), None)
 
 
 class Dictionary:

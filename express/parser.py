@@ -1,201 +1,263 @@
-"""Reads the entity and type declarations of an EXPRESS (ISO 10303-11) file. Rules and functions are skipped."""
+"""Parses the declarations of an EXPRESS (ISO 10303-11) file."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator
+import textwrap
+from collections.abc import Callable
 from pathlib import Path
-
-from msgspec.structs import replace
+from typing import TypeVar
 
 from ..errors import UsageError
-from .schema import Aggregate, Attribute, Entity, Schema
+from . import syntax
+from .schema import Schema, facts_of
+from .statements import StatementParser
+from .syntax import Algorithm, AttributeDeclaration, Clause, Declarations, Subtypes, Total, Unique, Variable, Where
+from .tokens import read_text
 
-_TOKEN = re.compile(r"""\(\*|--[^\n]*|'[^']*'|"[^"]*"|[a-z][a-z0-9_]*|\d+|:=|\S""")
-_REMARK_MARK = re.compile(r"\(\*|\*\)")
-_NAME = re.compile(r"[a-z][a-z0-9_]*")
-_AGGREGATES = {"set", "bag", "list", "array"}
-_AFTER_ATTRIBUTES = {"derive", "inverse", "unique", "where", "end_entity"}
-_ALGORITHMS = {"function", "procedure", "rule"}
+T = TypeVar("T")
+
+_SECTIONS = ("derive", "inverse", "unique", "where", "end_entity")
+_ALGORITHMS = ("function", "procedure", "rule")
 
 
 def parse_schema(path: Path) -> Schema:
-    """Returns the declarations of every schema in the file, under the name of the first."""
+    """The entities and types of every schema in the file, under the name of the first."""
+    return facts_of(parse(path, read_text(path), with_rules=False))
+
+
+def parse(path: Path, text: str, *, with_rules: bool = True) -> Declarations:
+    """Without rules, algorithms and WHERE clauses are skipped, which is quicker and forgives their mistakes."""
+    parser = _Parser(path, text, with_rules)
     try:
-        text = path.read_bytes().decode("latin-1").lower()
-    except OSError as error:
-        raise UsageError(f"{path}: {error.strerror}") from error
-    return _Parser(path, text).schema()
+        return parser.file()
+    except RecursionError:
+        raise parser.mistake(parser.offset, "this is nested too deeply") from None
 
 
-def _tokens(text: str) -> Iterator[tuple[str, int]]:
-    at = 0
-    while match := _TOKEN.search(text, at):
-        token, at = match[0], match.end()
-        if token == "(*":
-            depth = 1
-            while depth and (mark := _REMARK_MARK.search(text, at)):
-                depth += 1 if mark[0] == "(*" else -1
-                at = mark.end()
-        elif not token.startswith("--"):
-            yield token, match.start()
+class _Parser(StatementParser):
+    def __init__(self, path: Path, text: str, with_rules: bool) -> None:
+        super().__init__(path, text)
+        self._with_rules = with_rules
+        self._found = Declarations()
+        self._declared: set[str] = set()
+        self._algorithm = ""
 
-
-class _Parser:
-    def __init__(self, path: Path, text: str) -> None:
-        self._path, self._text = path, text
-        self._tokens = _tokens(text)
-        self._token, self._offset = next(self._tokens, ("", 0))
-        self._schema = Schema("")
-        self._extensions: list[tuple[str, str]] = []
-
-    def schema(self) -> Schema:
-        schema = self._schema
-        abstract: list[str] = []
-        while self._token:
-            keyword = self._take()
-            if keyword == "schema" and not schema.name:
-                schema.name = self._name()
-            elif keyword == "entity":
-                self._entity()
-            elif keyword == "type":
-                self._type_declaration()
-            elif keyword == "subtype_constraint":
-                header = self._through(";")
-                if "abstract" in self._through("end_subtype_constraint"):
-                    abstract.append(header[-1])
-            elif keyword in _ALGORITHMS:
-                self._through(f"end_{keyword}")
-        if not schema.name:
+    def file(self) -> Declarations:
+        # Some published schemas come with a cover note.
+        while self.token and self.token != "schema":
+            self.take()
+        if not self.token:
             raise UsageError(f"{self._path}: holds no SCHEMA declaration")
-        for name in abstract:
-            if name in schema.entities:
-                schema.entities[name] = replace(schema.entities[name], abstract=True)
-        for table in (schema.selects, schema.enumerations):
-            for name, base in self._extensions:
-                if name in table and base in table:
-                    table[name] = table[base] = sorted({*table[name], *table[base]})
-        return schema
+        while self.accept("schema"):
+            self._found.schemas.append(self.name())
+            self._declared.clear()
+            self.skip_to(";")
+            self.take()
+            while not self.accept("end_schema") and (self.token or self._with_rules):
+                if not self._declaration():
+                    if self._with_rules:
+                        raise self.error("a declaration or END_SCHEMA")
+                    self.take()
+            while self.token and self.token != "schema":
+                if self.take() in ("entity", "type", *_ALGORITHMS) and self._with_rules:
+                    raise self.mistake(self.offset, "this declaration stands outside a SCHEMA")
+        return self._found
 
-    def _entity(self) -> None:
-        name = self._name()
-        abstract = False
-        supertypes: list[str] = []
-        while (word := self._take()) != ";":
-            abstract |= word == "abstract"
-            if word == "subtype":
-                self._expect("of")
-                supertypes = self._names()
-        attributes: list[Attribute] = []
-        while self._token not in _AFTER_ATTRIBUTES:
-            attributes += self._attributes(derived=False)
-        if self._accept("derive"):
-            while self._token not in _AFTER_ATTRIBUTES:
-                # A derived attribute is written only where it takes the place of an inherited one.
-                attributes += [a for a in self._attributes(derived=True) if a.redeclares]
-        self._through("end_entity")
-        self._schema.entities[name] = Entity(tuple(supertypes), tuple(attributes), abstract)
-
-    def _attributes(self, *, derived: bool) -> list[Attribute]:
-        names = [self._attribute_name()]
-        while self._accept(","):
-            names.append(self._attribute_name())
-        self._expect(":")
-        optional = self._accept("optional")
-        domain = self._type()
-        if derived:
-            self._through(";")
+    def _declaration(self) -> bool:
+        found, keyword = self._found, self.token
+        if keyword in _ALGORITHMS and not self._with_rules:
+            self.skip_to(f"end_{keyword}")
+        elif keyword in ("use", "reference"):
+            self.expect(keyword, "from")
+            found.interfaces.append(self.name())
+            self.skip_to(";")
+            self.take()
+            return True
+        elif self.accept("constant"):
+            found.constants |= {constant.name: constant for constant in self._variables("end_constant")}
+        elif self.accept("entity"):
+            self._declare(found.entities, self._entity)
+        elif self.accept("type"):
+            self._declare(found.types, self._type)
+        elif self.accept("subtype_constraint"):
+            self._declare(found.subtype_constraints, self._subtype_constraint)
+        elif self.accept("function"):
+            self._declare(found.functions, self._function)
+        elif self.accept("procedure"):
+            # A rule that calls one is not compiled.
+            self._declare({}, self._function)
+        elif self.accept("rule"):
+            self._declare(found.rules, self._rule)
         else:
-            self._expect(";")
-        return [Attribute(name, domain, optional, derived, owner) for name, owner in names]
+            return False
+        self.expect(f"end_{keyword}", ";")
+        return True
 
-    def _attribute_name(self) -> tuple[str, str | None]:
-        if not self._accept("self"):
-            return self._name(), None
-        self._expect("\\")
-        owner = self._name()
-        self._expect(".")
-        name = self._name()
-        if self._accept("renamed"):
-            self._name()
-        return name, owner
+    def _declare(self, table: dict[str, T], declaration: Callable[[str], T]) -> None:
+        start, name = self.offset, self.name()
+        if self._algorithm and table is self._found.functions:
+            self.inner_functions = {**self.inner_functions, name: (name := f"{self._algorithm}__{name}")}
+        if name in self._declared and self._with_rules:
+            raise self.mistake(start, f"{name} is declared twice")
+        self._declared.add(name)
+        outside = self._algorithm, self.inner_functions
+        self._algorithm = name
+        table[name] = declaration(name)
+        self._algorithm, self.inner_functions = outside
 
-    def _type_declaration(self) -> None:
-        name = self._name()
-        self._expect("=")
-        self._accept("extensible")
-        self._accept("generic_entity")
-        if self._token in ("select", "enumeration"):
-            table = self._schema.selects if self._take() == "select" else self._schema.enumerations
-            self._accept("of")
-            if self._accept("based_on"):
-                self._extensions.append((name, self._name()))
-                self._accept("with")
-            table[name] = self._names() if self._sees("(") else []
+    def _clause(self, label: str, start: int) -> Clause:
+        return Clause(label, self.line(start), textwrap.dedent(self.since(start).expandtabs(4)))
+
+    def _entity(self, name: str) -> syntax.EntityDeclaration:
+        constraints: list[Where | Unique | Subtypes | Total] = []
+        supertypes: tuple[str, ...] = ()
+        while not self.accept(";"):
+            start = self.offset
+            if self.accept("abstract"):
+                constraints.append(Total(self._clause("abstract", start), ()))
+            elif self.accept("subtype"):
+                self.expect("of")
+                supertypes = self.bracketed(self.name)
+            elif not self.accept("supertype"):
+                raise self.error("';'")
+            elif self.accept("of"):
+                expression = self.expression()
+                constraints.append(Subtypes(self._clause("supertype", start), expression))
+        attributes: list[AttributeDeclaration] = []
+        for section in ("explicit", "derive", "inverse"):
+            if section == "explicit" or self.accept(section):
+                while self.token not in _SECTIONS:
+                    attributes += self._attributes(section)
+        if self.accept("unique"):
+            keys = self._labelled("ur", _SECTIONS, lambda: self.listed(self.expression))
+            constraints += [Unique(*key) for key in keys]
+        constraints += self._where("end_entity")
+        return syntax.EntityDeclaration(name, supertypes, tuple(attributes), tuple(constraints))
+
+    def _attributes(self, section: str) -> list[AttributeDeclaration]:
+        start = self.offset
+        names = self.listed(self._attribute_name)
+        self.expect(":")
+        optional, declared = self.accept("optional"), self.declared_type()
+        value = role = clause = None
+        if section == "derive":
+            self.expect(":=")
+            value = self.expression() if self._with_rules else self.skip_to(";")
+        elif section == "inverse":
+            self.expect("for")
+            entity = declared if isinstance(declared, str) else str(declared.member)
+            role = (entity, self.listed(self.name, ".")[-1])
+            clause = self._clause(names[0][0], start)
+        self.expect(";")
+        return [
+            AttributeDeclaration(name, declared, section, optional, owner, renamed, value, role, clause)
+            for name, owner, renamed in names
+        ]
+
+    def _attribute_name(self) -> tuple[str, str | None, str | None]:
+        if not self.accept("self"):
+            return self.name(), None, None
+        self.expect("\\")
+        owner = self.name()
+        self.expect(".")
+        return self.name(), owner, self.name() if self.accept("renamed") else None
+
+    def _labelled(self, prefix: str, ends: tuple[str, ...], body: Callable[[], T]) -> list[tuple[Clause, T]]:
+        """A clause without a label is named by its place, such as `wr2`."""
+        found: dict[str, tuple[Clause, T]] = {}
+        while self.token not in ends:
+            start, label = self.offset, f"{prefix}{len(found) + 1}"
+            if self.following[0] == ":":
+                label = self.name()
+                self.take()
+            if label in found:
+                raise self.mistake(start, f"the label {label} is used twice")
+            parsed = body()
+            self.expect(";")
+            found[label] = self._clause(label, start), parsed
+        return list(found.values())
+
+    def _where(self, end: str) -> tuple[Where, ...]:
+        if not self._with_rules:
+            self.skip_to(end)
+        return (
+            tuple(Where(*each) for each in self._labelled("wr", (end,), self.expression))
+            if self.accept("where")
+            else ()
+        )
+
+    def _type(self, name: str) -> syntax.TypeDeclaration:
+        self.expect("=")
+        self.accept("extensible")
+        self.accept("generic_entity")
+        members, base = (), None
+        if self.token in ("select", "enumeration"):
+            underlying = self.take()
+            self.accept("of")
+            if self.accept("based_on"):
+                base = self.name()
+                self.accept("with")
+            if self.token == "(":
+                members = self.bracketed(self.name)
         else:
-            self._schema.defined_types[name] = self._type()
-        self._through("end_type")
+            underlying = self.declared_type()
+        self.expect(";")
+        return syntax.TypeDeclaration(name, underlying, members, base, self._where("end_type"))
 
-    def _type(self) -> str | Aggregate:
-        name = self._name()
-        if name not in _AGGREGATES:
-            if self._accept("("):
-                self._through(")")
-                self._accept("fixed")
-            return name
-        fewest, most = self._bounds() if self._accept("[") else (None, None)
-        if name == "array":
-            fewest = most = None if fewest is None or most is None else most - fewest + 1
-        self._expect("of")
-        sparse = self._accept("optional")
-        unique = self._accept("unique") or name == "set"
-        return Aggregate(self._type(), fewest or 0, most, unique, sparse)
+    def _subtype_constraint(self, name: str) -> syntax.SubtypeConstraint:
+        self.expect("for")
+        entity = self.name()
+        self.expect(";")
+        constraints: list[Subtypes | Total] = []
+        while self.token != "end_subtype_constraint":
+            start = self.offset
+            if self.accept("abstract"):
+                self.expect("supertype")
+                constraints.append(Total(self._clause("abstract", start), ()))
+            elif self.accept("total_over"):
+                entities = self.bracketed(self.name)
+                constraints.append(Total(self._clause("total_over", start), entities))
+            else:
+                expression = self.expression()
+                constraints.append(Subtypes(self._clause("supertype", start), expression))
+            self.expect(";")
+        return syntax.SubtypeConstraint(name, entity, tuple(constraints))
 
-    def _bounds(self) -> tuple[int | None, int | None]:
-        text, depth = "", 1
-        while depth := depth + (self._token == "[") - (self._token == "]"):
-            text += self._take()
-        self._take()
-        lower, _, upper = text.partition(":")
-        return (int(lower) if lower.isdigit() else None, int(upper) if upper.isdigit() else None)
+    def _function(self, name: str) -> Algorithm:
+        groups = self.bracketed(self._variable, ";") if self.token == "(" else ()
+        result = self.declared_type() if self.accept(":") else "generic"
+        self.expect(";")
+        parameters = tuple(parameter for group in groups for parameter in group)
+        return Algorithm(name, parameters, result, self._head(), self.block("end_function", "end_procedure"))
 
-    def _names(self) -> list[str]:
-        self._expect("(")
-        names = [self._name()]
-        while self._accept(","):
-            names.append(self._name())
-        self._expect(")")
-        return names
+    def _rule(self, name: str) -> syntax.GlobalRule:
+        self.expect("for")
+        entities = self.bracketed(self.name)
+        self.expect(";")
+        algorithm = Algorithm(name, (), "generic", self._head(), self.block("where", "end_rule"))
+        return syntax.GlobalRule(entities, algorithm, self._where("end_rule"))
 
-    def _name(self) -> str:
-        if not _NAME.fullmatch(self._token):
-            raise self._error("a name")
-        return self._take()
+    def _head(self) -> tuple[Variable, ...]:
+        """The constants and local variables of an algorithm. What else it declares joins the schema's declarations."""
+        variables: list[Variable] = []
+        while True:
+            if (keyword := self.token) in ("constant", "local"):
+                variables += self._variables(f"end_{self.take()}")
+                self.expect(f"end_{keyword}", ";")
+            elif not self._declaration():
+                return tuple(variables)
 
-    def _through(self, end: str) -> list[str]:
-        skipped: list[str] = []
-        while (token := self._take()) != end:
-            skipped.append(token)
-        return skipped
+    def _variables(self, end: str) -> list[Variable]:
+        variables: list[Variable] = []
+        while self.token != end:
+            variables += self._variable()
+            self.expect(";")
+        return variables
 
-    def _sees(self, token: str) -> bool:
-        return self._token == token
-
-    def _accept(self, token: str) -> bool:
-        return self._sees(token) and bool(self._take())
-
-    def _expect(self, token: str) -> None:
-        if not self._accept(token):
-            raise self._error(f"'{token}'")
-
-    def _take(self) -> str:
-        token = self._token
-        if not token:
-            raise self._error("the rest of the declaration")
-        self._token, self._offset = next(self._tokens, ("", self._offset))
-        return token
-
-    def _error(self, wanted: str) -> UsageError:
-        line = self._text.count("\n", 0, self._offset) + 1
-        found = repr(self._token) if self._token else "the end of the file"
-        return UsageError(f"{self._path}:{line}: expected {wanted}, found {found}")
+    def _variable(self) -> list[Variable]:
+        self.accept("var")
+        names = self.listed(self.name)
+        self.expect(":")
+        declared = self.declared_type()
+        value = self.expression() if self.accept(":=") else None
+        return [Variable(name, declared, value) for name in names]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 
 from ..rules.results import CheckResult, ModelResult
@@ -31,6 +31,7 @@ def compare(
     now: str,
     *,
     all_faces: bool,
+    covered: Callable[[ModelResult, str], bool] = lambda result, rule: rule in result.examined,
 ) -> Comparison:
     """A model of `before` that has no result and was not skipped is that of a deleted file."""
     comparison = Comparison()
@@ -62,16 +63,17 @@ def compare(
         if earlier:
             whole = result.name in models and is_whole(models[result.name].complete, result.findings)
             for old in earlier:
-                is_fixed = _looked_for(old, result, whole) and (all_faces or not old.all_faces)
+                is_fixed = _looked_for(old, result, whole, covered(result, old.finding.rule)) and (
+                    all_faces or not old.all_faces
+                )
                 (comparison.fixed if is_fixed else comparison.not_checked).append(old)
     for name in sorted(remaining):
         (comparison.not_checked if name in skipped else comparison.dropped).extend(remaining[name])
     return comparison
 
 
-def _looked_for(old: Known, result: ModelResult, whole: bool) -> bool:
+def _looked_for(old: Known, result: ModelResult, whole: bool, ran: bool) -> bool:
     if result.status == "unreadable":
         return False
     # A fault in the shape may hide behind an instance that was lost.
-    rule = old.finding.rule
-    return old.fatal or (rule in result.examined and (whole or rule.startswith(("file.", "schema."))))
+    return old.fatal or (ran and (whole or old.finding.rule.startswith(("file.", "schema."))))

@@ -84,11 +84,11 @@ class Sweep:
         files = [self._swept(s, records[s.name].content, unreadable=s.name in unreadable) for s in sources]
 
         record = Record(store, inventory.folder, self._options.scope.shard)
-        changes = self._compare(record.findings, check, inventory)
+        changes = self._compare(record.findings, check, inventory, checker)
         summary = self._summary(check, changes)
         keep = self._settings.keep_sweeps
         trend = [*record.sweeps.values(), summary][-keep:]
-        shown = self._against_baseline(check, inventory, records) or changes
+        shown = self._against_baseline(check, inventory, records, checker) or changes
         result = self._result(check, files, shown, trend)
         deliver(result)
         record.add(summary, changes, lambda tx: inventory.update(tx, records, survey.removed, survey.subfolders()))
@@ -115,15 +115,21 @@ class Sweep:
         scope = self._options.scope
         return {name: some for name, some in findings.items() if scope.selects(name) and scope.owns(name)}
 
-    def _compare(self, before: KnownFindings, check: CheckResult, inventory: Inventory) -> Comparison:
+    def _compare(self, before: KnownFindings, check: CheckResult, inventory: Inventory, checker: Checker) -> Comparison:
         survey, own = self._survey, self._own(before)
         skipped = {*self._failures, *survey.out_of_reach, *filter(survey.listing.unlisted, own)}
         return compare(
-            own, check, inventory.models, skipped, self._started_at, all_faces=self._settings.tests_every_face
+            own,
+            check,
+            inventory.models,
+            skipped,
+            self._started_at,
+            all_faces=self._settings.tests_every_face,
+            covered=checker.covered,
         )
 
     def _against_baseline(
-        self, check: CheckResult, inventory: Inventory, records: dict[str, FileRecord]
+        self, check: CheckResult, inventory: Inventory, records: dict[str, FileRecord], checker: Checker
     ) -> Comparison | None:
         if not (baseline := self._options.baseline):
             return None
@@ -132,7 +138,7 @@ class Sweep:
         missing = [name for name in baseline.names() if scope.selects(name) and name not in listing.sources]
         baseline.follow_moves((name for name in missing if not listing.unlisted(name)), contents)
         before = baseline.findings()
-        changes = self._compare(before, check, inventory)
+        changes = self._compare(before, check, inventory, checker)
         if self._options.update_baseline:
             accepted = changes.unchanged + changes.new
             baseline.update(self._own(before), accepted + changes.not_checked, contents)

@@ -19,7 +19,9 @@ Severity = Literal["info", "warning", "error"]
 SEVERITIES: tuple[Severity, ...] = get_args(Severity)
 
 BUILT_IN = Path(__file__).parent
-_GROUPS = ("topology", "geometry", "product", "509", "508", "511", "514", "schema", "file")
+_GROUPS = ("topology", "geometry", "product", "mesh", "509", "508", "511", "514", "schema", "file")
+# The group of the rules that are compiled from an EXPRESS schema, and the start of their ids.
+COMPILED = "express"
 # Those that decide whether a model is manifold.
 MANIFOLD_RULES = frozenset({"edge-shared-by-more-than-two-faces", "face-in-several-face-sets", "non-manifold-vertex"})
 _REQUIRED = ("id", "severity", "title")
@@ -42,6 +44,8 @@ class Rule:
     file: CypherFile
     # Whether it reads CUTS or OVERLAPS, and so runs only with `thorough`, or when it is selected by its whole id.
     reads_collisions: bool = False
+    # The text that it was compiled from, if it is a schema's.
+    express: str = ""
 
     @property
     def cypher(self) -> str:
@@ -60,13 +64,14 @@ class Rule:
         return pattern == self.group or (name.startswith(pattern) and not splits_a_number)
 
 
-def load_rules(folders: Iterable[Path] = ()) -> list[Rule]:
-    """The built-in rules, then those in the user's folders."""
+def load_rules(folders: Iterable[Path] = (), compiled: Iterable[Rule] = ()) -> list[Rule]:
+    """The built-in rules, then those in the user's folders, and then the compiled ones."""
     rules = [_read(path, group, [BUILT_IN]) for group in _GROUPS for path in _files(BUILT_IN / group)]
     for folder in dict.fromkeys(folder.resolve() for folder in folders):
         if not (paths := _files(folder)):
             raise UsageError(f"{folder}: " + ("holds no .cypher file" if folder.is_dir() else "no such folder"))
         rules += [_read(path, "own", [folder, BUILT_IN]) for path in paths]
+    rules += compiled
     seen: dict[str, Rule] = {}
     for rule in rules:
         if (first := seen.setdefault(rule.id.lower(), rule)) is not rule:
@@ -93,7 +98,18 @@ def find_rule(rules: Sequence[Rule], name: str) -> Rule:
     raise _unknown(rules, name)
 
 
+def some_of(names: Sequence[str]) -> str:
+    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")
+
+
+def is_compiled(pattern: str) -> bool:
+    """Whether an id or a pattern is about compiled rules."""
+    return pattern.lower().partition(".")[0] == COMPILED
+
+
 def _unknown(rules: Sequence[Rule], name: str) -> UsageError:
+    if is_compiled(name) and not any(rule.group == COMPILED for rule in rules):
+        return UsageError(f"no rule is called {name!r}. The rules of a schema need --express and the schema.")
     close = difflib.get_close_matches(name, [rule.id for rule in rules], 1)
     hint = f"Did you mean {close[0]}?" if close else "`stepgraph rules` lists them."
     return UsageError(f"no rule is called {name!r}. {hint}")

@@ -19,7 +19,7 @@ from .stored import read_outcomes, write_outcomes
 
 # Raise it when the same rows from a rule would give other findings.
 _ENGINE_VERSION = 2
-_THREADS = 2
+THREADS = 2
 # Results are stored after each group of models, so an interrupted check resumes.
 _GROUP_INSTANCES = 2_000_000
 _GROUP_MODELS = 1000
@@ -61,7 +61,7 @@ def evaluate(
             validate(store, rule, settings)
     if due:
         progress.start("Checking", sum(map(len, due.values())))
-    for keys in _groups([model for model in models if model["key"] in due]):
+    for keys in in_groups([model for model in models if model["key"] in due]):
         fresh = _run(store, {key: due[key] for key in keys}, settings, progress, afresh)
         locate(store, fresh)
         if changed := {key: new for key, new in fresh.items() if not new.items() <= stored.get(key, {}).items()}:
@@ -78,7 +78,7 @@ def _version(rule: Rule, settings: Settings) -> str:
     return f"{_ENGINE_VERSION}{rule.version}{tests}{limits}"
 
 
-def _groups(models: Sequence[Row]) -> Iterator[list[str]]:
+def in_groups(models: Sequence[Row]) -> Iterator[list[str]]:
     keys: list[str] = []
     instances = 0
     for model in models:
@@ -99,7 +99,7 @@ def _run(
         for rule in rules:
             jobs.setdefault(rule.id, (rule, []))[1].append(key)
     fresh: Outcomes = {key: {} for key in due}
-    pool = ThreadPoolExecutor(_THREADS)
+    pool = ThreadPoolExecutor(THREADS)
 
     def submit(*, geometry: bool) -> dict[Future[dict[str, Outcome]], Rule]:
         chosen = (job for job in jobs.values() if (job[0].reads_geometry or job[0].reads_collisions) == geometry)

@@ -80,6 +80,9 @@ class ModelResult:
     size_mm: list[float] | None = None
     # Whether its file could not be found, so that this is the result of what the file held when it was last read.
     out_of_reach: bool = False
+    # The EXPRESS schema whose rules were applied, and why each of some rules could not be evaluated, or only in part.
+    express_schema: str | None = None
+    not_evaluated: dict[str, str] = field(default_factory=dict[str, str])
 
 
 @dataclass(slots=True)

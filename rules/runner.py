@@ -49,6 +49,8 @@ class Outcome:
 
     examined: int = 0
     findings: list[Finding] = field(default_factory=list[Finding])
+    # Why a compiled rule could not be evaluated, or not on every subject.
+    not_evaluated: str = ""
 
 
 def query_of(rule: Rule) -> str:

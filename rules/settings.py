@@ -49,6 +49,8 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     # In millimetres: how far the triangles of a view or an export may lie from the exact faces.
     chord_tolerance: Annotated[float, msgspec.Meta(ge=1e-6, le=1e100)] = 0.1
     schemas: list[Path] = []
+    # Schemas whose rules are checked too: files, and folders from which FILE_SCHEMA picks.
+    express: list[Path] = []
     encoding: str | None = None
     # Patterns in the style of .gitignore, relative to the swept folder.
     sweep_include: list[str] = []

@@ -2,7 +2,8 @@
 
 A model's `results` holds, as JSON, each rule's version and how many subjects and findings it had. The
 findings are nodes. They count only while their number is the one recorded, so a write that was cut short,
-or two at once, lead to a fresh run and never to a wrong result.
+or two at once, lead to a fresh run and never to a wrong result. Why a rule was not evaluated follows its
+version on a second line, where earlier releases can still read the entry.
 """
 
 from __future__ import annotations
@@ -51,9 +52,9 @@ def read_outcomes(store: Store, keys: Sequence[str], versions: Mapping[str, str]
         for values in row["findings"]:
             findings[values[0]].append(Finding(*values))
         outcomes[row["key"]] = {
-            rule: Outcome(examined, sorted(findings[rule], key=position))
+            rule: Outcome(examined, sorted(findings[rule], key=position), version.partition("\n")[2])
             for rule, (version, examined, count) in _decode(row["results"]).items()
-            if versions.get(rule) == version and count == len(findings[rule])
+            if versions.get(rule) == version.partition("\n")[0] and count == len(findings[rule])
         }
     return outcomes
 
@@ -70,7 +71,10 @@ def write_outcomes(store: Store, outcomes: Mapping[str, Mapping[str, Outcome]], 
             fresh = outcomes[row["key"]]
             results = {rule: entry for rule, entry in _decode(row["results"]).items() if rule not in fresh}
             if done:
-                results |= {rule: (versions[rule], o.examined, len(o.findings)) for rule, o in fresh.items()}
+                results |= {
+                    rule: (f"{versions[rule]}\n{o.not_evaluated}".removesuffix("\n"), o.examined, len(o.findings))
+                    for rule, o in fresh.items()
+                }
             updates.append([row["key"], {"results": msgspec.json.encode(results).decode()}])
         tx.run(UPDATE_MODELS, rows=updates)
 
@@ -89,7 +93,10 @@ def write_outcomes(store: Store, outcomes: Mapping[str, Mapping[str, Outcome]], 
 
 def forget_outcomes(store: Store) -> None:
     """For when the graph may have been changed behind the loader's back."""
-    store.write("MATCH (model:StepgraphModel) SET model.results = null, model.tested = null, model.measured = null")
+    store.write(
+        "MATCH (model:StepgraphModel) SET model.results = null, model.tested = null, model.measured = null, "
+        "model.express_facts = model.express_facts[..0]"
+    )
 
 
 @lru_cache(maxsize=256)

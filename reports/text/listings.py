@@ -66,6 +66,11 @@ def write_explanation(out: Terminal, rule: Rule) -> None:
             out.line((heading, "bold"))
             for line in textwrap.wrap(text, 96):
                 out.line("  ", line)
+    if rule.express:
+        out.line()
+        out.line(("EXPRESS", "bold"))
+        for line in rule.express.splitlines():
+            out.line("  ", line)
     out.line()
     out.line(("Cypher", "bold"), ", run once for each `model`")
     for line in rule.cypher.splitlines():

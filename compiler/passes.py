@@ -1,0 +1,60 @@
+"""Makes queries of checks. Each is to run with `model` bound, as a rule's does (docs/writing-rules.md)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from . import cypher
+from .checks import MODEL, SUBJECT, Check
+from .cypher import Code, Form
+from .layout import Layout, fresh_name
+from .scope import Session
+
+_WIDTH = 88
+
+
+def joined_query(session: Session, checks: Sequence[Check]) -> str:
+    """One pass for checks of the same form and entity, of which there is only one if it is a key.
+
+    It returns a row for each violation: the check's `place`, the `subject`, and the `related` instances.
+    """
+    first, codes = checks[0], cypher.listed([check.code for check in checks])
+    places = f"UNWIND range(0, {len(checks) - 1}) AS place"
+    template = {
+        "condition": f"@1\nWITH subject, @0 AS verdicts WHERE false IN verdicts\n{places}\n"
+        "WITH place, subject WHERE verdicts[place] = false\nRETURN place, subject, [] AS related",
+        "key": "@1\nWITH @0[0] AS key, collect(subject) AS same WHERE key IS NOT NULL AND size(same) > 1\n"
+        "UNWIND same AS subject\nRETURN 0 AS place, subject, [other IN same[..7] WHERE other <> subject][..6] AS related",
+        "offenders": f"WITH @0 AS offenders\n{places}\nUNWIND offenders[place] AS subject\n"
+        "RETURN place, subject, [] AS related",
+    }[first.form]
+    return _query(session, first, template, codes, Layout(None))
+
+
+def rule_query(session: Session, checks: Sequence[Check]) -> str:
+    """The checks of one rule as a query of its own, laid out for a person."""
+    templates = {
+        "condition": "@1\nWITH subject,\n  @0 AS holds\nRETURN subject, CASE WHEN NOT holds THEN {} END AS finding",
+        "key": "@1\nWITH collect(subject) AS same,\n  @0 AS key\nUNWIND same AS subject\n"
+        "RETURN subject, CASE WHEN key IS NOT NULL AND size(same) > 1 THEN {} END AS finding",
+        "offenders": "UNWIND\n  @0 AS subject\nRETURN subject, {} AS finding",
+    }
+    queries = [_query(session, check, templates[check.form], check.code, Layout(_WIDTH)) for check in checks]
+    return "\nUNION ALL\n".join(queries) or "// No file can break it.\nRETURN model AS subject, null AS finding"
+
+
+def _query(session: Session, check: Check, template: str, code: Code, layout: Layout) -> str:
+    names = {SUBJECT: "subject", MODEL: "model"}
+    clauses: list[str] = []
+
+    def define(reader: Code) -> None:
+        for variable in reader.uses:
+            if variable.definition and variable not in names:
+                define(variable.definition)
+                text = layout.text(variable.definition, names)
+                names[variable] = fresh_name(variable.hint, frozenset(names.values()))
+                clauses.append(f"WITH *, {text} AS {names[variable]}")
+
+    define(code)
+    subjects = session.population.match(SUBJECT, check.entity) if check.entity else cypher.NULL
+    return "\n".join([*clauses, layout.text(Form(template, code, subjects), names)])

@@ -1,0 +1,117 @@
+"""Calls of functions and derived attributes. A body is written out at each call, unless it calls itself."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+from ..express.specification import Inherited
+from ..express.syntax import Algorithm, AttributeDeclaration
+from . import cypher, statements, stored
+from .cypher import Const, NotCompilableError, Var
+from .instances import conformed
+from .population import General
+from .recursion import Table
+from .scope import Scope, Session
+from .spellings import allowed_slot
+from .values import NOTHING, Type, Value
+
+# A routine that calls itself with other kinds of arguments is written out so many times, since it often ends there.
+_MOST_NESTED = 3
+_MOST_ROUNDS = 12
+
+
+class _RecursionFoundError(Exception):
+    def __init__(self, algorithm: Algorithm) -> None:
+        self.algorithm = algorithm
+
+
+class _Body(NamedTuple):
+    parameters: list[Value]
+    result: Value
+    doubts: set[str]
+
+
+def invoke(session: Session, algorithm: Algorithm, given: Sequence[Value]) -> Value:
+    name, table = algorithm.name, session.recursion
+    if len(given) != len(algorithm.parameters):
+        raise NotCompilableError(f"{name} is called with a wrong number of arguments")
+    arguments = [conformed(session, each, p.type) for each, p in zip(given, algorithm.parameters, strict=True)]
+    if table and name in table.algorithms:
+        return table.look_up(name, arguments)
+    is_general = isinstance(session.population, General)
+    shapes = tuple(each.type.depth if is_general else each.type for each in arguments)
+    outer = [each for called, each in session.calls if called == name]
+    if shapes in outer or len(outer) == _MOST_NESTED:
+        if is_general and "." in name:
+            # The published schemas forbid such chains, and a loop for them would bury what the rule says.
+            return Value(cypher.give_up(f"{name} is derived from itself"), _declared_type(session, algorithm))
+        raise _RecursionFoundError(algorithm)
+    calls = session.calls
+    session.calls = [*calls, (name, shapes)]
+    try:
+        return _written_out(session, algorithm, arguments)
+    except _RecursionFoundError as found:
+        if table or outer or found.algorithm.name != name:
+            raise
+        return _tabulated(session, algorithm, arguments)
+    finally:
+        session.calls = calls
+
+
+def _written_out(session: Session, algorithm: Algorithm, arguments: Sequence[Value]) -> Value:
+    key: Hashable = (algorithm.name, *((a.type, isinstance(a.code, Const) and repr(a.code.value)) for a in arguments))
+    if session.recursion or not (body := session.bodies.get(key)):
+        parameters = [
+            each if isinstance(each.code, Const) else Value(Var(parameter.name), each.type)
+            for each, parameter in zip(arguments, algorithm.parameters, strict=True)
+        ]
+        earlier, session.doubts = session.doubts, set()
+        try:
+            body = _Body(parameters, _result(session, algorithm, parameters), session.doubts)
+        finally:
+            session.doubts = earlier | session.doubts
+        if not session.recursion:
+            session.bodies[key] = body
+    session.doubts |= body.doubts
+    code = body.result.code
+    for parameter, argument in zip(body.parameters, arguments, strict=True):
+        if isinstance(parameter.code, Var):
+            code = cypher.let(parameter.code, argument.code, code)
+    return Value(code, body.result.type)
+
+
+def _tabulated(session: Session, algorithm: Algorithm, arguments: Sequence[Value]) -> Value:
+    """Compiles the bodies again and again, until the types of their arguments and results stop growing."""
+    session.recursion = table = Table(algorithm)
+    try:
+        first = table.call(algorithm.name, arguments)
+        for _ in range(_MOST_ROUNDS):
+            before = table.types()
+            try:
+                for name in list(table.parameters):
+                    session.calls = []
+                    table.define(name, _result(session, table.algorithms[name], table.arguments(name)))
+            except _RecursionFoundError as found:
+                table.algorithms[found.algorithm.name] = found.algorithm
+                continue
+            if table.types() == before:
+                return table.solve(algorithm.name, first)
+    finally:
+        session.recursion = None
+    raise NotCompilableError(f"{algorithm.name} builds ever deeper values")
+
+
+def _result(session: Session, algorithm: Algorithm, arguments: Sequence[Value]) -> Value:
+    entity, is_derivation, _ = algorithm.name.partition(".")
+    variables = {parameter.name: each for parameter, each in zip(algorithm.parameters, arguments, strict=True)}
+    scope = Scope(session, variables, entity=entity if is_derivation else None)
+    return statements.execute(scope, algorithm, lambda _: NOTHING)
+
+
+def _declared_type(session: Session, algorithm: Algorithm) -> Type:
+    """That of an explicit attribute with the type of its result."""
+    declaration = AttributeDeclaration("result", algorithm.result, "explicit", optional=True)
+    slot, entities = allowed_slot(session.schema, Inherited("", declaration, declaration))
+    slot.targets = {kind for entity in entities for kind in session.population.extent(entity)}
+    return stored.read(session, Value(Var("owner"), Type()), slot, algorithm.result).type

@@ -1,0 +1,1 @@
+"""The rules that are compiled from the user's EXPRESS schemas (docs/express.md)."""
