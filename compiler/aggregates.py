@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from . import cypher
 from .cypher import Code, Const, Form, NotCompilableError
@@ -49,17 +50,22 @@ def whole(number: Value) -> Value:
     return value(cypher.call("toInteger", number.code), simple("integer", number.type.optional))
 
 
-def size(given: Value) -> Value:
-    code, type_ = plain(given)
+def as_aggregate(given: Value) -> Value:
+    """`?` where the value of a select is no aggregate."""
+    code, type_ = given = plain(given)
     if not type_.aggregations:
         return NOTHING
-    if isinstance(code, Const) and isinstance(code.value, tuple):
-        return constant(len(code.value))
-    if type_.simple or type_.kinds or type_.built:
-        code = cypher.at(
-            cypher.filtered(cypher.listed([code]), "item", lambda item: cypher.Operator("@0 IS :: LIST<ANY>", item)), 0
-        )
-        type_ = type_.or_absent()
+    if not (type_.simple or type_.kinds or type_.built):
+        return given
+    lists = cypher.filtered(cypher.listed([code]), "item", lambda item: cypher.Operator("@0 IS :: LIST<ANY>", item))
+    nothing = frozenset[Any]()
+    return Value(cypher.at(lists, 0), replace(type_, simple=nothing, items=nothing, kinds=nothing, built=(), optional=True))
+
+
+def size(given: Value) -> Value:
+    code, type_ = as_aggregate(given)
+    if isinstance(code, Const):
+        return constant(len(code.value)) if isinstance(code.value, tuple) else NOTHING
     items = [0] if type_.is_empty else None
     return value(cypher.call("size", cypher.in_any_order(code)), simple("integer", type_.optional, items))
 
@@ -116,7 +122,7 @@ def _spliced(given: Value, place: Value, new: Sequence[Value], dropped: int) -> 
 
 def contains(given: Value, item: Value) -> Value:
     """`item IN given`"""
-    given, item = plain(given), plain(item)
+    given, item = as_aggregate(given), plain(item)
     if not given.type.aggregations:
         return condition(cypher.NULL, True)
     given = plain_members(given)
@@ -145,12 +151,12 @@ def combined(operator: str, left: Value, right: Value) -> Value:
         raise NotCompilableError(f"the kind of an aggregate that is an operand of {operator} is not known")
     depth = max(left.type.depth, right.type.depth)
 
-    def as_aggregate(each: Value) -> Value:
+    def as_members(each: Value) -> Value:
         is_member = each.type.depth < depth and not (each.type.aggregations and each.type.is_empty)
         return initialized([(each, None)]) if is_member else each
 
     def result(one: Value, other: Value) -> Value:
-        one, other = as_aggregate(one), as_aggregate(other)
+        one, other = as_members(one), as_members(other)
         is_set = kind == {"set"} or (operator == "*" and "set" in other.type.aggregations)
         if operator == "+":
             return _united(one, other, *kind)

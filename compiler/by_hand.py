@@ -15,19 +15,22 @@ from .scope import Session
 from .values import Value, bind_all, choose, constant, if_true, value
 
 
-def replacement(session: Session, name: str) -> Callable[..., Value | None] | None:
+def replacement(session: Session, name: str, arguments: int) -> Callable[..., Value | None] | None:
     """None unless the schema's function has as many parameters as the published one, and names the same types.
 
     What it returns may give None for arguments that it does not cover.
     """
-    if name not in _FUNCTIONS or not (function := session.schema.declarations.functions.get(name)):
+    if name not in _FUNCTIONS or arguments != _FUNCTIONS[name][0]:
         return None
-    count, wanted, compiled = _FUNCTIONS[name]
+    declarations, (count, wanted, compiled) = session.schema.declarations, _FUNCTIONS[name]
+    if not (function := declarations.functions.get(name)):
+        # It stands in one of the schemas that were not given.
+        return compiled if set(declarations.interfaces) - set(declarations.schemas) else None
     strings = (node.value.lower() for node in syntax.walk(function) if isinstance(node, syntax.String))
     named = {text.removeprefix(f"{session.schema.name}.") for text in map(session.schema.requalified, strings)} - {""}
     is_published = (len(function.parameters), named) == (count, set(wanted.split()))
     if name == "using_representations":
-        is_published = is_published and bool(replacement(session, "using_items"))
+        is_published = is_published and bool(replacement(session, "using_items", 2))
     return compiled if is_published else None
 
 
@@ -69,6 +72,7 @@ def _as_array(members: Value, low: Value) -> Value:
 
 _FUNCTIONS: dict[str, tuple[int, str, Callable[..., Value | None]]] = {
     "bag_to_set": (1, "", _bag_to_set),
+    "dependently_instantiated": (3, "generic", usage.dependently_instantiated),
     "item_in_context": (2, "representation.items representation_item", usage.item_in_context),
     "list_to_array": (3, "", _list_to_array),
     "make_array_of_array": (5, "", _make_array_of_array),

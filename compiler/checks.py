@@ -19,7 +19,7 @@ from .hoisting import hoisted, knowing_repeats
 from .logic import all_of, any_of, every, negated
 from .population import COMPLEX, Population
 from .queries import selection
-from .scope import Scope, Session
+from .scope import TOO_LARGE, Scope, Session
 from .values import TAG, Type, Value, bind, choose, condition, constant, plain, truth, value, when_present
 
 SUBJECT, MODEL = Var("subject"), Var("model")
@@ -67,7 +67,7 @@ def compile_constraint(session: Session, constraint: Constraint) -> Compiled:
     except RecursionError:
         raise NotCompilableError("it is nested too deeply") from None
     if any(check.code.size > _MOST_CHARACTERS for check in checks):
-        raise NotCompilableError("its functions are too large to be written out")
+        raise NotCompilableError(TOO_LARGE)
     checks = [c for c in checks if not any(cypher.is_const(c.code, idle) for idle in (True, None, ()))]
     gaps = {kind.flaw for entity in entities for kind in session.population.candidates(entity) if kind.flaw}
     return Compiled(checks, entities, frozenset(session.doubts), frozenset(gaps))

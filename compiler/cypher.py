@@ -208,10 +208,15 @@ def let(variable: Var, value: Code, body: Code) -> Code:
     if isinstance(body, Let) and variable not in body.value.uses:
         return Let(body.variable, body.value, let(variable, value, body.body))
     if isinstance(body, Case):
-        (test, result), *rest = body.branches
-        otherwise = case(rest, body.otherwise)
-        if variable not in test.uses and (variable in result.uses) != (variable in otherwise.uses):
-            return case([(test, let(variable, value, result))], let(variable, value, otherwise))
+        # The tests are at the even places of its parts, each followed by its result.
+        first, *later = (place for place, part in enumerate(body.parts) if variable in part.uses)
+        before, rest = body.branches[: first // 2], body.branches[first // 2 :]
+        if not rest:
+            return Case(before, let(variable, value, body.otherwise))
+        if first % 2 and not later:
+            return Case([*before, (rest[0][0], let(variable, value, rest[0][1])), *rest[1:]], body.otherwise)
+        if before:
+            return Case(before, Let(variable, value, Case(rest, body.otherwise)))
     return Let(variable, value, body)
 
 

@@ -58,7 +58,7 @@ def translate(scope: Scope, expression: Expression) -> Value:
         case syntax.Index(base, first, last):
             given = plain(scope.value(base))
             if given.type.aggregations:
-                return aggregates.member(given, scope.value(first))
+                return aggregates.member(aggregates.as_aggregate(given), scope.value(first))
             return arithmetic.substring(given, scope.value(first), scope.value(last or first))
         case syntax.Query():
             return query(scope, expression)
@@ -134,10 +134,11 @@ def _call(scope: Scope, call: syntax.Call) -> Value:
         if len(arguments) != count:
             raise NotCompilableError(f"{name.upper()} is called with a wrong number of arguments")
         return compiled(session, *arguments)
+    if (by_hand := replacement(session, name, len(arguments))) and (result := by_hand(session, *arguments)):
+        return result
     if not (function := session.schema.declarations.functions.get(name)):
         raise NotCompilableError("it calls FORMAT" if name == "format" else f"the schema does not declare {name}")
-    by_hand = len(arguments) == len(function.parameters) and replacement(session, name)
-    return (by_hand and by_hand(session, *arguments)) or routines.invoke(session, function, arguments)
+    return routines.invoke(session, function, arguments)
 
 
 def _typeof_argument(expression: Expression) -> Expression | None:

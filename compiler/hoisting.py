@@ -106,4 +106,4 @@ def _inside(node: Node) -> Iterator[tuple[Node, str | None]]:
 
 def _may_recurse(schema: Specification, expression: Expression) -> bool:
     """Such a call must stay behind the test that ends its recursion."""
-    return not schema.recursive.isdisjoint(n.name for n in syntax.walk(expression) if isinstance(n, syntax.Call))
+    return any(n.name in schema.callees(n.name) for n in syntax.walk(expression) if isinstance(n, syntax.Call))

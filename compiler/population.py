@@ -223,7 +223,7 @@ class General(Population):
                     for other in others
                     if other.name not in kind.entities
                     and (held := schema.attributes(other.entities).get(key))
-                    and held.declaration.section == "derive"
+                    and held.declaration.value
                     and held.declaration != own
                 ]
             else:
@@ -275,4 +275,6 @@ class General(Population):
 
 
 def _has_label(node: Code, *labels: str) -> Code:
-    return Operator("@0:" + "|".join(map(cypher.name, labels)), node)
+    # Always on a variable. Neo4j runs out of memory while it plans `[(a)-->(b) | b][0]:label`.
+    template = "@0:" + "|".join(map(cypher.name, labels))
+    return cypher.sharing(node, "node", lambda variable: Operator(template, variable, looped=0))

@@ -9,16 +9,17 @@ from ..express import syntax
 from ..express.constraints import base_of
 from ..express.syntax import Expression, Query
 from . import cypher, instances, usage
+from .aggregates import as_aggregate
 from .attributes import stored_step
 from .by_hand import replacement
 from .cypher import Const, Form, Var
 from .hoisting import hoisted
 from .scope import Scope, names_in
-from .values import NOTHING, VOID, Type, Value, aggregate, if_true, plain, value
+from .values import NOTHING, VOID, Type, Value, aggregate, if_true, value
 
 
 def query(scope: Scope, expression: Query) -> Value:
-    source = plain(_narrowed_source(scope, expression) or scope.value(expression.source))
+    source = as_aggregate(_narrowed_source(scope, expression) or scope.value(expression.source))
     if not source.type.aggregations:
         return NOTHING
     member = Var(expression.variable)
@@ -75,7 +76,7 @@ def _candidates(scope: Scope, conjunct: Expression, variable: str, type_: Type) 
     """Instances among which are all for which the conjunct is true."""
     match conjunct:
         case syntax.Call("item_in_context", (item, syntax.Name(name))) if name == variable:
-            if variable not in names_in(item) and replacement(scope.session, "item_in_context"):
+            if variable not in names_in(item) and replacement(scope.session, "item_in_context", 2):
                 contexts = usage.contexts_of(scope.session, scope.value(item))
                 return contexts and cypher.distinct(contexts.code)
         case syntax.Operation(":=:" | "in" as operator, left, right):

@@ -14,8 +14,9 @@ from .cypher import EMPTY, Case, Code, Const, Each, Fold, Form, Let, Var
 from .values import VOID, Type, Value, value
 
 # A chain of calls takes two rounds for each link.
-MOST_DEPTH = 100
-MOST_CALLS = 5000
+_MOST_DEPTH = 100
+# A look-up passes over the table. This bounds the entries passed over for one first call, to some seconds' work.
+_MOST_WORK = 20_000_000
 _LOOK_UP = "look-up"
 
 
@@ -59,17 +60,16 @@ class Table:
         *earlier, (_, last) = self._bodies.items()
         called = cypher.at(self._call, 0)
         body = cypher.case([(cypher.infix(called, "=", Const(each)), code) for each, code in earlier], last)
-        reason = f"{name} does not end within {MOST_DEPTH} steps and {MOST_CALLS:,} calls"
+        reason = f"{name} calls itself without end, too deeply or too often"
 
         def solved(root: Code) -> Code:
             def step(state: Code, _: Code) -> Code:
-                wanted = cypher.get(state, "wanted")
-                is_over = Form(f"NOT 0 < size(@0) <= {MOST_CALLS}", wanted)
-                advanced = cypher.let(self._known, cypher.get(state, "known"), self._round(wanted, body))
+                is_over = Form(f"@0.wanted = [] OR @0.work > {_MOST_WORK}", state)
+                advanced = cypher.let(self._known, cypher.get(state, "known"), self._round(state, body))
                 return cypher.case([(is_over, state)], advanced)
 
-            start = cypher.Map({"known": EMPTY, "wanted": cypher.listed([root])})
-            end = cypher.folded(start, Form(f"range(0, {2 * MOST_DEPTH})"), "round", step)
+            start = cypher.Map({"known": EMPTY, "wanted": cypher.listed([root]), "work": Const(0.0)})
+            end = cypher.folded(start, Form(f"range(0, {2 * _MOST_DEPTH})"), "round", step)
             return cypher.sharing(
                 end,
                 "end",
@@ -81,7 +81,9 @@ class Table:
 
         return Value(cypher.sharing(first, "first", solved), self._results[name].widened())
 
-    def _round(self, wanted: Code, body: Code) -> Code:
+    def _round(self, before: Code, body: Code) -> Code:
+        wanted = cypher.get(before, "wanted")
+
         def is_missing(call: Code) -> Code:
             entry = Var("entry")
             return Form("none(@2 IN @0 WHERE @2[0] = @1)", self._known, call, entry, bound=[entry], looped=0)
@@ -107,7 +109,8 @@ class Table:
             # The first call stays first, and nothing else matters once it is done.
             is_solved = cypher.infix(cypher.at(cypher.at(attempts, 0), 2), "=", EMPTY)
             still_wanted = cypher.case([(is_solved, EMPTY)], cypher.distinct(pending))
-            return cypher.Map({"known": cypher.infix(self._known, "+", done), "wanted": still_wanted})
+            work = Form("@0.work + (size(@0.known) + size(@0.wanted)) ^ 2", before)
+            return cypher.Map({"known": cypher.infix(self._known, "+", done), "wanted": still_wanted, "work": work})
 
         return cypher.sharing(cypher.each(self._call, wanted, cypher.TRUE, attempt), "attempts", state)
 

@@ -12,13 +12,15 @@ from .cypher import Const, NotCompilableError, Var
 from .instances import conformed
 from .population import General
 from .recursion import Table
-from .scope import Scope, Session
+from .scope import TOO_LARGE, Scope, Session
 from .spellings import allowed_slot
 from .values import NOTHING, Type, Value
 
 # A routine that calls itself with other kinds of arguments is written out so many times, since it often ends there.
 _MOST_NESTED = 3
 _MOST_ROUNDS = 12
+# For any file, a function that reaches more is never small enough. This spares seconds of trying.
+_MOST_CALLEES = 30
 
 
 class _RecursionFoundError(Exception):
@@ -30,6 +32,7 @@ class _Body(NamedTuple):
     parameters: list[Value]
     result: Value
     doubts: set[str]
+    steps: int
 
 
 def invoke(session: Session, algorithm: Algorithm, given: Sequence[Value]) -> Value:
@@ -40,6 +43,8 @@ def invoke(session: Session, algorithm: Algorithm, given: Sequence[Value]) -> Va
     if table and name in table.algorithms:
         return table.look_up(name, arguments)
     is_general = isinstance(session.population, General)
+    if is_general and len(session.schema.callees(name)) > _MOST_CALLEES:
+        raise NotCompilableError(TOO_LARGE)
     shapes = tuple(each.type.depth if is_general else each.type for each in arguments)
     outer = [each for called, each in session.calls if called == name]
     if shapes in outer or len(outer) == _MOST_NESTED:
@@ -61,14 +66,17 @@ def invoke(session: Session, algorithm: Algorithm, given: Sequence[Value]) -> Va
 
 def _written_out(session: Session, algorithm: Algorithm, arguments: Sequence[Value]) -> Value:
     key: Hashable = (algorithm.name, *((a.type, isinstance(a.code, Const) and repr(a.code.value)) for a in arguments))
-    if session.recursion or not (body := session.bodies.get(key)):
+    if not session.recursion and (body := session.bodies.get(key)):
+        # So that whether a rule compiles does not depend on the rules before it.
+        session.spend(body.steps)
+    else:
         parameters = [
             each if isinstance(each.code, Const) else Value(Var(parameter.name), each.type)
             for each, parameter in zip(arguments, algorithm.parameters, strict=True)
         ]
-        earlier, session.doubts = session.doubts, set()
+        earlier, session.doubts, steps = session.doubts, set(), session.steps
         try:
-            body = _Body(parameters, _result(session, algorithm, parameters), session.doubts)
+            body = _Body(parameters, _result(session, algorithm, parameters), session.doubts, session.steps - steps)
         finally:
             session.doubts = earlier | session.doubts
         if not session.recursion:

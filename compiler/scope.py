@@ -16,7 +16,8 @@ from .population import Population
 from .values import Type, Value, aggregate
 
 # How many expressions one rule may come to, with its functions written out.
-_MOST_STEPS = 40_000
+_MOST_STEPS = 20_000
+TOO_LARGE = "its functions are too large to be written out"
 
 
 class Session:
@@ -37,6 +38,11 @@ class Session:
         self.doubts: set[str] = set()
         self.steps = 0
         self._shared: dict[str, Var] = {}
+
+    def spend(self, steps: int) -> None:
+        self.steps += steps
+        if self.steps > _MOST_STEPS:
+            raise NotCompilableError(TOO_LARGE)
 
     def meet(self, kinds: Iterable[Kind]) -> None:
         self.doubts.update(kind.flaw for kind in kinds if kind.flaw)
@@ -76,9 +82,7 @@ class Scope:
     def value(self, expression: Expression) -> Value:
         if self.known and expression in self.known:
             return self.known[expression]
-        self.session.steps += 1
-        if self.session.steps > _MOST_STEPS:
-            raise NotCompilableError("its functions are too large to be written out")
+        self.session.spend(1)
         return self.session.translate(self, expression)
 
     def define(self, name: str, value: Value) -> Scope:

@@ -9,11 +9,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..express.specification import Key
-from . import cypher
+from . import cypher, instances
 from .attributes import attribute
 from .cypher import EMPTY, Code, Form, Var
 from .kinds import Kind
 from .layout import Layout
+from .logic import every
 from .population import General, Kinds
 from .scope import Session
 from .values import Type, Value, aggregate, bind, condition, for_members, value
@@ -60,8 +61,8 @@ def contexts_of(session: Session, item: Value) -> Value | None:
     """Those for which `item_in_context` is true, some of them more than once."""
     if not _is_covered(session, item, _HOLDING):
         return None
-    every = session.extent("representation", meeting=False)
-    contexts = for_members(every, lambda each: attribute(session, each, "context_of_items"))
+    representations = session.extent("representation", meeting=False)
+    contexts = for_members(representations, lambda each: attribute(session, each, "context_of_items"))
     shared = Value(session.shared("contexts", lambda: contexts.code), contexts.type)
     places = cypher.sharing(
         item.code,
@@ -78,6 +79,28 @@ def item_in_context(session: Session, item: Value, context: Value) -> Value | No
     if not (contexts := contexts_of(session, item)):
         return None
     return condition(cypher.call("coalesce", cypher.infix(context.code, "IN", contexts.code), cypher.FALSE), False)
+
+
+def dependently_instantiated(session: Session, some: Value, types: Value, chain: Value) -> Value | None:
+    """Whether each instance is used, at any distance, by one that is not only of the given types."""
+    members = Value(Var("instance"), some.type.members)
+    if not cypher.is_const(chain.code, ()) or not _is_node(members) or some.type.optional or types.type.optional:
+        return None
+    user, links, link = Var("user"), Var("links"), Var("link")
+    nearest = frozenset(kind for kind, _ in session.population.users(members.type.kinds, None))
+    template = (
+        "EXISTS {\n  MATCH (@0)<-[@2*1..]-(@1) WHERE all(@3 IN @2 WHERE type(@3) = toLower(type(@3)))\n"
+        "  WITH DISTINCT @1\n  WITH @1 WHERE NOT all(@3 IN @5 WHERE @3 IN @4)\n  RETURN @1\n}"
+    )
+    own = instances.type_of(session, Value(user, Type(kinds=nearest))).code
+
+    def are_used(given: Value) -> Value:
+        def is_used(member: Code) -> Value:
+            return condition(Form(template, member, user, links, link, given.code, own, bound=[user, links, link], looped=0), False)
+
+        return every(some.code, is_used)
+
+    return bind(types, "types", are_used)
 
 
 def _picked(among: Value, places: Code, member: Type, kind: str) -> Value:
@@ -119,8 +142,8 @@ def _holders(session: Session, item: Value, entities: Sequence[str]) -> Type:
 
 def facts_query(session: Session) -> str:
     """Returns each `item` of `model` that a representation uses, with the values `used` and `held` of its facts."""
-    every = session.extent("representation", meeting=False).code
-    listed = Layout(None).text(every.definition if isinstance(every, Var) and every.definition else EMPTY, {})
+    extent = session.extent("representation", meeting=False).code
+    listed = Layout(None).text(extent.definition if isinstance(extent, Var) and extent.definition else EMPTY, {})
     walks = "\n  UNION ALL\n".join(
         f"  {_walk_down(session, entities)}\n  RETURN DISTINCT item, {is_held} AS isHeld"
         for entities, is_held in ((_USING, "false"), (_HOLDING, "true"))

@@ -49,6 +49,8 @@ class Specification:
         self.type_names = cache(self._type_names)
         self.held_types = cache(self._held_types)
         self.excluded = cache(self._excluded)
+        self.callees = cache(self._callees)
+        self._called = cache(self._called_directly)
 
     def ancestry(self, parts: Iterable[str]) -> tuple[str, ...]:
         """The entities of an instance that has these parts, supertypes first."""
@@ -129,22 +131,16 @@ class Specification:
                 found[name].append(entity.name)
         return found
 
-    @cached_property
-    def recursive(self) -> frozenset[str]:
-        """The functions that can call themselves."""
-        functions = self.declarations.functions
-        called = {
-            name: {node.name for node in syntax.walk(each) if isinstance(node, syntax.Call) and node.name in functions}
-            for name, each in functions.items()
-        }
+    def _callees(self, function: str) -> frozenset[str]:
+        """The functions that one can call, at any depth."""
+        pending = list(self._called(function))
+        for each in pending:
+            pending += self._called(each).difference(pending)
+        return frozenset(pending)
 
-        def reached(name: str) -> list[str]:
-            pending = list(called[name])
-            for each in pending:
-                pending += called[each].difference(pending)
-            return pending
-
-        return frozenset(name for name in functions if name in reached(name))
+    def _called_directly(self, function: str) -> set[str]:
+        nodes = syntax.walk(self.declarations.functions.get(function))
+        return {node.name for node in nodes if isinstance(node, syntax.Call)} & self.declarations.functions.keys()
 
     def _lineage(self, name: str) -> tuple[str, ...]:
         found: dict[str, None] = {}

@@ -67,6 +67,9 @@ def _suite(
             "skipped",
             f"nothing to examine for {counted(len(idle), 'rule')}" if brief else "nothing to examine",
         )
+    for rule, reason in model.not_evaluated.items():
+        if rule not in found:
+            _mark(_case(suite, rule), "skipped", f"not evaluated: {reason}")
     if model.not_checked:
         notes = (printable(f"Not checked: {note}.") for note in model.not_checked)
         SubElement(suite, "system-out").text = "\n".join(notes)

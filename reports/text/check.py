@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 from ...rules.catalogue import SEVERITIES
 from ...rules.results import CheckResult, Finding, ModelResult, Verdict
+from ..folding import without_repeats
 from .terminal import STYLES, Span, Terminal, counted, marked_name
 
 _EXAMPLES = 3
@@ -30,6 +31,7 @@ def write_check(out: Terminal, result: CheckResult, *, verbose: bool = False) ->
 
 def write_findings(out: Terminal, findings: Iterable[Finding], *, verbose: bool = False) -> None:
     groups: dict[tuple[int, str], list[Finding]] = defaultdict(list)
+    findings, repeats = (findings, []) if verbose else without_repeats(findings)
     for finding in findings:
         groups[-SEVERITIES.index(finding.severity), finding.rule].append(finding)
     for (_, rule), group in sorted(groups.items()):
@@ -42,6 +44,9 @@ def write_findings(out: Terminal, findings: Iterable[Finding], *, verbose: bool 
             out.line("    ", (line, "dim"), finding.message, (_place(finding), "dim"))
         if rest := len(group) - len(shown):
             out.line("    ", (f"and {rest:,} more", "dim"))
+    if repeats:
+        rules = ", ".join(sorted({f"{finding.rule} ({finding.severity})" for finding in repeats}))
+        out.line("  ", (f"{counted(len(repeats), 'finding')} of the same faults: {rules}", "dim"))
 
 
 def write_summary(out: Terminal, result: CheckResult) -> None:
