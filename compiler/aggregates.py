@@ -59,7 +59,9 @@ def as_aggregate(given: Value) -> Value:
         return given
     lists = cypher.filtered(cypher.listed([code]), "item", lambda item: cypher.Operator("@0 IS :: LIST<ANY>", item))
     nothing = frozenset[Any]()
-    return Value(cypher.at(lists, 0), replace(type_, simple=nothing, items=nothing, kinds=nothing, built=(), optional=True))
+    return Value(
+        cypher.at(lists, 0), replace(type_, simple=nothing, items=nothing, kinds=nothing, built=(), optional=True)
+    )
 
 
 def size(given: Value) -> Value:
@@ -81,18 +83,19 @@ def shifted(number: Value, by: int) -> Value:
         return constant(number.code.value + by)
     if not by or number.type.is_void:
         return number
-    return Value(
-        cypher.infix(number.code, "+" if by > 0 else "-", Const(abs(by))), simple("integer", number.type.optional)
+    type_ = replace(
+        simple("integer", number.type.optional), bounds=number.type.bounds and (number.type.bounds[0] + by, None)
     )
+    return Value(cypher.infix(number.code, "+" if by > 0 else "-", Const(abs(by))), type_)
 
 
 def member(given: Value, index: Value) -> Value:
     """`?` outside the bounds, where Cypher would count a negative index from the end."""
-    place = shifted(whole(plain(index)), -first_index(given.type)).code
+    place, type_ = shifted(whole(plain(index)), -first_index(given.type))
     if isinstance(place, Const):
         if not isinstance(place.value, int) or place.value < 0:
             return NOTHING
-    else:
+    elif not type_.bounds or type_.bounds[0] < 0:
         place = cypher.sharing(place, "place", lambda n: cypher.case([(cypher.infix(n, ">=", Const(0)), n)]))
     return value(cypher.at(given.code, place), given.type.members.or_absent())
 
@@ -195,7 +198,9 @@ def _kept(one: Value, other: Value, operator: str) -> Code:
     def unique(others: Code) -> Code:
         def test(each: Code) -> Code:
             is_in = cypher.infix(each, "IN", others)
-            return is_in if operator == "*" else cypher.not_(cypher.call("coalesce", is_in, cypher.FALSE))
+            if one.type.members.optional or other.type.members.optional:
+                is_in = cypher.call("coalesce", is_in, cypher.FALSE)
+            return is_in if operator == "*" else cypher.not_(is_in)
 
         return cypher.filtered(one.code, "member", test)
 

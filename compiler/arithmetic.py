@@ -23,7 +23,9 @@ _TEMPLATES = {
 def calculated(operator: str, left: Value, right: Value) -> Value:
     # A typed value that joins an aggregate keeps its type.
     if operator in _EXACT and (plain(left).type.aggregations or plain(right).type.aggregations):
-        return aggregates.combined(operator, *(aggregates.as_aggregate(x) if plain(x).type.aggregations else x for x in (left, right)))
+        return aggregates.combined(
+            operator, *(aggregates.as_aggregate(x) if plain(x).type.aggregations else x for x in (left, right))
+        )
     left, right = plain(left), plain(right)
     if not left.type.simple or not right.type.simple:
         return NOTHING

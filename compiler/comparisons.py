@@ -11,14 +11,16 @@ from typing import Any
 from . import aggregates, cypher
 from .attributes import attribute
 from .cypher import Code, Const, Form, NotCompilableError, Var
-from .instances import count_of_types, is_a
+from .instances import count_of_types
 from .logic import all_of, every, negated
 from .scope import Session
 from .values import (
+    TAG,
     UNKNOWN,
     Value,
     bind_all,
     by_storage,
+    choose,
     condition,
     constant,
     plain,
@@ -118,15 +120,14 @@ def equal(session: Session, left: Value, right: Value, *, by_value: bool) -> Val
         return _simple("=", left, right)
 
     def of_map(map_: Value, given: Value) -> Value:
-        ways = [
-            _equal_fields(session, Value(map_.code, replace(map_.type, built=(b,))), given) for b in map_.type.built
+        *earlier, (_, last) = [
+            (
+                cypher.infix(cypher.get(map_.code, TAG), "=", Const(each.name)),
+                _equal_fields(session, Value(map_.code, replace(map_.type, built=(each,))), given),
+            )
+            for each in map_.type.built
         ]
-        if len(ways) == 1:
-            return ways[0]
-        tests = [
-            all_of([is_a(session, map_, b.entities[-1]), way]) for b, way in zip(map_.type.built, ways, strict=True)
-        ]
-        return negated(all_of(map(negated, tests)))
+        return choose(earlier, last)
 
     def present(a: Value, b: Value) -> Value:
         def of_node(node: Value) -> Value:
@@ -141,7 +142,11 @@ def equal(session: Session, left: Value, right: Value, *, by_value: bool) -> Val
 
 def _equal_fields(session: Session, map_: Value, given: Value) -> Value:
     built = map_.type.built[0]
-    tests = [_simple("=", count_of_types(session, given, built.entities), constant(len(built.entities)))]
+    subtypes = {name for entity in built.entities for name in session.schema.subtypes[entity]} - set(built.entities)
+    tests = [
+        _simple("=", count_of_types(session, given, built.entities), constant(len(built.entities))),
+        _simple("=", count_of_types(session, given, sorted(subtypes)), constant(0)),
+    ]
     for name, _ in built.fields:
         tests.append(compared(session, "=", attribute(session, map_, name), attribute(session, given, name)))
     return all_of(tests)

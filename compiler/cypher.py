@@ -282,5 +282,5 @@ def in_any_order(source: Code) -> Code:
 
 
 def give_up(reason: str) -> Code:
-    """Fails the query with this reason, since Cypher has nothing to raise. The map hides that it is a date."""
-    return Form("{failure: date(@0)}.failure", Const(GIVING_UP + reason))
+    """Fails the query with this reason, since Cypher has nothing to raise. In the list, a date passes for any type."""
+    return Form("[date(@0), 0][0]", Const(GIVING_UP + reason))

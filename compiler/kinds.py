@@ -36,6 +36,8 @@ class Kind:
     slots: dict[Key, Slot] = field(default_factory=dict[Key, Slot])
     # If the schema does not describe it, its entities are a guess, and its attributes are not read.
     described: bool = True
+    # Whether no dictionary knows it either, so that it may be a subtype of anything.
+    is_unknown: bool = False
     # Why the schema does not describe some or all of its instances.
     flaw: str | None = None
     count: int = 0

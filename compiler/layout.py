@@ -95,11 +95,21 @@ class Layout:
         if not self._width or (len(flat) <= self._width and "\n" not in flat):
             return flat
 
-        def fill_line(line: str) -> str:
-            break_ = "\n" + " " * (len(line) - len(line.lstrip()))
-            return _PLACE.sub(lambda place: parts[int(place[1])].replace("\n", break_), line)
+        return "\n".join(_filled(line, parts) for line in template.split("\n"))
 
-        return "\n".join(map(fill_line, template.split("\n")))
+
+def _filled(line: str, parts: list[str]) -> str:
+    """A part of several lines starts on a line of its own, unless nothing or an operator stands before it."""
+    margin = "\n" + " " * (len(line) - len(line.lstrip()))
+
+    def part(place: re.Match[str]) -> str:
+        before, text = place[1] or "", parts[int(place[2])]
+        if "\n" not in text or not before:
+            return before + text.replace("\n", margin)
+        closing = margin if before in "[(" or line[place.end() :].strip() else ""
+        return before.rstrip() + f"\n{text}".replace("\n", f"{margin}  ") + closing
+
+    return re.sub(rf"{margin} (?=\S)", margin, re.sub(r"([\[(]|(?:WHEN|THEN|ELSE|IN) )?@(\d+)", part, line))
 
 
 def fresh_name(hint: str, taken: frozenset[str]) -> str:
@@ -107,11 +117,15 @@ def fresh_name(hint: str, taken: frozenset[str]) -> str:
     return next(text for number in count(1) if (text := f"{name(hint)}{number}") not in taken)
 
 
+def needs_no_name(let: Let, names: Names) -> bool:
+    return let.body.uses[let.variable] == 1 or isinstance(_resolved(let.value, names)[0], Var)
+
+
 def _resolved(code: Code, names: Names) -> tuple[Code, Names]:
     while True:
         if isinstance(code, Var) and isinstance(inlined := names[code], _Inlined):
             code, names = inlined
-        elif isinstance(code, Let) and code.body.uses[code.variable] == 1:
+        elif isinstance(code, Let) and needs_no_name(code, names):
             code, names = code.body, {**names, code.variable: _Inlined(code.value, names)}
         else:
             return code, names

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from . import cypher
 from .checks import MODEL, SUBJECT, Check
-from .cypher import Code, Form
-from .layout import Layout, fresh_name
+from .cypher import Code, Form, Let, Var
+from .layout import Layout, fresh_name, needs_no_name
 from .scope import Session
 
 _WIDTH = 88
@@ -21,9 +21,9 @@ def joined_query(session: Session, checks: Sequence[Check]) -> str:
     first, codes = checks[0], cypher.listed([check.code for check in checks])
     places = f"UNWIND range(0, {len(checks) - 1}) AS place"
     template = {
-        "condition": f"@1\nWITH subject, @0 AS verdicts WHERE false IN verdicts\n{places}\n"
+        "condition": f"WITH subject, @0 AS verdicts WHERE false IN verdicts\n{places}\n"
         "WITH place, subject WHERE verdicts[place] = false\nRETURN place, subject, [] AS related",
-        "key": "@1\nWITH @0[0] AS key, collect(subject) AS same WHERE key IS NOT NULL AND size(same) > 1\n"
+        "key": "WITH @0[0] AS key, collect(subject) AS same WHERE key IS NOT NULL AND size(same) > 1\n"
         "UNWIND same AS subject\nRETURN 0 AS place, subject, [other IN same[..7] WHERE other <> subject][..6] AS related",
         "offenders": f"WITH @0 AS offenders\n{places}\nUNWIND offenders[place] AS subject\n"
         "RETURN place, subject, [] AS related",
@@ -34,8 +34,8 @@ def joined_query(session: Session, checks: Sequence[Check]) -> str:
 def rule_query(session: Session, checks: Sequence[Check]) -> str:
     """The checks of one rule as a query of its own, laid out for a person."""
     templates = {
-        "condition": "@1\nWITH subject,\n  @0 AS holds\nRETURN subject, CASE WHEN NOT holds THEN {} END AS finding",
-        "key": "@1\nWITH collect(subject) AS same,\n  @0 AS key\nUNWIND same AS subject\n"
+        "condition": "WITH subject,\n  @0 AS holds\nRETURN subject, CASE WHEN NOT holds THEN {} END AS finding",
+        "key": "WITH collect(subject) AS same,\n  @0 AS key\nUNWIND same AS subject\n"
         "RETURN subject, CASE WHEN key IS NOT NULL AND size(same) > 1 THEN {} END AS finding",
         "offenders": "UNWIND\n  @0 AS subject\nRETURN subject, {} AS finding",
     }
@@ -47,14 +47,21 @@ def _query(session: Session, check: Check, template: str, code: Code, layout: La
     names = {SUBJECT: "subject", MODEL: "model"}
     clauses: list[str] = []
 
-    def define(reader: Code) -> None:
+    def define(variable: Var, definition: Code) -> None:
+        text = layout.text(Form("WITH *,\n  @0", definition), names)
+        names[variable] = fresh_name(variable.hint, frozenset(names.values()))
+        clauses.append(f"{text} AS {names[variable]}")
+
+    def define_shared(reader: Code) -> None:
         for variable in reader.uses:
             if variable.definition and variable not in names:
-                define(variable.definition)
-                text = layout.text(variable.definition, names)
-                names[variable] = fresh_name(variable.hint, frozenset(names.values()))
-                clauses.append(f"WITH *, {text} AS {names[variable]}")
+                define_shared(variable.definition)
+                define(variable, variable.definition)
 
-    define(code)
-    subjects = session.population.match(SUBJECT, check.entity) if check.entity else cypher.NULL
-    return "\n".join([*clauses, layout.text(Form(template, code, subjects), names)])
+    define_shared(code)
+    if check.entity:
+        clauses.append(layout.text(session.population.match(SUBJECT, check.entity), names))
+    while isinstance(code, Let) and not needs_no_name(code, names):
+        define(code.variable, code.value)
+        code = code.body
+    return "\n".join([*clauses, layout.text(Form(template, code), names)])

@@ -30,6 +30,9 @@ class Population(ABC):
     @abstractmethod
     def extent(self, entity: str) -> Kinds: ...
 
+    def unknown(self) -> Kinds:
+        return frozenset()
+
     def candidates(self, entity: str) -> Kinds:
         """The extent, and the kinds that may belong to it although the schema does not describe them."""
         return self.extent(entity)
@@ -95,6 +98,9 @@ class Surveyed(Population):
     def extent(self, entity: str) -> Kinds:
         return frozenset(kind for kind in self.candidates(entity) if kind.described)
 
+    def unknown(self) -> Kinds:
+        return frozenset(kind for kind in self.kinds if kind.is_unknown)
+
     def candidates(self, entity: str) -> Kinds:
         if entity == COMPLEX:
             return frozenset(kind for kind in self.kinds if "+" in kind.name)
@@ -134,7 +140,7 @@ class Surveyed(Population):
             for user, key, slot in found
             if not role
             or (user.described and key == role[1] and role[0] in user.entities)
-            or (not user.described and (role[0] in user.entities or not user.entities))
+            or (not user.described and (role[0] in user.entities or user.is_unknown))
         ]
 
     def is_user(self, node: Code, kinds: Kinds, role: tuple[str, Key], names: Collection[str]) -> Code:

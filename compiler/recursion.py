@@ -11,7 +11,7 @@ from collections.abc import Hashable, Sequence
 from ..express.syntax import Algorithm
 from . import cypher
 from .cypher import EMPTY, Case, Code, Const, Each, Fold, Form, Let, Var
-from .values import VOID, Type, Value, value
+from .values import VOID, Type, Value, simple, value
 
 # A chain of calls takes two rounds for each link.
 _MOST_DEPTH = 100
@@ -40,6 +40,12 @@ class Table:
     def define(self, name: str, result: Value) -> None:
         self._bodies[name] = result.code
         self._results[name] = self._results.get(name, VOID) | result.type
+
+    def assume_results(self) -> bool:
+        """Gives a result to each routine that seems to have none, so that it runs and is seen not to end."""
+        void = [name for name, type_ in self._results.items() if type_.is_void]
+        self._results |= dict.fromkeys(void, simple("logical", True))
+        return bool(void)
 
     def call(self, name: str, arguments: Sequence[Value]) -> Code:
         earlier = self.parameters.get(name, [VOID] * len(arguments))

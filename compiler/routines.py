@@ -47,10 +47,11 @@ def invoke(session: Session, algorithm: Algorithm, given: Sequence[Value]) -> Va
         raise NotCompilableError(TOO_LARGE)
     shapes = tuple(each.type.depth if is_general else each.type for each in arguments)
     outer = [each for called, each in session.calls if called == name]
+    if is_general and (entity := _redeclaring(session, name)):
+        # As with an oriented edge of an oriented edge. A loop for such a chain would bury what the rule says.
+        if any(_redeclaring(session, called) == entity for called, _ in session.calls):
+            return Value(cypher.give_up(f"a chain of {entity}"), _declared_type(session, algorithm))
     if shapes in outer or len(outer) == _MOST_NESTED:
-        if is_general and "." in name:
-            # The published schemas forbid such chains, and a loop for them would bury what the rule says.
-            return Value(cypher.give_up(f"{name} is derived from itself"), _declared_type(session, algorithm))
         raise _RecursionFoundError(algorithm)
     calls = session.calls
     session.calls = [*calls, (name, shapes)]
@@ -62,6 +63,12 @@ def invoke(session: Session, algorithm: Algorithm, given: Sequence[Value]) -> Va
         return _tabulated(session, algorithm, arguments)
     finally:
         session.calls = calls
+
+
+def _redeclaring(session: Session, name: str) -> str | None:
+    """The entity, if the routine derives an attribute that it inherits."""
+    entity, _, attribute = name.partition(".")
+    return entity if (key := session.schema.find(entity, attribute)) and key.entity != entity else None
 
 
 def _written_out(session: Session, algorithm: Algorithm, arguments: Sequence[Value]) -> Value:
@@ -103,7 +110,7 @@ def _tabulated(session: Session, algorithm: Algorithm, arguments: Sequence[Value
             except _RecursionFoundError as found:
                 table.algorithms[found.algorithm.name] = found.algorithm
                 continue
-            if table.types() == before:
+            if table.types() == before and not table.assume_results():
                 return table.solve(algorithm.name, first)
     finally:
         session.recursion = None

@@ -55,7 +55,7 @@ class Session:
 
     def extent(self, entity: str, *, meeting: bool = True) -> Value:
         kinds = self.population.extent(entity)
-        self.meet(self.population.candidates(entity) if meeting else ())
+        self.meet(self.population.candidates(entity) | self.population.unknown() if meeting else ())
 
         def collected() -> cypher.Code:
             node = Var("instance")

@@ -15,6 +15,7 @@ from .instances import conformed
 from .scope import Scope
 from .values import (
     NOTHING,
+    TAG,
     VOID,
     Type,
     Value,
@@ -111,10 +112,8 @@ def _with_attribute(owner: Value, name: str, new: Value) -> Value:
 
     def copy(map_: Value) -> Value:
         built = [replace(b, fields=tuple(sorted({**dict(b.fields), name: new.type}.items()))) for b in map_.type.built]
-        original = Var("original")
-        # The last part only keeps the variable, which the syntax needs.
-        code = cypher.Form(f"@0 {{.*, {cypher.name(name)}: @1}}", original, new.code, original)
-        return Value(cypher.let(original, map_.code, code), replace(map_.type, built=tuple(built)))
+        entries = {key: cypher.get(map_.code, key) for each in built for key in (TAG, *dict(each.fields))}
+        return Value(cypher.Map(entries | {name: new.code}), replace(map_.type, built=tuple(built)))
 
     return when_present([owner], copy)
 
@@ -175,7 +174,7 @@ def _repeat(scope: Scope, loop: syntax.Repeat, after: _Exits) -> Value:
         before = dict(state.types)
         inner = state.variables(carried)
         if loop.variable:
-            inner = inner.define(loop.variable, Value(counter, simple("integer")))
+            inner = inner.define(loop.variable, Value(counter, _counter_type(loop)))
         step = hoisted(inner, body, lambda known: _run(known, body, _Exits(_Cheap(next_turn), jump))).code
         if state.types == before:
             break
@@ -185,6 +184,14 @@ def _repeat(scope: Scope, loop: syntax.Repeat, after: _Exits) -> Value:
         step = cypher.case([(state.left_by(carried, ""), step)], carried)
     end = cypher.Fold(carried, start, counter, turns, step)
     return state.unpack(end, after, is_loop=True, must_leave=not loop.bounds)
+
+
+def _counter_type(loop: syntax.Repeat) -> Type:
+    match loop.bounds:
+        case (syntax.Number(first), _, syntax.Number()) if first.isdigit():
+            return replace(simple("integer"), bounds=(int(first), None))
+        case _:
+            return simple("integer")
 
 
 def _turns(scope: Scope, loop: syntax.Repeat) -> Code:

@@ -54,7 +54,7 @@ def allowed(session: Session, subject: Value, expression: Expression) -> Value:
 
 def is_refined(session: Session, subject: Value, entity: str, among: Sequence[str]) -> Value:
     """Whether it is of one of these subtypes, or without any, of some subtype."""
-    subtypes = among or [each.name for each in session.schema.entities.values() if entity in each.supertypes]
+    subtypes = among or session.schema.subtypes[entity]
     return negated(compared(session, "=", instances.count_of_types(session, subject, subtypes), constant(0)))
 
 

@@ -96,7 +96,9 @@ def dependently_instantiated(session: Session, some: Value, types: Value, chain:
 
     def are_used(given: Value) -> Value:
         def is_used(member: Code) -> Value:
-            return condition(Form(template, member, user, links, link, given.code, own, bound=[user, links, link], looped=0), False)
+            return condition(
+                Form(template, member, user, links, link, given.code, own, bound=[user, links, link], looped=0), False
+            )
 
         return every(some.code, is_used)
 
@@ -130,7 +132,7 @@ def _above(session: Session, item: Value, entities: Sequence[str]) -> Kinds:
         found |= fresh
         fresh = _of_any(session, fresh, entities)
     session.meet(
-        kind for kind in found if not kind.entities or not {*entities, "representation"}.isdisjoint(kind.entities)
+        kind for kind in found if kind.is_unknown or not {*entities, "representation"}.isdisjoint(kind.entities)
     )
     return found
 

@@ -46,7 +46,7 @@ class Type:
     # The first index. None if it is not a constant.
     low: int | None = 1
     has_repeats: bool = False
-    # The fewest and the most members, if it was read from an attribute whose bounds are constants or `?`.
+    # The declared bounds of an aggregate that was read from an attribute, or the least value of a loop's counter.
     bounds: tuple[int, int | None] | None = None
     # The entities and defined types that it was declared with.
     names: frozenset[str] = frozenset()
@@ -97,7 +97,7 @@ class Type:
             }
             built[each.name] = replace(each, fields=tuple(sorted(fields.items())))
         lows = {each.low for each in (self, other) if each.aggregations} or {1}
-        bounds = {each.bounds for each in (self, other) if each.aggregations}
+        bounds = {each.bounds for each in (self, other) if not each.is_void}
         return Type(
             self.simple | other.simple,
             None if self.items is None or other.items is None else self.items | other.items,

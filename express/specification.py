@@ -121,6 +121,15 @@ class Specification:
         return found
 
     @cached_property
+    def subtypes(self) -> dict[str, list[str]]:
+        """The direct ones of each entity."""
+        found: dict[str, list[str]] = defaultdict(list)
+        for entity in self.entities.values():
+            for supertype in entity.supertypes:
+                found[supertype].append(entity.name)
+        return found
+
+    @cached_property
     def holders(self) -> dict[str, list[str]]:
         """For each type that has a rule, the entities with an explicit attribute that can hold a value of it."""
         ruled = {name for name, each in self.types.items() if each.constraints}

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ...compiler import usage
 from ...compiler.checks import Check, Compiled, compile_constraint, new_session
@@ -26,7 +26,7 @@ from .catalogue import CompiledRule, stamp_of
 from .survey import Survey, all_kinds
 
 T = TypeVar("T")
-_Job = list[tuple[CompiledRule, Check]]
+_Job = Sequence[tuple[CompiledRule, Check]]
 
 # Planning grows faster than the text, so a pass is cut at about this many characters.
 _PASS_SIZE = 6000
@@ -51,6 +51,19 @@ _SET_FACTS = "CALL (item, used, held) {{ SET item.{0} = used, item.{1} = held }}
 _HAS_FACTS = f"{_MODEL} SET model.express_facts = coalesce(model.express_facts, []) + $stamp"
 
 
+class _Pass(NamedTuple):
+    job: _Job
+    query: str
+    surveys: Sequence[Survey]
+
+
+class _Results(NamedTuple):
+    """By a model's key and a rule's id: the violations, and why the rule could not be evaluated."""
+
+    rows: dict[tuple[str, str], list[Row]]
+    failures: dict[tuple[str, str], str]
+
+
 class Run:
     """Of one schema's rules. `due` has those that each model's key needs."""
 
@@ -61,78 +74,74 @@ class Run:
         self._due = {key: {rule.id: rule for rule in rules} for key, rules in due.items()}
         self.outcomes: dict[str, dict[str, Outcome]] = {key: {} for key in due}
 
-    def judge(self, surveys: Sequence[Survey], ids: Iterable[str] | None = None) -> None:
-        """The models must agree. A rule that fails on them is tried on each half, since one model may be the cause."""
-        rules = {id_: rule for each in surveys for id_, rule in self._due[each.key].items()}
-        rules = rules if ids is None else {id_: rules[id_] for id_ in ids if id_ in rules}
+    def judge(self, surveys: Sequence[Survey]) -> None:
+        """The models must agree. What fails for them together is compiled again for fewer, down to each alone."""
         session = self._session(surveys)
+        rules = {id_: rule for each in surveys for id_, rule in self._due[each.key].items()}
         compiled: dict[str, Compiled] = {}
-        failures: dict[str, str] = {}
+        results = _Results(defaultdict(list), {})
         for id_, rule in sorted(rules.items()):
             try:
                 compiled[id_] = compile_constraint(session, rule.constraint)
             except NotCompilableError as error:
-                failures[id_] = f"it cannot be compiled: {error}"
-        found: dict[tuple[str, str], list[Row]] = defaultdict(list)
+                results.failures.update({(each.key, id_): f"it cannot be compiled: {error}" for each in surveys})
         jobs = _jobs((rules[id_], check) for id_, each in compiled.items() for check in each.checks)
-        while jobs:
-            jobs = self._run(session, surveys, jobs, found, failures)
+        passes = [_Pass(job, _query_of(session, job), surveys) for job in jobs]
+        if any(usage.fact_names(session)[0] in each.query for each in passes):
+            self._derive_facts(session, surveys)
+        while passes:
+            passes = self._run(session, passes, results)
         for each in surveys:
-            # What a model's flaws cast doubt on must not depend on the models that are checked with it.
-            own = self._session([each]) if each.has_flaws and surveys[1:] else None
-            population = Surveyed(session.schema, each.kinds.values())
-            for id_ in compiled.keys() & self._due[each.key].keys() - failures.keys():
-                rule = rules[id_]
-                result = compile_constraint(own, rule.constraint) if own else compiled[id_]
-                kinds = {kind for entity in result.entities for kind in population.extent(entity)}
-                reasons = sorted(result.doubts or result.gaps) if each.has_flaws else []
-                findings = _findings(rule, found[each.key, id_], in_doubt=bool(reasons and result.doubts))
-                examined = max(sum(kind.count for kind in kinds), len(findings))
-                self.outcomes[each.key][id_] = Outcome(examined, findings, reasons[0] if reasons else "")
-        if not surveys[1:]:
-            for id_, reason in failures.items():
-                self.outcomes[surveys[0].key][id_] = Outcome(not_evaluated=reason)
-        elif failures:
-            self.judge(surveys[: len(surveys) // 2], failures)
-            self.judge(surveys[len(surveys) // 2 :], failures)
+            self._record(each, compiled, results, is_alone=len(surveys) == 1)
+        for half in _halves([each for each in surveys if self._due[each.key]]):
+            self.judge(half)
 
     def _session(self, surveys: Sequence[Survey]) -> Session:
         kinds = all_kinds(surveys) if surveys[1:] else surveys[0].kinds.values()
         return new_session(Surveyed(self._schema.specification, kinds), stamp_of(self._schema))
 
-    def _run(
-        self,
-        session: Session,
-        surveys: Sequence[Survey],
-        jobs: list[_Job],
-        found: dict[tuple[str, str], list[Row]],
-        failures: dict[str, str],
-    ) -> list[_Job]:
-        """Returns the halves of the passes that failed."""
-        queries = [_PASS.replace("@", joined_query(session, [check for _, check in job])) for job in jobs]
-        if any(usage.fact_names(session)[0] in query for query in queries):
-            self._derive_facts(session, surveys)
+    def _run(self, session: Session, passes: Sequence[_Pass], results: _Results) -> list[_Pass]:
+        """Returns the halves of those that failed, so that a failure stays with its rule and its model."""
 
-        def read(job: _Job, query: str) -> list[Row] | str:
-            try:
-                return self._store.read(query, **parameters_for(query, session, surveys, job[0][1].entity))
-            except (QueryError, ServerError) as error:
-                if not (reason := _reason(error, alone=not (job[1:] or surveys[1:]))):
-                    raise
-                return reason
+        def read(each: _Pass) -> list[Row]:
+            return self._store.read(each.query, **_parameters(each.query, session, each.surveys, each.job[0][1].entity))
 
-        again: list[_Job] = []
-        futures = {self._pool.submit(read, job, query): job for job, query in zip(jobs, queries, strict=True)}
+        again: list[_Pass] = []
+        futures = {self._pool.submit(read, each): each for each in passes}
         for future in as_completed(futures):
-            job, rows = futures[future], future.result()
-            if not isinstance(rows, str):
-                for row in rows:
-                    found[row["key"], job[row["place"]][0].id].append(row)
-            elif job[1:]:
-                again += [job[: len(job) // 2], job[len(job) // 2 :]]
-            else:
-                failures[job[0][0].id] = rows
+            job, query, surveys = futures[future]
+            try:
+                for row in future.result():
+                    results.rows[row["key"], job[row["place"]][0].id].append(row)
+            except (QueryError, ServerError) as error:
+                if not (reason := _reason(error, is_alone=len(job) == len(surveys) == 1)):
+                    raise
+                if len(job) > 1:
+                    again += [_Pass(half, _query_of(session, half), surveys) for half in _halves(job)]
+                elif len(surveys) > 1 and not _code(error).endswith("SyntaxError"):
+                    again += [_Pass(job, query, half) for half in _halves(surveys)]
+                else:
+                    results.failures.update({(each.key, job[0][0].id): reason for each in surveys})
         return again
+
+    def _record(self, model: Survey, compiled: Mapping[str, Compiled], results: _Results, *, is_alone: bool) -> None:
+        """Leaves due what failed, unless the model was alone."""
+        own, due, has_flaws = self._session([model]), self._due[model.key], model.has_flaws
+        for id_, rule in list(due.items()):
+            if failure := results.failures.get((model.key, id_)):
+                if is_alone:
+                    self.outcomes[model.key][due.pop(id_).id] = Outcome(not_evaluated=failure)
+                continue
+            try:
+                # What a model's flaws cast doubt on must not depend on the models that are checked with it.
+                result = compile_constraint(own, rule.constraint) if has_flaws and not is_alone else compiled[id_]
+            except NotCompilableError:
+                continue
+            reasons = sorted(result.doubts or result.gaps) if has_flaws else []
+            findings = _findings(rule, results.rows[model.key, id_], in_doubt=bool(reasons and result.doubts))
+            kinds = {kind for entity in result.entities for kind in own.population.extent(entity)}
+            examined = max(sum(kind.count for kind in kinds), len(findings))
+            self.outcomes[model.key][due.pop(id_).id] = Outcome(examined, findings, reasons[0] if reasons else "")
 
     def _derive_facts(self, session: Session, surveys: Sequence[Survey]) -> None:
         store, names = self._store, usage.fact_names(session)
@@ -142,7 +151,7 @@ class Run:
         def derive(row: Row) -> None:
             if row["has_others"]:
                 store.write_in_batches(_FORGET_FACTS.format(*names), retries=6, key=row["key"])
-            parameters = parameters_for(query, session, [by_key[row["key"]]], "")
+            parameters = _parameters(query, session, [by_key[row["key"]]], "")
             store.write_in_batches(query, retries=6, key=row["key"], **parameters)
             store.write(_HAS_FACTS, key=row["key"], stamp=session.stamp)
 
@@ -156,7 +165,7 @@ def in_parallel(pool: Executor, work: Callable[[Row], T], rows: Iterable[Row]) -
     return [future.result() for future in futures]
 
 
-def parameters_for(query: str, session: Session, surveys: Sequence[Survey], entity: str) -> Row:
+def _parameters(query: str, session: Session, surveys: Sequence[Survey], entity: str) -> Row:
     """Those that a compiled query reads. With an entity, its models are those that have one."""
     population, schema = session.population, session.schema
     assert isinstance(population, Surveyed)
@@ -181,9 +190,17 @@ def parameters_for(query: str, session: Session, surveys: Sequence[Survey], enti
     return parameters
 
 
+def _query_of(session: Session, job: _Job) -> str:
+    return _PASS.replace("@", joined_query(session, [check for _, check in job]))
+
+
+def _halves(items: Sequence[T]) -> list[Sequence[T]]:
+    return [half for half in (items[: len(items) // 2], items[len(items) // 2 :]) if half]
+
+
 def _jobs(checks: Iterable[tuple[CompiledRule, Check]]) -> list[_Job]:
     """The checks of one entity share a pass. The longest passes come first."""
-    passes: dict[Hashable, list[_Job]] = defaultdict(lambda: [[]])
+    passes: dict[str, list[list[tuple[CompiledRule, Check]]]] = defaultdict(lambda: [[]])
     for rule, check in checks:
         jobs = passes[rule.id if check.form == "key" else check.entity]
         if jobs[-1] and sum(other.code.size for _, other in jobs[-1]) + check.code.size > _PASS_SIZE:
@@ -192,12 +209,12 @@ def _jobs(checks: Iterable[tuple[CompiledRule, Check]]) -> list[_Job]:
     return sorted((job for jobs in passes.values() for job in jobs), key=lambda job: -sum(c.code.size for _, c in job))
 
 
-def _reason(error: QueryError | ServerError, *, alone: bool) -> str | None:
+def _reason(error: QueryError | ServerError, *, is_alone: bool) -> str | None:
     """Why a rule could not be evaluated. None if the fault is the server's, which ends the check."""
     if given_up := re.search(f'"{GIVING_UP}([^"]*)"', str(error)):
         return given_up[1]
     if isinstance(error, TooLargeError):
-        return None if alone else str(error)
+        return None if is_alone else str(error)
     if isinstance(error, QueryError) and ".Statement." in _code(error):
         return f"its Cypher failed: {str(error).splitlines()[0].partition(' (line ')[0][:200]}"
     return "Neo4j could not run its Cypher" if re.search("ExecutionFailed|StackOverFlow", _code(error)) else None

@@ -19,7 +19,7 @@ from ...store.models import MODELS_BY_KEY
 
 SUMMARIES = f"""{MODELS_BY_KEY}
 RETURN key, model.schemas AS schemas, [(model)-[:HAS_ENTITY]->(entity)
-  | entity {{.name, .count, .labels, .complex, .attributes, .written_counts}}] AS entities
+  | entity {{.name, .count, .labels, .complex, .attributes, .written_counts, .unknown}}] AS entities
 """
 _INSTANCES = (
     "MATCH (node:Instance {_model: $key}) USING INDEX SEEK node:Instance(_model, _id) WHERE node._id IS NOT NULL"
@@ -101,8 +101,9 @@ def _kinds(schema: Specification, entities: Iterable[Row]) -> dict[str, Kind]:
             kinds[name].flaw = kinds[name].flaw or (flaw if keys is None else None)
         elif keys is None:
             slots = {Key("", each): Slot(each) for each in entity["attributes"]}
+            is_unknown = not set(entity["unknown"] or ()) <= schema.entities.keys()
             guessed = schema.ancestry(label for label in labels if label in schema.entities)
-            kinds[name] = Kind(name, guessed, labels, slots, described=False, flaw=flaw)
+            kinds[name] = Kind(name, guessed, labels, slots, described=False, is_unknown=is_unknown, flaw=flaw)
         else:
             slots = {key: Slot(each) for key, each in zip(keys, entity["attributes"], strict=True)}
             kinds[name] = Kind(name, schema.ancestry(name.split("+")), labels, slots)

@@ -122,7 +122,7 @@ def test_what_was_not_evaluated_is_listed_with_the_reason_and_never_passed(check
     files = {
         "chain": "#1=LINK(#2);#2=LINK(#3);#3=LINK($);#4=SAW($,1.);",
         "ring": "#1=LINK(#2);#2=LINK(#1);#4=SAW($,1.);",
-        "stranger": "#1=DRILL($,1.);#2=CABINET((#1));#4=SAW($,200.);",
+        "stranger": "#1=DRILL($,1.);#2=CABINET((#1));#4=SAW('a',200.);",
         "short": "#1=SAW($);#2=DRILL($,1.);#3=SHELF((#2),(),$);#4=LABEL(#3);",
         "text": "#1=SAW($,'wide');",
         "lost": "#1=SHELF((),(),#99);#2=LABEL(#1);#4=SAW($,1.);",
@@ -133,7 +133,9 @@ def test_what_was_not_evaluated_is_listed_with_the_reason_and_never_passed(check
     assert reasons["ring"]["express.link.ends"] == "is_finite calls itself without end, too deeply or too often"
     assert reasons["short"]["express.tool.narrow"] == "saw has other attributes than the schema declares"
     assert reasons["text"]["express.tool.narrow"] == "tool.width holds a value of another type than the schema declares"
-    assert reasons["lost"] == {"express.sturdy_holder.wr1": "shelf.stands_on refers to an instance that the file does not hold"}
+    assert reasons["lost"] == {
+        "express.sturdy_holder.wr1": "shelf.stands_on refers to an instance that the file does not hold"
+    }
     assert "instances that shop.exp does not describe: cabinet" in models["stranger"].not_checked
     # The cabinet might be a kind of shelf, so it is not sure that the drill is on none. The saw is too wide anyway.
     found = {(f.rule, f.instance, f.severity, f.undecided) for f in models["stranger"].findings}
@@ -154,9 +156,11 @@ def test_results_are_stored_until_the_schema_changes(check_all, shop, store):
 
 
 def test_a_folder_of_schemas_is_picked_from_by_file_schema(check_all, tmp_path, shop):
-    (tmp_path / "other.EXP").write_text("SCHEMA other; ENTITY saw; c, w : NUMBER; WHERE wr1: w > c; END_ENTITY; END_SCHEMA;")
+    (tmp_path / "other.EXP").write_text(
+        "SCHEMA other; ENTITY saw; c, w : NUMBER; WHERE wr1: w > c; END_ENTITY; END_SCHEMA;"
+    )
     files = {name: step_text("#1=SAW(300,200.);", name.upper()) for name in ("other", "unknown")}
-    models = check_all(files | {"shop": "#1=SAW($,200.);"}, express=[tmp_path])
+    models = check_all(files | {"shop": "#1=SAW('a',200.);"}, express=[tmp_path])
     assert {name: subjects(model) for name, model in models.items()} == {
         "other": {"saw.wr1": [1]},
         "shop": {"tool.narrow": [1]},
@@ -166,7 +170,10 @@ def test_a_folder_of_schemas_is_picked_from_by_file_schema(check_all, tmp_path, 
     assert "the EXPRESS rules: no schema was given for UNKNOWN" in models["unknown"].not_checked
     # A schema that is given alone is applied to every file, with a note.
     alone = check_all({}, select=["express.tool.abstract"])
-    assert [name for name, model in alone.items() if "shop.exp stood in" in str(model.not_checked)] == ["other", "unknown"]
+    assert [name for name, model in alone.items() if "shop.exp stood in" in str(model.not_checked)] == [
+        "other",
+        "unknown",
+    ]
 
 
 def test_compiled_rules_are_ignored_and_graded_like_any_other(check_all, tmp_path):
@@ -178,9 +185,15 @@ def test_compiled_rules_are_ignored_and_graded_like_any_other(check_all, tmp_pat
         per_path_ignores={"two.step": ["express.tool.narrow"]},
         root=tmp_path,
     )
-    assert [(f.rule, f.severity) for f in models["one"].findings] == [("express.positive.wr1", "error"), ("express.tool.narrow", "info")][::-1]
+    assert [(f.rule, f.severity) for f in models["one"].findings] == [
+        ("express.positive.wr1", "error"),
+        ("express.tool.narrow", "info"),
+    ][::-1]
     assert models["two"].findings == []
-    assert "EXPRESS rules that were left out: express.tool.narrow, express.stocked.wr1, express.stocked.wr2" in models["two"].not_checked
+    assert (
+        "EXPRESS rules that were left out: express.tool.narrow, express.stocked.wr1, express.stocked.wr2"
+        in models["two"].not_checked
+    )
     # Settings about them do no harm to a check without a schema, but selecting them is a mistake.
     assert check_all({}, express=[], select=["manifold"], ignore=["express.tool.narrow"])["one"].express_schema is None
     with pytest.raises(UsageError, match="need --express"):
