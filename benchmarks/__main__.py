@@ -9,7 +9,7 @@ from pathlib import Path
 import psutil
 
 from ..api.training_run import prepare_server
-from . import scale, speed
+from . import express, scale, speed
 from .bench import Bench
 
 PARTS = {
@@ -22,6 +22,7 @@ PARTS = {
     "ten-times": scale.ten_times,
     "large-file": scale.large_file,
     "extremes": scale.extremes,
+    "express": express.compiled_rules,
 }
 
 

@@ -69,7 +69,7 @@ def size(given: Value) -> Value:
     if isinstance(code, Const):
         return constant(len(code.value)) if isinstance(code.value, tuple) else NOTHING
     items = [0] if type_.is_empty else None
-    return value(cypher.call("size", cypher.in_any_order(code)), simple("integer", type_.optional, items))
+    return value(cypher.size(cypher.in_any_order(code)), simple("integer", type_.optional, items))
 
 
 def first_index(type_: Type) -> int:

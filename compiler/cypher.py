@@ -10,6 +10,8 @@ from typing import Literal
 Constant = bool | int | float | str | tuple["Constant", ...] | None
 # What the server's error holds when a query gives up.
 GIVING_UP = "not evaluated: "
+# Neo4j's parser reads the WHERE of a list comprehension ahead, and takes minutes where long ones are nested.
+LONG_TEST = 250
 
 
 class NotCompilableError(Exception):
@@ -81,7 +83,10 @@ class Each(Form):
         # In brackets, since `x:a | b` could be one label expression.
         test = "" if is_const(where, True) else " WHERE\n  @1" if result is variable else "\n  WHERE (@1)"
         template = f"[@3 IN @0{test}" + ("" if result is variable and test else " |\n  @2") + "\n]"
-        super().__init__(template, source, where, result, variable, bound=[variable], looped=1)
+        if where.size > LONG_TEST:
+            template = "reduce(@4 = [], @3 IN @0 |\n  CASE\n    WHEN @1 THEN @4 + [@2]\n    ELSE @4\n  END\n)"
+        kept = Var("kept")
+        super().__init__(template, source, where, result, variable, kept, bound=[variable, kept], looped=1)
         self.variable, self.source, self.where, self.result = variable, source, where, result
 
 
@@ -247,6 +252,14 @@ def each(variable: Var, source: Code, where: Code, result: Code) -> Code:
 def folded(start: Code, source: Code, hint: str, step: Callable[[Code, Code], Code]) -> Code:
     state, variable = Var("state"), Var(hint)
     return Fold(state, start, variable, source, step(state, variable))
+
+
+def size(source: Code) -> Code:
+    if not (isinstance(source, Each) and source.where.size > LONG_TEST):
+        return call("size", source)
+    count = Var("count")
+    step = infix(count, "+", case([(source.where, Const(1))], Const(0)))
+    return Fold(count, Const(0), source.variable, source.source, step)
 
 
 def distinct(source: Code) -> Code:

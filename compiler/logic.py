@@ -43,8 +43,7 @@ def exclusive(left: Value, right: Value) -> Value:
 
 def every(source: Code, test: Callable[[Code], Value]) -> Value:
     """UNKNOWN for a list that is `?`."""
-    member = cypher.Var("member")
+    member, so_far = cypher.Var("member"), cypher.Var("all")
     holds = truth(test(member))
-    results = cypher.each(member, source, cypher.TRUE, holds.code)
-    code = cypher.Form("all(@1 IN @0 WHERE @1)", results, each := cypher.Var("holds"), bound=[each])
+    code = cypher.Fold(so_far, cypher.TRUE, member, source, cypher.joined("AND", [so_far, holds.code]))
     return condition(code, True, [True, *[False] * holds.type.may_be(False)])

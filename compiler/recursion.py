@@ -13,8 +13,8 @@ from . import cypher
 from .cypher import EMPTY, Case, Code, Const, Each, Fold, Form, Let, Var
 from .values import VOID, Type, Value, simple, value
 
-# A chain of calls takes two rounds for each link.
-_MOST_DEPTH = 100
+# A chain of calls takes a round for each link.
+_MOST_ROUNDS = 200
 # A look-up passes over the table. This bounds the entries passed over for one first call, to some seconds' work.
 _MOST_WORK = 20_000_000
 _LOOK_UP = "look-up"
@@ -69,56 +69,44 @@ class Table:
         reason = f"{name} calls itself without end, too deeply or too often"
 
         def solved(root: Code) -> Code:
-            def step(state: Code, _: Code) -> Code:
-                is_over = Form(f"@0.wanted = [] OR @0.work > {_MOST_WORK}", state)
-                advanced = cypher.let(self._known, cypher.get(state, "known"), self._round(state, body))
-                return cypher.case([(is_over, state)], advanced)
+            def step(state: Code, round_: Code) -> Code:
+                answer = cypher.case(
+                    [(cypher.get(state, "solved"), _entry(cypher.get(state, "known"), root))], cypher.give_up(reason)
+                )
+                is_over = Form(f"@0.solved OR @0.work > {_MOST_WORK}", state)
+                is_last = cypher.infix(round_, "=", Const(_MOST_ROUNDS))
+                return cypher.case([(is_last, answer), (is_over, state)], self._round(root, state, body))
 
-            start = cypher.Map({"known": EMPTY, "wanted": cypher.listed([root]), "work": Const(0.0)})
-            end = cypher.folded(start, Form(f"range(0, {2 * _MOST_DEPTH})"), "round", step)
-            return cypher.sharing(
-                end,
-                "end",
-                lambda state: cypher.case(
-                    [(cypher.infix(cypher.get(state, "wanted"), "=", EMPTY), _entry(cypher.get(state, "known"), root))],
-                    cypher.give_up(reason),
-                ),
-            )
+            start = _state(EMPTY, cypher.listed([root]), cypher.FALSE, Const(0.0))
+            return cypher.folded(Form("[@0, 0][0]", start), Form(f"range(0, {_MOST_ROUNDS})"), "round", step)
 
         return Value(cypher.sharing(first, "first", solved), self._results[name].widened())
 
-    def _round(self, before: Code, body: Code) -> Code:
-        wanted = cypher.get(before, "wanted")
+    def _round(self, root: Code, before: Code, body: Code) -> Code:
+        """A call stands after those that it lacks, so a whole chain is done in the round that finds its end."""
+        state, known = Var("next"), self._known
+        wanted, solved, work = (cypher.get(state, key) for key in ("wanted", "solved", "work"))
 
         def is_missing(call: Code) -> Code:
             entry = Var("entry")
-            return Form("none(@2 IN @0 WHERE @2[0] = @1)", self._known, call, entry, bound=[entry], looped=0)
+            return Form("none(@2 IN @0 WHERE @2[0] = @1)", known, call, entry, bound=[entry], looped=0)
 
-        lacking = cypher.filtered(needed_calls(body), "needed", is_missing)
-        # Each call, with those that it lacks, and with its result if it lacks none.
-        attempt = cypher.sharing(
-            lacking,
-            "lacking",
-            lambda some: cypher.listed([self._call, cypher.case([(cypher.infix(some, "=", EMPTY), body)]), some]),
-        )
+        def tried(lacking: Code) -> Code:
+            is_root = cypher.infix(self._call, "=", root)
+            entry = cypher.listed([cypher.listed([self._call, body])])
+            done = _state(cypher.infix(known, "+", entry), wanted, cypher.joined("OR", [solved, is_root]), work)
+            waiting = _state(known, cypher.concatenated([wanted, lacking, cypher.listed([self._call])]), solved, work)
+            return cypher.case([(cypher.infix(lacking, "=", EMPTY), done)], waiting)
 
-        def state(attempts: Code) -> Code:
-            done = cypher.filtered(attempts, "attempt", lambda each: cypher.infix(cypher.at(each, 2), "=", EMPTY))
-            pending = cypher.folded(
-                EMPTY,
-                attempts,
-                "attempt",
-                lambda calls, each: Form(
-                    "CASE WHEN @1[2] = [] THEN @0 ELSE @0 + [@1[0]] + @1[2] END", calls, each, looped=0
-                ),
-            )
-            # The first call stays first, and nothing else matters once it is done.
-            is_solved = cypher.infix(cypher.at(cypher.at(attempts, 0), 2), "=", EMPTY)
-            still_wanted = cypher.case([(is_solved, EMPTY)], cypher.distinct(pending))
-            work = Form("@0.work + (size(@0.known) + size(@0.wanted)) ^ 2", before)
-            return cypher.Map({"known": cypher.infix(self._known, "+", done), "wanted": still_wanted, "work": work})
+        step = cypher.sharing(cypher.filtered(needed_calls(body), "needed", is_missing), "lacking", tried)
+        spent = Form("@0.work + (size(@0.known) + size(@0.wanted)) ^ 2", before)
+        start = _state(cypher.get(before, "known"), EMPTY, cypher.FALSE, spent)
+        calls = cypher.distinct(cypher.get(before, "wanted"))
+        return Fold(state, start, self._call, calls, cypher.let(known, cypher.get(state, "known"), step))
 
-        return cypher.sharing(cypher.each(self._call, wanted, cypher.TRUE, attempt), "attempts", state)
+
+def _state(known: Code, wanted: Code, solved: Code, work: Code) -> Code:
+    return cypher.Map({"known": known, "wanted": wanted, "solved": solved, "work": work})
 
 
 def _entry(known: Code, call: Code, tag: str = "") -> Code:

@@ -11,7 +11,7 @@ from functools import cache, cached_property, lru_cache
 from pathlib import Path
 
 from ... import compiler
-from ...compiler.checks import compile_constraint, new_session
+from ...compiler.checks import Check, compile_constraint, new_session
 from ...compiler.cypher import NotCompilableError
 from ...compiler.passes import rule_query
 from ...compiler.population import General
@@ -44,17 +44,24 @@ class CompiledRule(Rule):
     def cypher(self) -> str:
         """For any file. A check runs what is left of it for the entities that its models have."""
         try:
-            session = _general_session(self.schema)
-            return rule_query(session, compile_constraint(session, self.constraint).checks)
+            return rule_query(_general_session(self.schema), self._checks())
         except NotCompilableError as error:
-            return f"{NOT_COMPILED}{error}."
+            return f"// It cannot be compiled for every file: {error}."
+
+    @property
+    def compiles(self) -> bool:
+        try:
+            self._checks()
+        except NotCompilableError:
+            return False
+        return True
+
+    def _checks(self) -> list[Check]:
+        return compile_constraint(_general_session(self.schema), self.constraint).checks
 
     @cached_property
     def version(self) -> str:
         return _version(self.schema)
-
-
-NOT_COMPILED = "// It cannot be compiled for every file: "
 
 
 def library_of(paths: Sequence[Path]) -> Library:

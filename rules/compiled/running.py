@@ -118,7 +118,7 @@ class Run:
                     raise
                 if len(job) > 1:
                     again += [_Pass(half, _query_of(session, half), surveys) for half in _halves(job)]
-                elif len(surveys) > 1 and not _code(error).endswith("SyntaxError"):
+                elif len(surveys) > 1 and (GIVING_UP in str(error) or not _code(error).endswith("SyntaxError")):
                     again += [_Pass(job, query, half) for half in _halves(surveys)]
                 else:
                     results.failures.update({(each.key, job[0][0].id): reason for each in surveys})
