@@ -1,4 +1,4 @@
-"""What `--express` costs. The schemas are in the folder `schemas` beside the corpus, or where STEPGRAPH_SCHEMAS says."""
+"""What `--express` costs. The schemas are in `schemas` beside the corpus, or where STEPGRAPH_SCHEMAS says."""
 
 from __future__ import annotations
 

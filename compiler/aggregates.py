@@ -19,6 +19,7 @@ from .values import (
     condition,
     constant,
     for_members,
+    if_present,
     plain,
     simple,
     union,
@@ -139,7 +140,7 @@ def contains(given: Value, item: Value) -> Value:
         code = cypher.infix(present.code, "IN", cypher.in_any_order(given.code))
         return condition(code, given.type.optional or members.optional, [False, *[True] * can_match])
 
-    found = when_present([item], test) if item.type.optional else test(item)
+    found = if_present(item, test) if item.type.optional else test(item)
     return unknown_if_absent(found)
 
 
@@ -160,7 +161,7 @@ def combined(operator: str, left: Value, right: Value) -> Value:
 
     def result(one: Value, other: Value) -> Value:
         one, other = as_members(one), as_members(other)
-        is_set = kind == {"set"} or (operator == "*" and "set" in other.type.aggregations)
+        is_set = set(kind) == {"set"} or (operator == "*" and "set" in other.type.aggregations)
         if operator == "+":
             return _united(one, other, *kind)
         if operator == "*" and other.type.is_empty:

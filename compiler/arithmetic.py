@@ -32,15 +32,15 @@ def calculated(operator: str, left: Value, right: Value) -> Value:
     both, optional = left.type.simple | right.type.simple, left.type.optional or right.type.optional
     if operator in _EXACT:
         is_text = both <= {"string", "binary"}
-        if isinstance(left.code, Const) and isinstance(right.code, Const):
-            if both <= {"integer", "real"} or (both == {"string"} and operator == "+"):
-                return constant(_EXACT[operator](left.code.value, right.code.value))
-        name = min(both) if is_text or both == {"integer"} else "real"
+        is_defined = both <= {"integer", "real"} or (both <= {"string"} and operator == "+")
+        if is_defined and isinstance(left.code, Const) and isinstance(right.code, Const):
+            return constant(_EXACT[operator](left.code.value, right.code.value))
+        name = min(both) if is_text or set(both) == {"integer"} else "real"
         return Value(cypher.infix(left.code, operator, right.code), simple(name, optional))
     is_whole = operator in ("div", "mod")
     if is_whole:
         left, right = aggregates.whole(left), aggregates.whole(right)
-    # Listed twice, since MOD reads it more than once.
+    # It is given twice so that it gets a variable, since MOD reads it more than once.
     code = cypher.sharing(
         right.code, "divisor", lambda second: Operator(_TEMPLATES[operator], left.code, second, second)
     )
@@ -51,7 +51,7 @@ def negative(given: Value) -> Value:
     code, type_ = plain(given)
     if isinstance(code, Const) and isinstance(code.value, int | float):
         return constant(-code.value)
-    name = "integer" if type_.simple == {"integer"} else "real"
+    name = "integer" if type_.is_only("integer") else "real"
     return Value(Operator("-@0", code), simple(name, type_.optional)) if type_.simple else NOTHING
 
 

@@ -10,7 +10,7 @@ from . import cypher, instances, routines, stored
 from .cypher import Code, Const, NotCompilableError
 from .kinds import Kind, Slot
 from .scope import Session
-from .values import NOTHING, TAG, Built, Type, Value, bind, by_storage, choose, union, value, when_present
+from .values import NOTHING, TAG, Built, Type, Value, bind, by_storage, choose, if_present, union, value
 
 
 def attribute(session: Session, given: Value, name: str) -> Value:
@@ -121,4 +121,4 @@ def _computed(session: Session, owner: Value, held: Inherited) -> Value:
     body = (syntax.Jump("return", declaration.value),)
     name = f"{held.entity}.{declaration.name}"
     derivation = syntax.Algorithm(name, (syntax.Variable("self", held.entity),), declaration.type, (), body)
-    return when_present([owner], lambda present: routines.invoke(session, derivation, [present]))
+    return if_present(owner, lambda present: routines.invoke(session, derivation, [present]))

@@ -9,7 +9,19 @@ from . import aggregates, comparisons, cypher, instances
 from .cypher import Const, Form, NotCompilableError, Operator
 from .logic import every, negated
 from .scope import Session
-from .values import NOTHING, Value, aggregate, bind, bind_all, condition, constant, plain, simple, value, when_present
+from .values import (
+    NOTHING,
+    Value,
+    aggregate,
+    bind,
+    bind_all,
+    condition,
+    constant,
+    if_present,
+    plain,
+    simple,
+    value,
+)
 
 # Each with the numbers for which it is defined.
 _MATHEMATICS = {
@@ -44,7 +56,7 @@ def _number(given: Value, code: Callable[[cypher.Code], cypher.Code], name: str)
 
 
 def _abs(_: Session, given: Value) -> Value:
-    name = "integer" if given.type.simple == {"integer"} else "real"
+    name = "integer" if given.type.is_only("integer") else "real"
     return _number(given, lambda code: cypher.call("abs", code), name)
 
 
@@ -87,12 +99,16 @@ def _nvl(_: Session, given: Value, substitute: Value) -> Value:
     return value(cypher.call("coalesce", given.code, substitute.code), type_)
 
 
+def _sizeof(_: Session, given: Value) -> Value:
+    return aggregates.size(given)
+
+
 def _hiindex(_: Session, given: Value) -> Value:
     return aggregates.shifted(aggregates.size(given), aggregates.first_index(plain(given).type) - 1)
 
 
 def _loindex(_: Session, given: Value) -> Value:
-    return when_present([plain(given)], lambda present: constant(aggregates.first_index(present.type)))
+    return if_present(plain(given), lambda present: constant(aggregates.first_index(present.type)))
 
 
 def _bound(index: Callable[[Session, Value], Value], place: int) -> Callable[[Session, Value], Value]:
@@ -103,7 +119,7 @@ def _bound(index: Callable[[Session, Value], Value], place: int) -> Callable[[Se
         if not type_.bounds:
             raise NotCompilableError("it asks for the bounds of an aggregate whose declaration was not kept")
         bound = type_.bounds[place]
-        return NOTHING if bound is None else when_present([given], lambda _: constant(bound))
+        return NOTHING if bound is None else if_present(given, lambda _: constant(bound))
 
     return compiled
 
@@ -114,7 +130,7 @@ def _usedin(session: Session, given: Value, role: Value) -> Value:
     if not (isinstance(role.code, Const) and isinstance(text := role.code.value, str)):
         raise NotCompilableError("the role of USEDIN is not a constant")
     if text and not instances.role_named(session, text):
-        return when_present([given], lambda _: Value(cypher.EMPTY, aggregate("bag", NOTHING.type.members)))
+        return if_present(given, lambda _: Value(cypher.EMPTY, aggregate("bag", NOTHING.type.members)))
     return instances.users(session, given, instances.role_named(session, text))
 
 
@@ -161,7 +177,7 @@ FUNCTIONS: dict[str, tuple[int, Callable[..., Value]]] = {
     "nvl": (2, _nvl),
     "odd": (1, _odd),
     "rolesof": (1, instances.roles_of),
-    "sizeof": (1, lambda _, given: aggregates.size(given)),
+    "sizeof": (1, _sizeof),
     "typeof": (1, instances.type_of),
     "usedin": (2, _usedin),
     "value": (1, _value),

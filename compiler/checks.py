@@ -20,7 +20,7 @@ from .logic import all_of, any_of, every, negated
 from .population import COMPLEX, Population
 from .queries import selection
 from .scope import TOO_LARGE, Scope, Session
-from .values import TAG, Type, Value, bind, choose, condition, constant, plain, truth, value, when_present
+from .values import TAG, Type, Value, bind, choose, condition, constant, if_present, plain, truth, value, when_present
 
 SUBJECT, MODEL = Var("subject"), Var("model")
 # Planning takes a fraction of a millisecond for each character.
@@ -190,7 +190,7 @@ def _of_attributes(session: Session, subject: Value, entity: str, type_: str, ru
             members = plain(given)
             return every(members.code, lambda each: holds(value(each, members.type.members), declared.member, path))
         if declared == type_:
-            return when_present([given], lambda present: _evaluated(Scope(session, {"self": present}), rule))
+            return if_present(given, lambda present: _evaluated(Scope(session, {"self": present}), rule))
         if not schema.is_constructed(declared):
             return holds(given, schema.types[declared].underlying, path)
         return bind(given, "choice", lambda choice: all_of(of_select(choice, declared, path)))

@@ -6,6 +6,7 @@ import operator as python
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from . import aggregates, cypher
@@ -41,6 +42,7 @@ _TESTS: dict[str, Callable[[Any, Any], bool]] = {
 _WILDCARDS = {"@": "[A-Za-z]", "^": "[A-Z]", "?": ".", "&": ".*", "#": "[0-9]", "$": "[^ ]*(?= |$)", "*": ".*"}
 _MOST_LEVELS = 50
 # @0 and @1 are the instances, @2 the attributes whose order is free, and @3 what is done if it does not end.
+# The rest are variables. An attribute that is `?` makes the result UNKNOWN, unless another differs.
 _EQUAL_NODES = f"""CASE WHEN @0 = @1 THEN true WHEN @0._entity <> @1._entity THEN false ELSE [@4 IN [
   reduce(@5 = {{pairs: [[@0, @1]], equal: true}}, @6 IN range(0, {_MOST_LEVELS}) |
     CASE WHEN @5.pairs = [] OR @5.equal = false THEN @5 ELSE
@@ -52,7 +54,8 @@ _EQUAL_NODES = f"""CASE WHEN @0 = @1 THEN true WHEN @0._entity <> @1._entity THE
           pairs: @7.pairs + [@14 IN range(0, size(@10[0]) - 1) WHERE @10[0][@14][1] <> @10[1][@14][1] |
             [@10[0][@14][1], @10[1][@14][1]]],
           equal: @7.equal AND @8[0]._entity = @8[1]._entity
-            AND all(@15 IN keys(@8[0]) WHERE @15 STARTS WITH '_' AND NOT @15 ENDS WITH '_rows' OR @8[0][@15] = @8[1][@15])
+            AND all(@15 IN keys(@8[0]) WHERE
+              @15 STARTS WITH '_' AND NOT @15 ENDS WITH '_rows' OR @8[0][@15] = @8[1][@15])
             AND CASE WHEN @8[0]._form + @8[1]._form CONTAINS '$' THEN null
               ELSE [@16 IN @10[0] | @16[0]] = [@16 IN @10[1] | @16[0]] END
         }}][0])
@@ -73,7 +76,7 @@ def compared(session: Session, operator: str, left: Value, right: Value) -> Valu
     if left.type.aggregations and right.type.aggregations and operator in ("<=", ">="):
         return aggregates.is_subset(*((left, right) if operator == "<=" else (right, left)))
     both = left.type.simple | right.type.simple
-    if both == {"logical"} or both == {"enumeration"}:
+    if set(both) == {"logical"} or set(both) == {"enumeration"}:
         order = _order(session, left, right)
         left, right = _rank(left, order), _rank(right, order)
     return _simple(operator, left, right)
@@ -115,7 +118,7 @@ def equal(session: Session, left: Value, right: Value, *, by_value: bool) -> Val
     if one.is_void or other.is_void:
         return condition(cypher.NULL, True)
     if one.aggregations and other.aggregations:
-        return unknown_if_absent(when_present([left, right], lambda a, b: _equal_aggregates(session, a, b, by_value)))
+        return unknown_if_absent(when_present([left, right], partial(_equal_aggregates, session, by_value)))
     if not by_value or not ((one.kinds or one.built) and (other.kinds or other.built)):
         return _simple("=", left, right)
 
@@ -152,7 +155,7 @@ def _equal_fields(session: Session, map_: Value, given: Value) -> Value:
     return all_of(tests)
 
 
-def _equal_aggregates(session: Session, left: Value, right: Value, by_value: bool) -> Value:
+def _equal_aggregates(session: Session, by_value: bool, left: Value, right: Value) -> Value:
     left, right = aggregates.plain_members(left), aggregates.plain_members(right)
     is_ordered = not {"set", "bag"} & (left.type.aggregations | right.type.aggregations)
     members = left.type.members | right.type.members
@@ -218,7 +221,7 @@ def like(text: Value, pattern: Value) -> Value:
         return f"(?!{own})." if negation else own
 
     expression = "(?s)" + re.sub(r"(?s)(!?)(\\?)(.)", translated, pattern.code.value)
-    unknown = text.type.optional or text.type.simple != {"string"}
+    unknown = text.type.optional or not text.type.is_only("string")
     return condition(cypher.infix(text.code, "=~", Const(expression)), unknown)
 
 

@@ -267,7 +267,7 @@ def distinct(source: Code) -> Code:
     if isinstance(source, Hop):
         return Hop(source.base, source.types, "distinct", backwards=source.backwards)
     member = Var("member")
-    # A subquery must not hold what `needed_calls` looks for, so the list is computed outside it.
+    # The list is computed outside the subquery, where `recursion.needed_calls` can follow it.
     template = "COLLECT { UNWIND @0 AS @1 RETURN DISTINCT @1 }"
     return sharing(source, "members", lambda members: Form(template, members, member, bound=[member], looped=0))
 

@@ -103,9 +103,9 @@ def _operation(scope: Scope, operation: syntax.Operation) -> Value:
         return (logic.all_of if operator == "and" else logic.any_of)(operands)
     if operator == "||":
         return instances.construct(scope, operation)
-    if operator == "in" and (tested := _typeof_argument(operation.right)):
-        if isinstance(text := scope.value(operation.left).code, Const) and isinstance(text.value, str):
-            return instances.is_a(session, scope.value(tested), instances.type_named(session, text.value))
+    tested = operator == "in" and _typeof_argument(operation.right)
+    if tested and isinstance(text := scope.value(operation.left).code, Const) and isinstance(text.value, str):
+        return instances.is_a(session, scope.value(tested), instances.type_named(session, text.value))
     left, right = operands
     match operator:
         case "xor":
@@ -154,10 +154,10 @@ def _count_of_types(scope: Scope, call: syntax.Call) -> Value | None:
     match call:
         case syntax.Call("sizeof", (syntax.Operation("*", left, right),)):
             for names, types in ((left, right), (right, left)):
-                if (tested := _typeof_argument(types)) and not _typeof_argument(names):
-                    if isinstance(code := scope.value(names).code, Const) and isinstance(code.value, tuple):
-                        wanted = [instances.type_named(scope.session, str(text)) for text in dict.fromkeys(code.value)]
-                        return instances.count_of_types(scope.session, scope.value(tested), wanted)
+                tested = _typeof_argument(types)
+                if tested and isinstance(code := scope.value(names).code, Const) and isinstance(code.value, tuple):
+                    wanted = [instances.type_named(scope.session, str(text)) for text in dict.fromkeys(code.value)]
+                    return instances.count_of_types(scope.session, scope.value(tested), wanted)
             return None
         case _:
             return None

@@ -22,6 +22,7 @@ from .values import (
     bind_all,
     by_storage,
     condition,
+    if_present,
     simple,
     value,
     when_present,
@@ -147,7 +148,8 @@ def users(session: Session, given: Value, role: tuple[str, Key] | None) -> Value
         names = {slot.name for _, slot in found if slot}
         code: Code = Hop(node.code, names, "all", backwards=True)
         if role:
-            code = cypher.filtered(code, "user", lambda user: population.is_user(user, node.type.kinds, role, names))
+            user = cypher.Var("user")
+            code = cypher.each(user, code, population.is_user(user, node.type.kinds, role, names), user)
         member = Type(kinds=frozenset(user for user, _ in found), names=frozenset(role[:1] if role else ()))
         has_repeats = not role or any(slot and not slot.forms <= set("r$*") for _, slot in found)
         return value(code, replace(aggregate("bag", member), has_repeats=has_repeats))
@@ -155,7 +157,7 @@ def users(session: Session, given: Value, role: tuple[str, Key] | None) -> Value
     def unused(_: Value) -> Value:
         return Value(EMPTY, aggregate("bag", Type()))
 
-    return when_present([given], lambda present: by_storage(present, stored, unused, unused))
+    return if_present(given, lambda present: by_storage(present, stored, unused, unused))
 
 
 def roles_of(session: Session, given: Value) -> Value:
@@ -173,7 +175,7 @@ def roles_of(session: Session, given: Value) -> Value:
     def unused(_: Value) -> Value:
         return Value(EMPTY, _NAMES)
 
-    return when_present([given], lambda present: by_storage(present, stored, unused, unused))
+    return if_present(given, lambda present: by_storage(present, stored, unused, unused))
 
 
 def construct(scope: Scope, expression: syntax.Expression) -> Value:
@@ -242,7 +244,7 @@ def conformed(session: Session, given: Value, declared: syntax.Declared) -> Valu
         type_,
         aggregations=frozenset([outer.kind]),
         member=member,
-        low=type_.low if low is None and type_.aggregations == {"array"} else low,
+        low=type_.low if low is None and set(type_.aggregations) == {"array"} else low,
     )
     return as_set(Value(given.code, changed)) if outer.kind == "set" else Value(given.code, changed)
 
@@ -253,4 +255,4 @@ def as_set(given: Value) -> Value:
         return value(given.code, type_)
     if not type_.optional:
         return Value(cypher.distinct(given.code), type_)
-    return when_present([given], as_set)
+    return if_present(given, as_set)

@@ -24,7 +24,7 @@ def joined_query(session: Session, checks: Sequence[Check]) -> str:
         "condition": f"WITH subject, @0 AS verdicts WHERE false IN verdicts\n{places}\n"
         "WITH place, subject WHERE verdicts[place] = false\nRETURN place, subject, [] AS related",
         "key": "WITH @0[0] AS key, collect(subject) AS same WHERE key IS NOT NULL AND size(same) > 1\n"
-        "UNWIND same AS subject\nRETURN 0 AS place, subject, [other IN same[..7] WHERE other <> subject][..6] AS related",
+        "UNWIND same AS subject\nRETURN 0 AS place, subject, [other IN same[..7] WHERE other <> subject] AS related",
         "offenders": f"WITH @0 AS offenders\n{places}\nUNWIND offenders[place] AS subject\n"
         "RETURN place, subject, [] AS related",
     }[first.form]

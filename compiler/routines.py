@@ -47,10 +47,10 @@ def invoke(session: Session, algorithm: Algorithm, given: Sequence[Value]) -> Va
         raise NotCompilableError(TOO_LARGE)
     shapes = tuple(each.type.depth if is_general else each.type for each in arguments)
     outer = [each for called, each in session.calls if called == name]
-    if is_general and (entity := _redeclaring(session, name)):
-        # As with an oriented edge of an oriented edge. A loop for such a chain would bury what the rule says.
-        if any(_redeclaring(session, called) == entity for called, _ in session.calls):
-            return Value(cypher.give_up(f"a chain of {entity}"), _declared_type(session, algorithm))
+    entity = is_general and _redeclaring(session, name)
+    # As with an oriented edge of an oriented edge. A loop for such a chain would bury what the rule says.
+    if entity and any(_redeclaring(session, called) == entity for called, _ in session.calls):
+        return Value(cypher.give_up(f"a chain of {entity}"), _declared_type(session, algorithm))
     if shapes in outer or len(outer) == _MOST_NESTED:
         raise _RecursionFoundError(algorithm)
     calls = session.calls

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from ..express import syntax
@@ -21,6 +22,7 @@ from .values import (
     Value,
     bind,
     choose,
+    if_present,
     if_true,
     plain,
     simple,
@@ -66,7 +68,7 @@ def _run(scope: Scope, block: Block, exits: _Exits) -> Value:
     if not block:
         return exits.onward(scope)
     first, rest = block[0], block[1:]
-    after = exits._replace(onward=lambda later: _run(later, rest, exits))
+    after = _Exits(partial(_run, block=rest, exits=exits), exits.jump)
     match first:
         case syntax.Assignment():
             return _assign(scope, first.target, scope.value(first.value), after.onward)
@@ -115,7 +117,7 @@ def _with_attribute(owner: Value, name: str, new: Value) -> Value:
         entries = {key: cypher.get(map_.code, key) for each in built for key in (TAG, *dict(each.fields))}
         return Value(cypher.Map(entries | {name: new.code}), replace(map_.type, built=tuple(built)))
 
-    return when_present([owner], copy)
+    return if_present(owner, copy)
 
 
 def _procedure(scope: Scope, call: syntax.Call, then: Then) -> Value:

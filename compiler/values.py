@@ -74,6 +74,10 @@ class Type:
     def depth(self) -> int:
         return 1 + self.members.depth if self.aggregations else 0
 
+    def is_only(self, name: str) -> bool:
+        """Whether that is its one simple type."""
+        return set(self.simple) == {name}
+
     def may_be(self, item: Constant) -> bool:
         return self.items is None or item in self.items
 
@@ -82,7 +86,7 @@ class Type:
 
     def widened(self) -> Type:
         """Forgets which values it has, so that what computes it is not taken for a constant."""
-        items = frozenset({True, False}) | (self.items or frozenset()) if self.simple == {"logical"} else None
+        items = frozenset({True, False}) | (self.items or frozenset()) if self.is_only("logical") else None
         return replace(self, items=items if self.simple else self.items, optional=self.optional or self.is_empty)
 
     def __or__(self, other: Type) -> Type:
@@ -196,6 +200,10 @@ def when_present(given: Sequence[Value], body: Callable[..., Value]) -> Value:
     return bind_all(given, "operand", guarded)
 
 
+def if_present(given: Value, body: Callable[[Value], Value]) -> Value:
+    return when_present([given], body)
+
+
 def unless(failed: Code, reason: str, given: Value) -> Value:
     """The value, or else the end of the query."""
     return Value(cypher.case([(failed, cypher.give_up(reason))], given.code), given.type.widened())
@@ -221,7 +229,7 @@ def truth(given: Value) -> Value:
     code, type_ = plain(given)
     if "logical" not in type_.simple:
         return NOTHING
-    is_doubtful = type_.may_be(UNKNOWN) or type_.simple != {"logical"} or not type_.is_simple
+    is_doubtful = type_.may_be(UNKNOWN) or not type_.is_only("logical") or not type_.is_simple
     results = simple("logical", type_.optional or is_doubtful, filter(type_.may_be, (True, False)))
     return value(cypher.through(code, nullable) if is_doubtful else code, results)
 

@@ -43,9 +43,9 @@ def constraints_of(schema: Specification) -> Iterator[Constraint]:
     for name, rule in declarations.rules.items():
         for each in rule.constraints:
             source = base_of(query) if (query := forbidden_by(each.condition)) else None
-            is_plain = isinstance(source, syntax.Name) and source.name in rule.entities
-            is_plain = is_plain and not (rule.algorithm.locals or rule.algorithm.body)
-            yield Constraint("rule", name, each.clause, each, source.name if is_plain else None)
+            extent = source.name if isinstance(source, syntax.Name) else None
+            is_plain = extent in rule.entities and not (rule.algorithm.locals or rule.algorithm.body)
+            yield Constraint("rule", name, each.clause, each, extent if is_plain else None)
     yield Constraint("complex", "complex", _UNRELATED, None)
 
 

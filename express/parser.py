@@ -197,7 +197,7 @@ class _Parser(StatementParser):
             if self.accept("based_on"):
                 base = self.name()
                 self.accept("with")
-            if self.token == "(":
+            if self.sees("("):
                 members = self.bracketed(self.name)
         else:
             underlying = self.declared_type()

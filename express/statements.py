@@ -13,9 +13,8 @@ from .tokens import Tokens
 _LEVELS = ("= <> < > <= >= :=: :<>: in like andor", "+ - or xor", "* / div mod and ||", "**")
 _PRECEDENCE = {operator: level for level, operators in enumerate(_LEVELS, 1) for operator in operators.split()}
 _AGGREGATIONS = {"set", "bag", "list", "array", "aggregate"}
-_RESERVED = {*_PRECEDENCE, "then", "else", "of", "to", "by", "if", "where", "return", "repeat"}
-_ENDS = {"if", "case", "repeat", "alias", "function", "procedure", "rule", "entity", "type", "local", "schema"}
-_RESERVED |= {f"end_{word}" for word in _ENDS}
+_BLOCKS = ("if", "case", "repeat", "alias", "function", "procedure", "rule", "entity", "type", "local", "schema")
+_RESERVED = {*_PRECEDENCE, "then", "else", "of", "to", "by", "if", "where", "return", *(f"end_{b}" for b in _BLOCKS)}
 
 
 class StatementParser(Tokens):
@@ -153,7 +152,7 @@ class StatementParser(Tokens):
             self.expect(";")
             statements = (syntax.Alias(name, target, self._block_through("end_alias")),)
         elif self.token in ("return", "escape", "skip"):
-            statements = (syntax.Jump(self.take(), None if self.token == ";" else self.expression()),)
+            statements = (syntax.Jump(self.take(), None if self.sees(";") else self.expression()),)
         else:
             statements = (self._assignment_or_call(),)
         self.expect(";")

@@ -53,6 +53,9 @@ class Tokens:
         self.following = next(self._rest, ("", self.offset))
         return token
 
+    def sees(self, token: str) -> bool:
+        return self.token == token
+
     def accept(self, token: str) -> bool:
         return self.token == token and bool(self.take())
 

@@ -25,7 +25,7 @@ from ...store.cypher_file import CypherFile
 from ..catalogue import COMPILED, Rule
 from .severities import severity_of
 
-_TITLES = {
+_TITLES: dict[type, str] = {
     syntax.Unique: "No two instances of {owner} have the same {text}",
     syntax.AttributeDeclaration: "An instance of {owner} has as many users as declared: {text}",
     syntax.Subtypes: "The subtypes of {entity} are combined as allowed: {text}",

@@ -52,7 +52,7 @@ def evaluate_compiled(
     judged = {model["key"]: Judged() for model in models}
     by_schema: dict[SchemaFile, list[Row]] = defaultdict(list)
     for summary in store.read(SUMMARIES, keys=list(readable)):
-        key, declared = summary["key"], summary["schemas"] or []
+        key, declared = summary["key"], summary["schemas"]
         own = judged[key]
         own.schema = schema = library.pick(declared, readable[key]["labels"])
         if not schema:
@@ -128,9 +128,9 @@ def _applying(schema: SchemaFile, summary: Row) -> Iterable[CompiledRule]:
 
 
 def _notes(schema: SchemaFile, summary: Row) -> Iterable[str]:
-    declared = summary["schemas"] or []
+    declared = summary["schemas"]
     if not any(map(schema.is_declared_by, declared)):
-        yield f"the rules of the very schema and edition declared, {_declared(declared)}: {schema.path.name} stood in"
+        yield f"the schema or edition in the header, {_declared(declared)}: {schema.path.name} was used instead"
     if lacking := {e["name"] for e in summary["entities"] if written_keys(schema.specification, e) is None}:
         yield f"instances that {schema.path.name} does not describe: {some_of(sorted(lacking))}"
 

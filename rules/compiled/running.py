@@ -112,7 +112,7 @@ class Run:
             job, query, surveys = futures[future]
             try:
                 for row in future.result():
-                    results.rows[row["key"], job[row["place"]][0].id].append(row)
+                    results.rows[row["key"], job[int(row["place"])][0].id].append(row)
             except (QueryError, ServerError) as error:
                 if not (reason := _reason(error, is_alone=len(job) == len(surveys) == 1)):
                     raise
@@ -229,7 +229,8 @@ def _findings(rule: CompiledRule, rows: Iterable[Row], *, in_doubt: bool) -> lis
     for row in {row["instance"]: row for row in rows}.values():
         subject = "the file" if row["instance"] is None else f"#{row['instance']} ({row['entity']})"
         others = f", like #{row['related'][0]}" if row["related"] else ""
-        message = f"{subject}{others} {'may break' if in_doubt else 'breaks'} {rule.constraint.name}: {rule.meaning or rule.title}"
+        verb = "may break" if in_doubt else "breaks"
+        message = f"{subject}{others} {verb} {rule.constraint.name}: {rule.meaning or rule.title}"
         severity = milder(rule.severity, "warning") if in_doubt else rule.severity
         findings.append(
             Finding(

@@ -18,7 +18,7 @@ from ...store.connection import Row, Store
 from ...store.models import MODELS_BY_KEY
 
 SUMMARIES = f"""{MODELS_BY_KEY}
-RETURN key, model.schemas AS schemas, [(model)-[:HAS_ENTITY]->(entity)
+RETURN key, coalesce(model.schemas, []) AS schemas, [(model)-[:HAS_ENTITY]->(entity)
   | entity {{.name, .count, .labels, .complex, .attributes, .written_counts, .unknown}}] AS entities
 """
 _INSTANCES = (
@@ -37,7 +37,8 @@ UNWIND range(0, size($wanted) - 1) AS place
 WITH place, $wanted[place][0] AS property
 UNWIND $wanted[place][1] AS id
 MATCH (node:Instance {_model: $key, _id: id}) USING INDEX SEEK node:Instance(_model, _id)
-RETURN DISTINCT place, node[property] AS value
+UNWIND node[property] AS value
+RETURN DISTINCT place, toString(value) AS value
 """
 
 
@@ -80,7 +81,7 @@ def survey(store: Store, schema: Specification, summary: Row) -> Survey:
                 found = (slot.items, slot.name) if form == "e" else (slot.spellings, f"_{slot.name}_kinds")
                 wanted.append((*found, row["ids"]))
     for row in store.read(_VALUES, key=key, wanted=[each[1:] for each in wanted]):
-        wanted[row["place"]][0].update(map(str, row["value"]) if type(row["value"]) is list else [str(row["value"])])
+        wanted[row["place"]][0].add(row["value"])
     types = {name for (entity, name), slot in slots.items() if slot.forms & set("rRtM") or not kinds[entity].described}
     for row in store.read(_REFERENCES, key=key, types=sorted(types)):
         if (slot := slots.get((row["entity"], row["name"]))) and row["target"] in kinds:

@@ -170,7 +170,7 @@ def test_a_folder_of_schemas_is_picked_from_by_file_schema(check_all, tmp_path, 
     assert "the EXPRESS rules: no schema was given for UNKNOWN" in models["unknown"].not_checked
     # A schema that is given alone is applied to every file, with a note.
     alone = check_all({}, select=["express.tool.abstract"])
-    assert [name for name, model in alone.items() if "shop.exp stood in" in str(model.not_checked)] == [
+    assert [name for name, model in alone.items() if "shop.exp was used instead" in str(model.not_checked)] == [
         "other",
         "unknown",
     ]
@@ -186,9 +186,9 @@ def test_compiled_rules_are_ignored_and_graded_like_any_other(check_all, tmp_pat
         root=tmp_path,
     )
     assert [(f.rule, f.severity) for f in models["one"].findings] == [
-        ("express.positive.wr1", "error"),
         ("express.tool.narrow", "info"),
-    ][::-1]
+        ("express.positive.wr1", "error"),
+    ]
     assert models["two"].findings == []
     assert (
         "EXPRESS rules that were left out: express.tool.narrow, express.stocked.wr1, express.stocked.wr2"

@@ -251,17 +251,21 @@ def results(model):
     }
 
 
-@pytest.fixture(scope="module")
-def probe(shared_repository, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("probes")
+def write_files(folder):
     rules = "".join(f"true{n}: NOT ({each});\nfalse{n}: {each};\n" for n, each in enumerate(CASES))
     (folder / "probes.exp").write_text(f"SCHEMA probes;{DECLARATIONS}{rules}END_ENTITY;\nEND_SCHEMA;\n")
     (folder / "probes.step").write_text(step_text(DATA))
+    return folder / "probes.step", folder / "probes.exp"
+
+
+@pytest.fixture(scope="module")
+def probe(shared_repository, tmp_path_factory):
+    file, schema = write_files(tmp_path_factory.mktemp("probes"))
     keys = []
 
     def check():
-        shared_repository.settings = Settings(express=[folder / "probes.exp"], select=["express"])
-        model = shared_repository.check(folder / "probes.step", afresh=True).models[0]
+        shared_repository.settings = Settings(express=[schema], select=["express"])
+        model = shared_repository.check(file, afresh=True).models[0]
         shared_repository.settings = Settings()
         keys.append(model.key)
         return model

@@ -79,7 +79,7 @@ def test_defects_and_habits_fail_no_file_and_no_fault_is_shown_twice(models):
 
 def test_a_file_is_told_when_the_schema_is_of_another_edition(models):
     def is_told(name):
-        return any("ap214e3.exp stood in" in note for note in models[name].not_checked)
+        return any("ap214e3.exp was used instead" in note for note in models[name].not_checked)
 
     assert is_told("stepcode+stepcode/as1-oc-214.stp")
     assert not is_told("CadQuery+AnalysisSitus/0051_flipping_joystick_assembly.stp")

@@ -28,7 +28,12 @@ DIFFERENCES = {
     "face_without_surface-509": {"509.WR6"},
     "oriented_face-509-plain": {"509.WR6"},
     "oriented_face-509-sound": {"509.WR6"},
-    "advanced_face_is_exempt-509-oriented": {"509.WR6"},
+    "edge_without_curve-509-edge": {"509.WR10"},
+    "edge_without_curve-509-subedge": {"509.WR10"},
+    "vertex_without_point-509-edge": {"509.WR12"},
+    "vertex_without_point-509-loop": {"509.WR14"},
+    # The published text does not exempt an advanced face behind an oriented one.
+    "advanced_face_is_exempt-509-oriented": {"509.WR6", "509.WR9", "509.WR10", "509.WR11", "509.WR12"},
 }
 # The published checks never end on a cycle, and AP214 has no vertex shell.
 NOT_EVALUATED = {"cycle-curve replica-start", "cycle-surface replica-start", "replica_of_itself", "kinds_of_shell"}
