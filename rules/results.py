@@ -8,6 +8,8 @@ from typing import Literal
 from .catalogue import SEVERITIES, Rule, Severity
 
 FailOn = Literal["info", "warning", "error", "never"]
+# The start of the note on a model for which `--express` has no schema.
+NO_SCHEMA = "the EXPRESS rules: no schema was given for "
 
 
 def milder(one: Severity, other: Severity) -> Severity:

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from ...rules.catalogue import SEVERITIES
-from ...rules.results import CheckResult, Finding, ModelResult, Verdict
+from ...rules.results import NO_SCHEMA, CheckResult, Finding, ModelResult, Verdict
 from ..folding import without_repeats
 from .terminal import STYLES, Span, Terminal, counted, marked_name
 
@@ -83,6 +83,14 @@ def write_summary(out: Terminal, result: CheckResult) -> None:
                 "dim",
             )
         )
+
+
+def write_not_evaluated(out: Terminal, result: CheckResult) -> None:
+    """For a report that does not list what was not checked."""
+    models = [model for model in result.models if model.status != "unreadable"]
+    if count := sum(bool(model.not_evaluated) or any(NO_SCHEMA in n for n in model.not_checked) for model in models):
+        note = f"Not checked in {counted(count, 'model')}: some or all EXPRESS rules. `stepgraph check` says why."
+        out.line((note, "dim"))
 
 
 def _write_verdicts(out: Terminal, verdicts: list[Verdict], verbose: bool) -> None:

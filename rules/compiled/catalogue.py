@@ -116,7 +116,7 @@ def stamp_of(schema: SchemaFile) -> str:
 
 def _title(constraint: Constraint, schema: str) -> str:
     text = re.sub(r"^\w+ ?: ?(?!=)|;$", "", " ".join(constraint.clause.text.split()))
-    text = re.sub(f"(?i)(?<='){schema}\\.", "", text)
+    text = re.sub(rf"(?i)(?<='){schema}\.|(?<=\() | (?=\))", "", text)
     text = (
         text
         if len(text) <= _TITLE_WIDTH

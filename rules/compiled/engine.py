@@ -14,6 +14,7 @@ from ...store.connection import Row, Store
 from ..catalogue import Rule, some_of
 from ..engine import THREADS, in_groups
 from ..location import locate
+from ..results import NO_SCHEMA
 from ..runner import Outcome
 from ..stored import read_outcomes, write_outcomes
 from .catalogue import CompiledRule, rules_of
@@ -56,7 +57,7 @@ def evaluate_compiled(
         own = judged[key]
         own.schema = schema = library.pick(declared, readable[key]["labels"])
         if not schema:
-            own.notes.append(f"the EXPRESS rules: no schema was given for {_declared(declared)}")
+            own.notes.append(NO_SCHEMA + _declared(declared))
             continue
         own.notes += _notes(schema, summary)
         for rule in _applying(schema, summary):

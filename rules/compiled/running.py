@@ -226,11 +226,13 @@ def _code(error: Exception) -> str:
 
 def _findings(rule: CompiledRule, rows: Iterable[Row], *, in_doubt: bool) -> list[Finding]:
     findings: list[Finding] = []
+    # Where nothing needs mending, why not says more than what the rule demands.
+    detail = rule.meaning if rule.severity == "info" else rule.title
     for row in {row["instance"]: row for row in rows}.values():
         subject = "the file" if row["instance"] is None else f"#{row['instance']} ({row['entity']})"
         others = f", like #{row['related'][0]}" if row["related"] else ""
         verb = "may break" if in_doubt else "breaks"
-        message = f"{subject}{others} {verb} {rule.constraint.name}: {rule.meaning or rule.title}"
+        message = f"{subject}{others} {verb} {rule.constraint.name}: {detail}"
         severity = milder(rule.severity, "warning") if in_doubt else rule.severity
         findings.append(
             Finding(

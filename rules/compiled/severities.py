@@ -56,6 +56,16 @@ _TABLE: list[tuple[str, Severity, str]] = [
         f"{_HABIT}names are repeated, mostly because they are empty.",
     ),
     (
+        "datum.wr[34] datum_system.wr1 general_datum_reference.wr[1-4]",
+        "info",
+        f"{_HABIT}they fill in a datum's name, description or flag, which the schema wants empty or false.",
+    ),
+    (
+        "item_identified_representation_usage.* geometric_item_specific_usage.ur* tessellated_item.wr1",
+        "warning",
+        "An item is tied to another representation than expected, or twice, but the shape is unharmed.",
+    ),
+    (
         "coordinated_assembly_and_shape.*",
         "warning",
         "The parent's shape is named first. It is common, but an importer that trusts the order inverts the placement.",

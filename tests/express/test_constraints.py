@@ -215,6 +215,32 @@ def test_a_sweep_tells_a_fault_that_is_gone_from_one_that_was_not_looked_for(rep
     assert sweep("#1=LINK($);") == [0, 1, 0]
 
 
+def test_a_rule_that_joins_two_extents_does_linear_work(check_all, store, monkeypatch):
+    def hits(plan):
+        return plan.get("dbHits", 0) + sum(map(hits, plan.get("children", ())))
+
+    def profiled(query, **parameters):
+        if "verdicts" in query:
+            work.append(hits(store.profile(query, parameters)))
+        return read(query, **parameters)
+
+    work, read = [], store.read
+    monkeypatch.setattr(store, "read", profiled)
+    for size in (100, 400):
+        data = "".join(f"#{n}=DRILL($,1.);#{size + n}=SHELF((#{n}),(),$);" for n in range(1, size))
+        model = check_all({"one": data + f"#{size}=DRILL($,1.);"}, select=["express.shelved.wr1"])["one"]
+        assert subjects(model) == {"shelved.wr1": [size]}
+    few, many = work
+    assert few < many < 4.5 * few
+
+
+def test_a_function_that_only_has_a_published_name_is_compiled_as_written(check_all, shop):
+    function = "FUNCTION item_in_context(a, b : REAL) : BOOLEAN; RETURN (a < b); END_FUNCTION;\nEND_SCHEMA;"
+    shop.write_text(SCHEMA.replace("width < 100", "item_in_context(width, 100)").replace("END_SCHEMA;", function))
+    model = check_all({"one": "#1=SAW($,200.);#2=SAW($,2.);"}, select=["express.tool.narrow"])["one"]
+    assert subjects(model) == {"tool.narrow": [1]}
+
+
 def test_the_commands_take_a_schema(cli, tmp_path, shop):
     (tmp_path / "one.step").write_text(step_text("#1=SAW('a',200.);#2=LINK($);", "SHOP"))
     done = cli("check", "one.step", "--express", shop, "--report", "out.sarif", "--report", "out.xml")
@@ -231,4 +257,7 @@ def test_the_commands_take_a_schema(cli, tmp_path, shop):
     listed = json.loads(cli("rules", "--express", shop, "--select", "express.shelf", "-f", "json").stdout)
     assert [rule["id"] for rule in listed["rules"]] == ["express.shelf.ur1", "express.shelf.sign"]
     (tmp_path / "stepgraph.toml").write_text('express = ["shop.exp"]')
-    assert "express.tool.narrow" in cli("audit", "one.step").stdout
+    for command in (("audit", "one.step"), ("sweep", ".")):
+        printed = cli(*command).stdout
+        assert "express.tool.narrow" in printed
+        assert "Not checked in 1 model: some or all EXPRESS rules." in printed

@@ -86,12 +86,12 @@ def test_a_file_is_told_when_the_schema_is_of_another_edition(models):
 
 
 def test_a_negative_tolerance_is_an_error(repository, corpus):
-    repository.settings = Settings(
-        express=[corpus.parent / "schemas" / "ap242e1.exp"], select=["express.geometric_tol"]
-    )
+    repository.settings = Settings(express=[corpus.parent / "schemas" / "ap242e1.exp"])
     faulty, sound = repository.check(*sorted((corpus / "cases").glob("pmi_*.step"))).models
-    assert (faulty.status, subjects(faulty)) == ("failed", {"geometric_tolerance.wr1": [209]})
-    assert (sound.status, sound.findings, sound.examined["express.geometric_tolerance.wr1"]) == ("passed", [], 1)
+    assert [(f.rule, f.instance) for f in faulty.findings if f.severity == "error"] == [
+        ("express.geometric_tolerance.wr1", 209)
+    ]
+    assert (sound.status, sound.not_evaluated, sound.examined["express.geometric_tolerance.wr1"]) == ("passed", {}, 1)
 
 
 def test_the_docs_say_how_many_rules_of_each_schema_compile(corpus):
