@@ -205,18 +205,12 @@ def _numbers(text: Code, depth: int) -> Code:
     def split(part: Code, level: int) -> Code:
         if level < 0:
             return cypher.call("toFloatOrNull", part)
-        pieces = cypher.filtered(cypher.call("split", part, Const(f"<{level}>")), "piece", _is_not_blank)
-        return cypher.mapped(
-            pieces if level == 0 else cypher.call("split", part, Const(f"<{level}>")),
-            "piece",
-            lambda piece: split(piece, level - 1),
-        )
+        pieces = cypher.call("split", part, Const(f"<{level}>"))
+        # An empty row leaves one blank piece.
+        pieces = pieces if level else cypher.filtered(pieces, "piece", lambda each: cypher.infix(each, "<>", Const("")))
+        return cypher.mapped(pieces, "piece", lambda piece: split(piece, level - 1))
 
     return split(text, depth - 1)
-
-
-def _is_not_blank(text: Code) -> Code:
-    return cypher.infix(text, "<>", Const(""))
 
 
 def _unreadable(slot: Slot) -> Code:

@@ -8,7 +8,6 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 from ..history.results import SweptFinding
-from ..rules.catalogue import COMPILED
 from ..rules.fingerprints import ID_LIST
 from ..rules.results import Finding
 
@@ -17,25 +16,6 @@ MOST_UNFOLDED = 10
 # Not the digits in a word, such as `axis2_placement_3d`.
 _NUMBER = re.compile(r"(?<![\w.])[-+]?\d[\d,]*(?:\.\d*)?(?:[eE][-+]?\d+)?(?!\w)")
 
-# The entities whose WHERE rules are those of a part that stepgraph has by hand, and other such rules.
-_PARTS = {
-    "non_manifold_surface_shape_representation": "508",
-    "manifold_surface_shape_representation": "509",
-    "advanced_face": "511",
-    "advanced_brep_shape_representation": "514",
-}
-_TWINS = {
-    "abstract": "schema.abstract-entity",
-    "b_spline_curve_with_knots.wr1": "geometry.bad-b-spline",
-    "b_spline_surface_with_knots.wr1": "geometry.bad-b-spline",
-    "b_spline_surface_with_knots.wr2": "geometry.bad-b-spline",
-    "direction.wr1": "geometry.bad-direction",
-    "edge_loop.wr1": "loop-not-closed",
-    "face.wr2": "face-with-several-outer-bounds",
-    "path.wr1": "loop-not-head-to-tail",
-    "positive_length_measure.wr1": "geometry.bad-size",
-    "product_definition_usage.wr1": "assembly-cycle",
-}
 
 F = TypeVar("F", Finding, SweptFinding)
 
@@ -69,25 +49,17 @@ def without_repeats(findings: Iterable[Finding]) -> tuple[list[Finding], list[Fi
     """Sets apart the findings of compiled rules whose fault one of stepgraph's own rules reports too."""
     findings = list(findings)
     places: dict[str, set[int | None]] = defaultdict(set)
-    if any(finding.rule.startswith(f"{COMPILED}.") for finding in findings):
+    if any(finding.same_as for finding in findings):
         for finding in findings:
             if not finding.undecided:
                 places[finding.rule].update([finding.instance, *finding.related, *finding.representations])
 
     def is_repeat(finding: Finding) -> bool:
-        twin = _twin(finding.rule)
+        twin = finding.same_as or ""
         # The rules of 511 name the curve or the vertex at fault, and not every face that has it.
         return twin in places and (twin.startswith("511.") or finding.instance in places[twin])
 
     return [each for each in findings if not is_repeat(each)], list(filter(is_repeat, findings))
-
-
-def _twin(rule: str) -> str:
-    group, _, name = rule.partition(".")
-    entity, _, label = name.partition(".")
-    if group != COMPILED:
-        return ""
-    return f"{_PARTS[entity]}.{label.upper()}" if entity in _PARTS else _TWINS.get(name) or _TWINS.get(label, "")
 
 
 def habit(finding: Finding | SweptFinding) -> tuple[str, str, bool, str]:

@@ -39,6 +39,8 @@ class Finding:
     unit: str | None = None
     # Opaque. A later sweep tells by it whether the finding has grown or moved.
     trace: str = ""
+    # For a compiled rule, stepgraph's own rule for the same fault, if it has one.
+    same_as: str | None = None
 
 
 def position(finding: Finding) -> tuple[int, int, str]:

@@ -46,7 +46,7 @@ def write_findings(out: Terminal, findings: Iterable[Finding], *, verbose: bool 
             out.line("    ", (f"and {rest:,} more", "dim"))
     if repeats:
         rules = ", ".join(sorted({f"{finding.rule} ({finding.severity})" for finding in repeats}))
-        out.line("  ", (f"{counted(len(repeats), 'finding')} of the same faults: {rules}", "dim"))
+        out.line("  ", (f"{counted(len(repeats), 'finding')} of the same kind left out: {rules}", "dim"))
 
 
 def write_summary(out: Terminal, result: CheckResult) -> None:

@@ -24,6 +24,7 @@ from ...server.launch import cache_folder
 from ...store.cypher_file import CypherFile
 from ..catalogue import COMPILED, Rule
 from .severities import severity_of
+from .twins import twin_of, usual_name
 
 _TITLES: dict[type, str] = {
     syntax.Unique: "No two instances of {owner} have the same {text}",
@@ -39,6 +40,7 @@ _TITLE_WIDTH = 110
 class CompiledRule(Rule):
     schema: SchemaFile
     constraint: Constraint
+    same_as: str | None
 
     @property
     def cypher(self) -> str:
@@ -85,7 +87,8 @@ def rules_of(schema: SchemaFile) -> list[CompiledRule]:
     rules: list[CompiledRule] = []
     for constraint in constraints_of(specification):
         clause, keyword = constraint.clause, constraint.keyword.upper()
-        severity, reason = severity_of(constraint.name) if is_published else ("error", "")
+        name = usual_name(specification, constraint)
+        severity, reason = severity_of(name) if is_published else ("error", "")
         is_written = constraint.keyword != "complex"
         path = schema.origin(constraint.owner)
         rules.append(
@@ -105,6 +108,7 @@ def rules_of(schema: SchemaFile) -> list[CompiledRule]:
                 express=clause.text,
                 schema=schema,
                 constraint=constraint,
+                same_as=twin_of(name),
             )
         )
     return rules

@@ -244,6 +244,7 @@ def _findings(rule: CompiledRule, rows: Iterable[Row], *, in_doubt: bool) -> lis
                 message,
                 row["entity"],
                 undecided=in_doubt,
+                same_as=rule.same_as,
             )
         )
     return sorted(findings, key=position)

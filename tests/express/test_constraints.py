@@ -147,6 +147,16 @@ def test_what_was_not_evaluated_is_listed_with_the_reason_and_never_passed(check
     assert check_all({}) == models
 
 
+def test_a_fault_that_an_own_rule_reports_is_shown_once(cli, tmp_path, shop):
+    (tmp_path / "one.step").write_text(step_text("#1=TOOL($,1.);", "SHOP"))
+    command = ("check", "one.step", "--express", shop, "--select", "schema,express.tool.abstract")
+    printed = cli(*command).stdout
+    assert "schema.abstract-entity" in printed
+    assert "1 finding of the same kind left out: express.tool.abstract (error)" in printed
+    assert "breaks tool.abstract" not in printed
+    assert "breaks tool.abstract" in cli(*command, "--ignore", "schema").stdout
+
+
 def test_results_are_stored_until_the_schema_changes(check_all, shop, store):
     key = check_all({"one": "#1=SAW($,200.);"}, select=["express.tool.narrow"])["one"].key
     store.write("MATCH (saw:Instance {_model: $key, _id: 1}) SET saw.width = 1.0", key=key)

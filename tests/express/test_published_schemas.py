@@ -94,6 +94,14 @@ def test_a_negative_tolerance_is_an_error(repository, corpus):
     assert (sound.status, sound.not_evaluated, sound.examined["express.geometric_tolerance.wr1"]) == ("passed", {}, 1)
 
 
+def test_a_rule_that_edition_4_renumbers_keeps_its_severity_and_its_twin(corpus):
+    (schema,) = library_of([corpus.parent / "schemas" / "ap242e4.exp"]).schemas
+    rules = {rule.constraint.name: (rule.severity, rule.same_as) for rule in rules_of(schema)}
+    assert rules["advanced_brep_shape_representation.wr2"] == ("info", "514.WR3")
+    assert rules["advanced_brep_shape_representation.wr3"] == ("error", "514.WR4")
+    assert rules["advanced_face.wr2"] == ("error", "511.WR3")
+
+
 def test_the_docs_say_how_many_rules_of_each_schema_compile(corpus):
     counts = {}
     for schema in library_of([corpus.parent / "schemas"]).schemas:
