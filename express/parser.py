@@ -234,8 +234,10 @@ class _Parser(StatementParser):
         self.expect("for")
         entities = self.bracketed(self.name)
         self.expect(";")
+        start = self.offset
         algorithm = Algorithm(name, (), "generic", self._head(), self.block("where", "end_rule"))
-        return syntax.GlobalRule(entities, algorithm, self._where("end_rule"))
+        text = self._clause("", start).text.rstrip()
+        return syntax.GlobalRule(entities, algorithm, self._where("end_rule"), text)
 
     def _head(self) -> tuple[Variable, ...]:
         """The constants and local variables of an algorithm. What else it declares joins the schema's declarations."""

@@ -234,6 +234,8 @@ class GlobalRule(Node, frozen=True):
     entities: tuple[str, ...]
     algorithm: Algorithm
     constraints: tuple[Where, ...]
+    # Of its variables and statements.
+    text: str
 
 
 class Declarations(msgspec.Struct):

@@ -20,6 +20,7 @@ from ...express import syntax
 from ...express.constraints import Constraint, constraints_of
 from ...express.dictionary import edition_for
 from ...express.library import Library, SchemaFile
+from ...express.specification import Specification
 from ...server.launch import cache_folder
 from ...store.cypher_file import CypherFile
 from ..catalogue import COMPILED, Rule
@@ -105,7 +106,7 @@ def rules_of(schema: SchemaFile) -> list[CompiledRule]:
                 reads_geometry=False,
                 group=COMPILED,
                 file=CypherFile(path, {}, "", ((path, clause.line),)),
-                express=clause.text,
+                express=_text(specification, constraint),
                 schema=schema,
                 constraint=constraint,
                 same_as=twin_of(name),
@@ -118,8 +119,15 @@ def stamp_of(schema: SchemaFile) -> str:
     return schema.digest[:8]
 
 
+def _text(schema: Specification, constraint: Constraint) -> str:
+    """With the statements of a global rule, whose clause may be no more than the name of a variable."""
+    statements = constraint.keyword == "rule" and schema.declarations.rules[constraint.owner].text
+    return f"{statements}\nWHERE\n{constraint.clause.text}" if statements else constraint.clause.text
+
+
 def _title(constraint: Constraint, schema: str) -> str:
     text = re.sub(r"^\w+ ?: ?(?!=)|;$", "", " ".join(constraint.clause.text.split()))
+    text = text.replace("' + '", "")
     text = re.sub(rf"(?i)(?<='){schema}\.|(?<=\() | (?=\))", "", text)
     text = (
         text

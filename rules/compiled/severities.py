@@ -35,7 +35,8 @@ _TABLE: list[tuple[str, Severity, str]] = [
     ),
     (
         "restrict_product_category_for_product.* restrict_product_definition_context_for_product.* "
-        "restrict_product_definitions_for_product_definition_relationship.wr3 subtype_mandatory_product_context.*",
+        "restrict_product_definitions_for_product_definition_relationship.wr3 subtype_mandatory_product_context.* "
+        "design_context_for_property.*",
         "info",
         f"{_HABIT}they use other names or entities for a product's category and context.",
     ),
@@ -56,9 +57,9 @@ _TABLE: list[tuple[str, Severity, str]] = [
         f"{_HABIT}names are repeated, mostly because they are empty.",
     ),
     (
-        "datum.wr[34] datum_system.wr1 general_datum_reference.wr[1-4]",
+        "datum.wr[34] datum_system.wr1 general_datum_reference.wr[1-4] document_file.wr[12]",
         "info",
-        f"{_HABIT}they fill in a datum's name, description or flag, which the schema wants empty or false.",
+        f"{_HABIT}they fill in a name, a description or a flag that the schema wants empty or false.",
     ),
     (
         "item_identified_representation_usage.* geometric_item_specific_usage.ur* tessellated_item.wr1",
@@ -81,7 +82,8 @@ _TABLE: list[tuple[str, Severity, str]] = [
         "It concerns how the shape is shown, and the shape is unharmed.",
     ),
     (
-        "restrict_* subtype_mandatory_* subtype_exclusiveness_* *_requires_* complex.unrelated",
+        "restrict_* *subtype_mandatory_* *subtype_exclusiveness_* *_requires_* complex.unrelated "
+        "geometrically_bounded_surface_shape_representation.wr7",
         "warning",
         "The data is not of the form that the protocol chose, but the shape is unharmed.",
     ),

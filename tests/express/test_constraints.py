@@ -264,6 +264,7 @@ def test_the_commands_take_a_schema(cli, tmp_path, shop):
     explained = cli("explain", "express.tool.narrow", "--express", shop).stdout
     assert "ENTITY tool, shop.exp line 15" in explained
     assert explained.index("narrow: width < 100;") < explained.index("subject.width < 100")
+    assert "wide := wide + saw[i];" in cli("explain", "express.stocked.wr1", "--express", shop).stdout
     listed = json.loads(cli("rules", "--express", shop, "--select", "express.shelf", "-f", "json").stdout)
     assert [rule["id"] for rule in listed["rules"]] == ["express.shelf.ur1", "express.shelf.sign"]
     (tmp_path / "stepgraph.toml").write_text('express = ["shop.exp"]')

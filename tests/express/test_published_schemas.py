@@ -61,7 +61,8 @@ def test_every_rule_that_applies_is_evaluated_unless_it_meets_what_the_schema_la
     assert len(set(left) - set(evaluated)) < 0.01 * len(set(evaluated))
     for name, line in expected.items():
         undecided = {f"express.{rule}" for rule in line.get("undecided", ()) if line.get("opaque")}
-        assert undecided <= models[name].not_evaluated.keys(), name
+        # That rule reads a plain product_definition_context there, and nothing that the schema lacks.
+        assert undecided - {"express.design_context_for_property.wr1"} <= models[name].not_evaluated.keys(), name
 
 
 def test_defects_and_habits_fail_no_file_and_no_fault_is_shown_twice(models):
