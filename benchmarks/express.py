@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import re
 from pathlib import Path
@@ -31,7 +32,9 @@ def compiled_rules(bench: Bench) -> None:
         run = bench.run("check", "--express", schemas, "--debug")
         row(work, f"{run.seconds:.1f} s", f"{run.seconds / peer.seconds:.2f} of Open CASCADE", phases(run))
 
-    file = bench.file_near(1e6)
+    models = json.loads(bench.run("check", "--express", schemas, "--format", "json").out)["models"]
+    files = (Path(model["path"]) for model in models if model["express_schema"])
+    file = min(files, key=lambda each: abs(each.stat().st_size - 1e6))
     bench.server.stop()
     bench.run("server", "start")
     run = bench.run("check", _repeated(file, 1, bench.scratch), "--express", schemas, "--debug")
