@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 from ..history.results import SweptFinding
@@ -15,6 +15,7 @@ from ..rules.results import Finding
 MOST_UNFOLDED = 10
 # Not the digits in a word, such as `axis2_placement_3d`.
 _NUMBER = re.compile(r"(?<![\w.])[-+]?\d[\d,]*(?:\.\d*)?(?:[eE][-+]?\d+)?(?!\w)")
+
 
 F = TypeVar("F", Finding, SweptFinding)
 
@@ -42,6 +43,23 @@ def fold(findings: Sequence[F], apart: Callable[[F], Hashable] = lambda _: None)
             for index in indexes[1:]:
                 del entries[index]
     return list(entries.values())
+
+
+def without_repeats(findings: Iterable[Finding]) -> tuple[list[Finding], list[Finding]]:
+    """Sets apart the findings of compiled rules whose fault one of stepgraph's own rules reports too."""
+    findings = list(findings)
+    places: dict[str, set[int | None]] = defaultdict(set)
+    if any(finding.same_as for finding in findings):
+        for finding in findings:
+            if not finding.undecided:
+                places[finding.rule].update([finding.instance, *finding.related, *finding.representations])
+
+    def is_repeat(finding: Finding) -> bool:
+        twin = finding.same_as or ""
+        # The rules of 511 name the curve or the vertex at fault, and not every face that has it.
+        return twin in places and (twin.startswith("511.") or finding.instance in places[twin])
+
+    return [each for each in findings if not is_repeat(each)], list(filter(is_repeat, findings))
 
 
 def habit(finding: Finding | SweptFinding) -> tuple[str, str, bool, str]:

@@ -8,6 +8,8 @@ from typing import Literal
 from .catalogue import SEVERITIES, Rule, Severity
 
 FailOn = Literal["info", "warning", "error", "never"]
+# The start of the note on a model for which `--express` has no schema.
+NO_SCHEMA = "the EXPRESS rules: no schema was given for "
 
 
 def milder(one: Severity, other: Severity) -> Severity:
@@ -37,6 +39,8 @@ class Finding:
     unit: str | None = None
     # Opaque. A later sweep tells by it whether the finding has grown or moved.
     trace: str = ""
+    # For a compiled rule, stepgraph's own rule for the same fault, if it has one.
+    same_as: str | None = None
 
 
 def position(finding: Finding) -> tuple[int, int, str]:
@@ -80,6 +84,9 @@ class ModelResult:
     size_mm: list[float] | None = None
     # Whether its file could not be found, so that this is the result of what the file held when it was last read.
     out_of_reach: bool = False
+    # The EXPRESS schema whose rules were applied, and why each of some rules could not be evaluated, or only in part.
+    express_schema: str | None = None
+    not_evaluated: dict[str, str] = field(default_factory=dict[str, str])
 
 
 @dataclass(slots=True)

@@ -6,7 +6,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from ...rules.catalogue import SEVERITIES
-from ...rules.results import CheckResult, Finding, ModelResult, Verdict
+from ...rules.results import NO_SCHEMA, CheckResult, Finding, ModelResult, Verdict
+from ..folding import without_repeats
 from .terminal import STYLES, Span, Terminal, counted, marked_name
 
 _EXAMPLES = 3
@@ -30,6 +31,7 @@ def write_check(out: Terminal, result: CheckResult, *, verbose: bool = False) ->
 
 def write_findings(out: Terminal, findings: Iterable[Finding], *, verbose: bool = False) -> None:
     groups: dict[tuple[int, str], list[Finding]] = defaultdict(list)
+    findings, repeats = (findings, []) if verbose else without_repeats(findings)
     for finding in findings:
         groups[-SEVERITIES.index(finding.severity), finding.rule].append(finding)
     for (_, rule), group in sorted(groups.items()):
@@ -42,6 +44,9 @@ def write_findings(out: Terminal, findings: Iterable[Finding], *, verbose: bool 
             out.line("    ", (line, "dim"), finding.message, (_place(finding), "dim"))
         if rest := len(group) - len(shown):
             out.line("    ", (f"and {rest:,} more", "dim"))
+    if repeats:
+        rules = ", ".join(sorted({f"{finding.rule} ({finding.severity})" for finding in repeats}))
+        out.line("  ", (f"{counted(len(repeats), 'finding')} of the same kind left out: {rules}", "dim"))
 
 
 def write_summary(out: Terminal, result: CheckResult) -> None:
@@ -78,6 +83,14 @@ def write_summary(out: Terminal, result: CheckResult) -> None:
                 "dim",
             )
         )
+
+
+def write_not_evaluated(out: Terminal, result: CheckResult) -> None:
+    """For a report that does not list what was not checked."""
+    models = [model for model in result.models if model.status != "unreadable"]
+    if count := sum(bool(model.not_evaluated) or any(NO_SCHEMA in n for n in model.not_checked) for model in models):
+        note = f"Not checked in {counted(count, 'model')}: some or all EXPRESS rules. `stepgraph check` says why."
+        out.line((note, "dim"))
 
 
 def _write_verdicts(out: Terminal, verdicts: list[Verdict], verbose: bool) -> None:
