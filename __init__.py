@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from .reports.results import Result
     from .rules.catalogue import Rule, Severity
     from .rules.examples import ExampleResult
-    from .rules.results import CheckResult, FailOn, Finding, ModelResult, Verdict
+    from .rules.results import CheckResult, FailOn, Finding, ModelResult, Shape, Verdict
     from .rules.settings import Limits, Settings
     from .server.browser import BrowserServer
     from .server.private import PrivateServer, ServerStatus
@@ -72,6 +72,7 @@ __all__ = [
     "ServerStatus",
     "Settings",
     "Severity",
+    "Shape",
     "StepgraphError",
     "SweepResult",
     "SweepSummary",

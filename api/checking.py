@@ -14,6 +14,7 @@ from ..rules.catalogue import Rule, find_rule, matching
 from ..rules.check import Checker, catalogue_of
 from ..rules.examples import ExampleResult, find_examples, judge_example
 from ..rules.results import CheckResult
+from ..rules.settings import Settings
 from ..store.models import Model, find_model, list_models, longer_names, told_apart
 from .connected import Connected
 
@@ -66,16 +67,17 @@ class Checking(Connected):
         return [rule for rule in rules if not patterns or rule.id in wanted]
 
     def rule(self, name: str) -> Rule:
-        return find_rule(self.rules(), name)
+        """By its id, or from its `.cypher` file."""
+        return self._rule_and_settings(name)[0]
 
     def test_rule(self, name: str, *paths: str | Path) -> list[ExampleResult]:
         """Runs one rule on the `pass-*`, `fail-*` and `na-*` files under the paths.
 
         The paths default to the folder beside the rule's file that has its name. The files are not kept.
         """
-        rule = self.rule(name)
+        rule, settings = self._rule_and_settings(name)
         sources = find_examples(paths or [rule.file.path.with_suffix("")])
-        checker = Checker(self.settings.replace(select=[rule.id], ignore=[], per_path_ignores={}))
+        checker = Checker(settings.replace(select=[rule.id], ignore=[], per_path_ignores={}))
         before = {model.path for model in list_models(self._store)}
         loaded = self._load(sources)
         try:
@@ -83,6 +85,15 @@ class Checking(Connected):
         finally:
             remove_with_references(self._store, [each.key for each in loaded if each.path not in before])
         return [judge_example(rule.id, model) for model in result.models]
+
+    def _rule_and_settings(self, name: str) -> tuple[Rule, Settings]:
+        """The settings include the rule, if it is named by its file."""
+        if not str(name).lower().endswith(".cypher"):
+            return find_rule(self.rules(), name), self.settings
+        settings, path = self.settings.replace(rules=[*self.settings.rules, name]), Path(name).resolve()
+        if not (found := [rule for rule in catalogue_of(settings) if rule.file.path == path]):
+            raise UsageError(f"{name}: is not a file")
+        return found[0], settings
 
     def _check_stored(self, checker: Checker, models: list[Model], *, afresh: bool = False) -> CheckResult:
         """A model whose file has changed is loaded again first. One whose file is out of reach is marked."""

@@ -58,7 +58,7 @@ def _verdicts(model: ModelResult, rule_sets: dict[tuple[str, ...], int]) -> dict
         "out_of_reach": model.out_of_reach,
         "folder": str(Path(model.path).parent),
         "status": model.status,
-        "manifold": model.manifold,
+        "shape": model.shape,
         "faces": model.faces,
         "errors": severities["error"],
         "warnings": severities["warning"],

@@ -9,7 +9,7 @@ from pathlib import Path
 import psutil
 
 from ..api.training_run import prepare_server
-from . import express, scale, speed
+from . import defects, express, meshing, scale, speed, viewing
 from .bench import Bench
 
 PARTS = {
@@ -23,6 +23,9 @@ PARTS = {
     "large-file": scale.large_file,
     "extremes": scale.extremes,
     "express": express.compiled_rules,
+    "meshing": meshing.against_open_cascade,
+    "pages": viewing.pages,
+    "defects": defects.against_open_cascade,
 }
 
 

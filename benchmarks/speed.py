@@ -20,7 +20,7 @@ _STEPUTILS_SHARE = 8
 _WITHOUT_GEOMETRY = "62936ca"
 
 
-def _open_cascade(bench: Bench) -> Run:
+def open_cascade(bench: Bench) -> Run:
     peer = measure(sys.executable, "-P", "-m", f"{__package__}.open_cascade", *bench.files)
     row(
         "Open CASCADE reads, transfers and analyses the files",
@@ -32,7 +32,7 @@ def _open_cascade(bench: Bench) -> Run:
 
 
 def against_open_cascade(bench: Bench) -> None:
-    peer = _open_cascade(bench)
+    peer = open_cascade(bench)
 
     def compare(work: str, run: Run, notes: str = "") -> None:
         row(
@@ -83,7 +83,7 @@ def against_open_cascade(bench: Bench) -> None:
 
 def geometry(bench: Bench) -> None:
     """What the geometry costs, against the last release without it. Each check starts from nothing."""
-    peer = _open_cascade(bench)
+    peer = open_cascade(bench)
 
     def first_check(name: str, *options: str, variables: Sequence[str] = ()) -> Run:
         server = PrivateServer(bench.scratch / name)

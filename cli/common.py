@@ -34,7 +34,9 @@ FailOn = Annotated[
     Literal["error", "warning", "info", "never"] | None,
     typer.Option(help="The least severity that gives exit status 1. Default: error."),
 ]
-RuleFolders = Annotated[list[Path] | None, typer.Option("--rules", metavar="DIR", help="A folder of your own rules.")]
+RuleFolders = Annotated[
+    list[Path] | None, typer.Option("--rules", metavar="PATH", help="A rule of your own, or a folder of them.")
+]
 Schemas = Annotated[
     list[Path] | None, typer.Option("--schema", metavar="FILE.exp", help="An EXPRESS schema of your own.")
 ]

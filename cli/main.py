@@ -12,7 +12,6 @@ from typing import Annotated
 import typer
 
 from ..errors import StepgraphError
-from ..reports.inert import printable
 from . import checking, exploring, models, rules, server, sweeping
 from .progress import progress
 
@@ -73,7 +72,8 @@ def main() -> None:
             import traceback
 
             traceback.print_exc()
-        print(f"stepgraph: {printable(_describe(error), keep_lines=True)}", file=sys.stderr, flush=True)
+        for line in f"stepgraph: {_describe(error)}".split("\n"):
+            progress.note(line.expandtabs(4))
         sys.exit(2)
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..progress import Progress
 from ..reports.inert import printable
+from ..reports.text.terminal import Terminal
 
 if TYPE_CHECKING:
     import rich.progress
@@ -48,7 +49,8 @@ class TerminalProgress(Progress):
             bar.advance(bar.task_ids[0], amount)
 
     def note(self, message: str) -> None:
-        print(printable(message), file=sys.stderr, flush=True)
+        Terminal(sys.stderr).line(message)
+        sys.stderr.flush()
 
     def clear(self) -> None:
         """Takes the bar off the screen. Call it before printing results."""

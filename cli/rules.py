@@ -9,7 +9,7 @@ from . import common
 
 app = typer.Typer()
 
-RuleId = Annotated[str, typer.Argument(metavar="RULE", help="A rule's id.")]
+RuleId = Annotated[str, typer.Argument(metavar="RULE", help="A rule's id, or its .cypher file.")]
 
 
 @app.command("rules")

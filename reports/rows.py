@@ -64,22 +64,43 @@ def _describe_node(node: Node) -> str:
 
 
 def _write_table(stream: TextIO, rows: Rows) -> None:
-    def cells(row: Sequence[Any]) -> list[Styled]:
-        return [("" if value is None else printable(describe(value)), "") for value in row]
-
     out = Terminal(stream)
     first = list(islice(rows.values, _BATCH))
     if not rows.columns:
         out.line("Done.")
         return
-    is_number = [any(type(row[i]) in (int, float) for row in first) for i in range(len(rows.columns))]
-    layout = Layout(list(map(printable, rows.columns)), list(map(cells, first)), is_number, out.width, widest=_WIDEST)
+    shown = _varying_columns(out, rows.columns, first)
+
+    def cells(row: Sequence[Any]) -> list[Styled]:
+        return [(_cell(row[i]), "") for i in shown]
+
+    is_number = [any(type(row[i]) in (int, float) for row in first) for i in shown]
+    headings = [printable(rows.columns[i]) for i in shown]
+    layout = Layout(headings, list(map(cells, first)), is_number, out.width, widest=_WIDEST)
     out.write(layout.heading_lines())
     count = 0
     for row in chain(first, rows.values):
         out.write(layout.lines(cells(row)))
         count += 1
     out.line((f"({counted(count, 'row')})", "dim"))
+
+
+def _varying_columns(out: Terminal, headings: Sequence[str], rows: Sequence[Sequence[Any]]) -> list[int]:
+    """Where a table is too wide, writes once above it each text that is the same in all its rows."""
+    columns = list(range(len(headings)))
+    if not out.width or not 0 < len(rows) < _BATCH:
+        return columns
+    texts = [{_cell(row[i]) for row in rows} for i in columns]
+    excess = sum(max(map(len, [heading, *own])) + 2 for heading, own in zip(headings, texts, strict=True)) - out.width
+    for i in list(columns) if excess > 2 else ():
+        if len(texts[i]) == 1 and isinstance(rows[0][i], str) and len(columns) > 1:
+            out.line((f"{headings[i]}: ", "bold"), rows[0][i])
+            columns.remove(i)
+    return columns
+
+
+def _cell(value: Any) -> str:
+    return "" if value is None else printable(describe(value))
 
 
 def _write_json(stream: TextIO, rows: Rows) -> None:

@@ -66,12 +66,14 @@ class Rule:
 
 
 def load_rules(folders: Iterable[Path] = (), compiled: Iterable[Rule] = ()) -> list[Rule]:
-    """The built-in rules, then those in the user's folders, and then the compiled ones."""
+    """The built-in rules, then those in the user's files and folders, and then the compiled ones."""
     rules = [_read(path, group, [BUILT_IN]) for group in _GROUPS for path in _files(BUILT_IN / group)]
     for folder in dict.fromkeys(folder.resolve() for folder in folders):
-        if not (paths := _files(folder)):
-            raise UsageError(f"{folder}: " + ("holds no .cypher file" if folder.is_dir() else "no such folder"))
-        rules += [_read(path, "own", [folder, BUILT_IN]) for path in paths]
+        if not (paths := [folder] if folder.is_file() else _files(folder)):
+            raise UsageError(f"{folder}: " + ("holds no .cypher file" if folder.is_dir() else "no such file or folder"))
+        known = {rule.file.path for rule in rules if rule.group == "own"}
+        fragment_folders = [folder.parent if folder.is_file() else folder, BUILT_IN]
+        rules += [_read(path, "own", fragment_folders) for path in paths if path not in known]
     rules += compiled
     seen: dict[str, Rule] = {}
     for rule in rules:

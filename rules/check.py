@@ -17,7 +17,15 @@ from .engine import evaluate
 from .results import CheckResult, Finding, ModelResult, milder
 from .runner import Outcome
 from .settings import Settings
-from .verdicts import REPRESENTATIONS, is_manifold, is_whole, judge_representations, not_checked, one_for_each_cause
+from .verdicts import (
+    REPRESENTATIONS,
+    is_manifold,
+    is_whole,
+    judge_representations,
+    not_checked,
+    one_for_each_cause,
+    shape_of,
+)
 
 if TYPE_CHECKING:
     from .compiled.engine import Judged
@@ -29,7 +37,7 @@ MATCH (model:StepgraphModel {{path: path}}) USING INDEX SEEK model:StepgraphMode
 WITH path, model, model.key AS key
 RETURN path, key, model.name AS name, model.readable AS readable, model.complete AS complete,
   model.instances AS instances, model.references AS references, model.faces AS faces, model.labels AS labels,
-  model.length_unit AS length_unit, model.box AS box,
+  model.length_unit AS length_unit, model.box AS box, model.open_face_sets <> [] AS is_open,
   [(model)-[:HAS_DEVIATION]->(deviation) WHERE NOT model.readable AND deviation.fatal
     | 'file.' + deviation.kind] AS causes,
   {REPRESENTATIONS} AS representations
@@ -178,12 +186,27 @@ class Checker:
         examined = {rule.id: outcomes[rule.id].examined for rule in rules}
         name, path, key = model["name"], model["path"], model["key"]
         if not model["readable"]:
-            return ModelResult(name, path, key, "unreadable", 0, 0, 0, None, found, [], examined, ["the whole file"])
+            return ModelResult(
+                name,
+                path,
+                key,
+                "unreadable",
+                0,
+                0,
+                0,
+                None,
+                found,
+                [],
+                examined,
+                ["the whole file"],
+                shape="unreadable",
+            )
         findings = [self._with_severity(finding, self._defaults[finding.rule]) for finding in found]
         skipped = [r for r in self._catalogue if r.id not in examined and r.id not in self._optional]
         whole, box = is_whole(model["complete"], found), model["box"]
         has_faces = examined.get("face-in-several-face-sets", "face" in model["labels"]) > 0
         has_meshes = examined.get("mesh.non-manifold", any(row["has_meshes"] for row in model["representations"])) > 0
+        manifold = is_manifold(found, examined, whole=whole, has_faces=has_faces, has_meshes=has_meshes)
         return ModelResult(
             name=name,
             path=path,
@@ -192,7 +215,8 @@ class Checker:
             instances=model["instances"],
             references=model["references"],
             faces=model["faces"],
-            manifold=is_manifold(found, examined, whole=whole, has_faces=has_faces, has_meshes=has_meshes),
+            manifold=manifold,
+            shape=shape_of(model, manifold, has_meshes=has_meshes),
             findings=findings,
             # Conformance is the standard's matter, so it goes by the rules' own severities.
             representations=judge_representations(

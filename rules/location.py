@@ -40,6 +40,10 @@ CALL (subject) {
 RETURN row[0] AS key, row[1] AS id, subject._entity AS entity, least, greatest,
   COUNT { (subject)-[:HAS_FACE]->() } AS faces,
   coalesce(subject._millimetres, COLLECT {
+    UNWIND holders AS holder
+    MATCH (holder)-[:context_of_items]->(context) WHERE context._millimetres > 0
+    RETURN context._millimetres ORDER BY holder._id
+  }[0], COLLECT {
     MATCH (model:Model {key: row[0]}) USING INDEX SEEK model:Model(key) RETURN model.millimetres
   }[0], 1.0) AS millimetres,
   COLLECT {
@@ -116,8 +120,12 @@ def _complete(finding: Finding, place: Row, marked: Iterable[Row]) -> None:
     finding.representations = finding.representations or sorted(place.get("representations", ()))
     if not trace.place:
         trace.wording = wording_of(finding, [finding.product, *place.get("names", ())])
-    if finding.unit == "mm" and (at := as_point([x * place.get("millimetres", 1) for x in finding.point or ()])):
-        trace.at = tuple(round(x, 9) + 0.0 for x in at)
+    if at := as_point([x * place.get("millimetres", 1) for x in finding.point or ()]):
+        at = [round(x, 9) + 0.0 for x in at]
+        # Two coordinates may be those of a surface's parameters.
+        finding.point_mm = at if len(at) == 3 else None
+        if finding.unit == "mm":
+            trace.at = tuple(at)
     if marks := {f"{zlib.crc32(place_of(_span(row)).encode()) & 0xFFFF:04x}" for row in marked}:
         trace.faces, trace.marks = place["faces"], " ".join(sorted(marks))
     finding.trace = trace.text()

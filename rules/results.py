@@ -8,6 +8,8 @@ from typing import Literal
 from .catalogue import SEVERITIES, Rule, Severity
 
 FailOn = Literal["info", "warning", "error", "never"]
+# docs/glossary.md says what each means.
+Shape = Literal["manifold", "open", "non-manifold", "no faces", "unknown", "unreadable"]
 # The start of the note on a model for which `--express` has no schema.
 NO_SCHEMA = "the EXPRESS rules: no schema was given for "
 
@@ -41,6 +43,8 @@ class Finding:
     trace: str = ""
     # For a compiled rule, stepgraph's own rule for the same fault, if it has one.
     same_as: str | None = None
+    # `point` in millimetres, if it is a point in space.
+    point_mm: list[float] | None = None
 
 
 def position(finding: Finding) -> tuple[int, int, str]:
@@ -87,6 +91,8 @@ class ModelResult:
     # The EXPRESS schema whose rules were applied, and why each of some rules could not be evaluated, or only in part.
     express_schema: str | None = None
     not_evaluated: dict[str, str] = field(default_factory=dict[str, str])
+    # `manifold` in the word that the reports use, which also tells an open shape from a closed one.
+    shape: Shape = "unknown"
 
 
 @dataclass(slots=True)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import difflib
+import re
 import tomllib
 from pathlib import Path
 from typing import Annotated, Any
@@ -97,4 +99,13 @@ def _convert(path: Path, table: dict[str, Any]) -> Settings:
     try:
         return msgspec.convert({"root": ".", **table}, Settings, dec_hook=lambda _, text: (folder / text).resolve())
     except msgspec.ValidationError as error:
-        raise UsageError(f"{path}: {str(error).replace('$.', '')}") from error
+        raise UsageError(f"{path}: {str(error).replace('$.', '')}{_nearest_key(str(error))}") from error
+
+
+def _nearest_key(message: str) -> str:
+    if not (unknown := re.search(r"unknown field `(.*?)`", message)):
+        return ""
+    keys = {field.encode_name: field.encode_name for field in msgspec.structs.fields(Settings) if field.name != "root"}
+    keys |= {field.encode_name: f"{field.encode_name}, under [limits]" for field in msgspec.structs.fields(Limits)}
+    close = difflib.get_close_matches(unknown[1].lower().replace("_", "-"), keys, 1)
+    return f". Did you mean {keys[close[0]]}?" if close else f". The keys are {', '.join(keys)}."

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Sequence
 from ..store.connection import Row
 from .catalogue import MANIFOLD_RULES, MESH_RULES, Rule
 from .fingerprints import give_fingerprints
-from .results import Finding, Verdict
+from .results import Finding, Shape, Verdict
 
 # A WHERE rule of ISO 10303-42, which is broken even where that does no harm and the finding is a warning.
 _EVER_BREAKING = ("face-with-several-outer-bounds",)
@@ -29,13 +29,12 @@ REPRESENTATIONS = """COLLECT {
     WHEN representation:non_manifold_surface_shape_representation THEN '508'
     WHEN representation:advanced_brep_shape_representation THEN '514'
   END AS claims
-  WITH representation, claims, representation:shape_representation AND EXISTS {
-    MATCH (representation)-[:items]->(mesh)
-    WHERE mesh:tessellated_solid|tessellated_shell AND NOT (mesh)-[:PICTURES]->()
-  } AS hasMeshes
-  WHERE claims IS NOT NULL OR hasMeshes OR (representation)-[:HAS_FACE_SET]->()
+  WITH representation, claims, CASE WHEN representation:shape_representation THEN [(representation)-[:items]->(mesh)
+    WHERE mesh:tessellated_solid|tessellated_shell AND NOT (mesh)-[:PICTURES]->() | mesh] ELSE [] END AS meshes
+  WHERE claims IS NOT NULL OR meshes <> [] OR (representation)-[:HAS_FACE_SET]->()
   RETURN {
-    instance: representation._id, line: representation._line, claims: claims, has_meshes: hasMeshes,
+    instance: representation._id, line: representation._line, claims: claims,
+    has_meshes: meshes <> [], has_open_mesh: any(mesh IN meshes WHERE mesh._free_count > 0),
     name: coalesce(toStringOrNull(representation.name), ''),
     product: reduce(least = null, name IN [(representation)<-[:HAS_SHAPE]-(product) WHERE product:product
       | toStringOrNull(CASE WHEN product.name <> '' THEN product.name ELSE product.id END)]
@@ -50,10 +49,12 @@ REPRESENTATIONS = """COLLECT {
 }"""
 
 _THOROUGH = {"geometry.faces-cross": "faces that cut each other", "geometry.solids-overlap": "solids that overlap"}
+_OTHER_FACES = "self-intersection outside ISO 10303-508 and 509 representations: --all-faces tests it"
 _NEVER_CHECKED = (
     "swept surfaces and polylines that intersect themselves, and the trimming of unbounded geometry: "
     "no rule covers these"
 )
+_TRIANGLES = "triangles that cut each other, and how those outside tessellated solids and shells meet"
 
 
 def one_for_each_cause(findings: Sequence[Finding]) -> list[Finding]:
@@ -88,6 +89,14 @@ def is_manifold(
         in_doubt |= finding.rule == _BAD_INDEX or (finding.rule in MESH_RULES and finding.undecided)
     needed = [*(MANIFOLD_RULES if has_faces else ()), *(MESH_RULES if has_meshes else ())]
     return True if needed and not in_doubt and all(rule in ran for rule in needed) else None
+
+
+def shape_of(model: Row, manifold: bool | None, *, has_meshes: bool) -> Shape:
+    if manifold is None:
+        return "no faces" if model["complete"] and not model["faces"] and not has_meshes else "unknown"
+    if not manifold:
+        return "non-manifold"
+    return "open" if model["is_open"] or any(row["has_open_mesh"] for row in model["representations"]) else "manifold"
 
 
 def is_whole(complete: bool, findings: Iterable[Finding]) -> bool:
@@ -151,14 +160,19 @@ def not_checked(
     if not whole:
         notes.append("whatever lies behind the instances and references that could not be read or followed")
     if "tessellated_face" in labels:
-        notes.append("triangles that cut each other, and how those outside tessellated solids and shells meet")
+        notes.append(_TRIANGLES)
     if "face" in labels:
         if wanting := [text for rule, text in _THOROUGH.items() if rule in optional]:
             notes.append(f"{' and '.join(wanting)}: --thorough finds them")
         if not all_faces:
-            notes.append("self-intersection outside ISO 10303-508 and 509 representations: --all-faces tests it")
+            notes.append(_OTHER_FACES)
         notes.append(_NEVER_CHECKED)
     return notes
+
+
+def is_usual(note: str) -> bool:
+    """Whether a note of `not_checked` follows nearly every check, and so says nothing about this model."""
+    return note in (_OTHER_FACES, _NEVER_CHECKED, _TRIANGLES) or note.startswith(tuple(_THOROUGH.values()))
 
 
 def _remark(claims: str | None, manifold: bool | None) -> str | None:

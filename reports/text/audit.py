@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import Counter
 
 from ...audit.results import AuditResult, Cell
-from .terminal import STYLES, Span, Terminal, marked_name, tally
+from .check import write_not_evaluated
+from .terminal import STYLES, Span, Terminal, marked_name, short_path, tally
 
 # They would make a line too long, and the other formats have them.
 _LEFT_OUT = ("path", "fingerprint")
@@ -14,7 +15,7 @@ _ORDER = ("worst", "rules", "exporters", "exporter_rules", "schemas", "folders",
 # The first of these that a table has names its rows.
 _TITLES = ("name", "folder", "exporter", "schema", "rule")
 # As `check` calls them. The keys of the other formats stay as programs know them.
-_HEADINGS = {"topology": "shape", "name": "model"}
+_HEADINGS = {"topology": "shape", "name": "model", "broken_claims": "broken", "rate": "  rate"}
 
 
 def write_audit(out: Terminal, result: AuditResult) -> None:
@@ -22,6 +23,7 @@ def write_audit(out: Terminal, result: AuditResult) -> None:
     shapes = ", ".join(f"{count:,} {kind}" for kind, count in kinds.most_common())
     answer = f"{tally(result.check.models)} Shapes: {shapes}." if kinds else tally([])
     out.line((answer, "bold"), indent=0)
+    write_not_evaluated(out, result.check)
     # The list of all models is the longest, so it comes last.
     for name, table in sorted(result.tables.items(), key=lambda item: _ORDER.index(item[0])):
         out.line()
@@ -52,6 +54,8 @@ def _cell(column: str, value: Cell) -> Span | int:
         return f"{value:6.1%}"
     if isinstance(value, list):
         return ", ".join(value)
+    if isinstance(value, str) and column == "folder":
+        return short_path(value)
     if isinstance(value, str) and column in ("status", "topology"):
         return value, STYLES.get(value, "")
     return "" if value is None else value

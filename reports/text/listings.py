@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections import Counter
 from collections.abc import Sequence
 
@@ -32,19 +31,20 @@ def write_models(out: Terminal, models: Sequence[Model]) -> None:
         out.line("No model is stored. `stepgraph load PATH` adds some.")
         return
     out.table(
-        ("name", "instances", "faces", "schema", "written by"),
+        ("instances", "faces", "schema", "written by", "name"),
         [
             (
-                marked_name(model.name, model.out_of_reach)
-                if model.readable
-                else (marked_name(f"{model.name} (unreadable)", model.out_of_reach), "red"),
                 model.instances,
                 model.faces,
                 " ".join(model.schemas).partition("{")[0].strip()[:24],
                 (model.originating_system.strip() or model.preprocessor)[:40],
+                (marked_name(model.name, model.out_of_reach), "")
+                if model.readable
+                else (marked_name(f"{model.name} (unreadable)", model.out_of_reach), "red"),
             )
             for model in models
         ],
+        titled=True,
     )
 
 
@@ -64,8 +64,7 @@ def write_explanation(out: Terminal, rule: Rule) -> None:
         if text:
             out.line()
             out.line((heading, "bold"))
-            for line in textwrap.wrap(text, 96):
-                out.line("  ", line)
+            out.paragraph(text, "  ")
     if rule.express:
         out.line()
         out.line(("EXPRESS", "bold"))

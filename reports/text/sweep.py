@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from typing import get_args
 
 from ...history.results import Action, SweepResult, SweptFinding
-from .check import write_findings, write_summary
-from .terminal import Terminal, tally
+from .check import write_findings, write_not_evaluated, write_summary
+from .terminal import Terminal, short_path, tally
 
 _MOST_FILES = 20
 _DRY_RUN = "This was a dry run: nothing was loaded, removed, checked or recorded."
@@ -21,9 +21,11 @@ def write_sweep(out: Terminal, result: SweepResult, *, verbose: bool = False) ->
     actions = Counter(file.action for file in result.files)
     counts = ", ".join(f"{actions[action]:,} {action}" for action in get_args(Action) if actions[action])
     shard = f" (shard {result.shard})" if result.shard else ""
-    out.line(f"Files in {result.folder}{shard}: {counts or 'none'}.")
+    out.line(f"Files in {short_path(result.folder)}{shard}: {counts or 'none'}.")
     if not result.dry_run:
         out.line(tally(result.check.models))
+    if not result.dry_run and not verbose:
+        write_not_evaluated(out, result.check)
     for problem in result.problems:
         out.line(("Not swept: ", "red"), problem)
     _write_files(out, result, verbose)

@@ -7,6 +7,7 @@ import sys
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import chain
+from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 from ..inert import printable
@@ -117,3 +118,8 @@ def tally(models: Sequence[ModelResult]) -> str:
     statuses = Counter(model.status for model in models)
     counts = ", ".join(f"{statuses[s]:,} {s}" for s in ("passed", "failed", "unreadable") if statuses[s])
     return f"{counted(len(models), 'model')}: {counts or 'none checked'}."
+
+
+def short_path(path: str) -> str:
+    """From the working folder, if it is below that."""
+    return str(Path(path).relative_to(Path.cwd())) if Path.cwd() in Path(path).parents else path

@@ -111,7 +111,7 @@ function verdictsOf({ verdicts, moreVerdicts, notChecked, idle }) {
     claims ? [`claims ISO 10303-${claims}; `, el("span", { class: answer(conforms, "undecided") },
       { yes: "conforms", no: "does not conform", undecided: "conformance is undecided" }[answer(conforms, "undecided")])] : "claims no standard",
     claims && broken_rules.length && dim(` (${broken_rules.join(", ")})`),
-    remark ? `; ${remark}` : manifold !== null && `; is ${manifold ? "" : "not "}manifold`,
+    remark ? `; ${remark}` : manifold === false && "; is non-manifold",
   ];
   return [
     verdicts.length && [el("h3", {}, "Representations"), list([...verdicts.map(verdict), ...(moreVerdicts ? [`and ${number(moreVerdicts)} more`] : [])])],

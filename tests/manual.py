@@ -1,0 +1,50 @@
+"""Runs the commands of a Markdown page in a shell, as a reader would."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).parent.parent
+CONSOLE = re.compile(r"(?<=^```console\n).*?(?=^```$)", re.MULTILINE | re.DOTALL)
+# A command goes on after a backslash, and over the text of a here-document.
+COMMAND = re.compile(r"^\$ (.*<<'END'\n(?:.*\n)*?END|(?:.*\\\n)*.*)\n", re.MULTILINE)
+TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\+00:00")
+
+
+class Shell:
+    """In a folder that holds the examples, at 80 columns."""
+
+    def __init__(self, folder):
+        self.folder = folder / "work"
+        shutil.copytree(ROOT / "examples", self.folder / "examples")
+        program = folder / "stepgraph"
+        program.write_text(f'#!/bin/sh\nexec "{sys.executable}" -P -m stepgraph "$@"\n')
+        program.chmod(0o755)
+        path = f"{folder}{os.pathsep}{os.environ['PATH']}"
+        self.environment = {**os.environ, "PATH": path, "COLUMNS": "80", "BROWSER": "true"}
+
+    def run(self, command, folder=None):
+        streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+        return subprocess.run(
+            command, shell=True, cwd=folder or self.folder, env=self.environment, encoding="utf-8", **streams
+        )
+
+    def session(self, block):
+        """The block with what its commands really print."""
+        commands = COMMAND.findall(block)
+        return "".join(f"$ {each}\n{TIME.sub('2026-03-02T02:00:04+00:00', self.run(each).stdout)}" for each in commands)
+
+
+def compare(page, folder):
+    """With STEPGRAPH_UPDATE_PAGES set, the page is rewritten instead."""
+    shell, written = Shell(folder), page.read_text("utf-8")
+    real = CONSOLE.sub(lambda block: shell.session(block[0]), written)
+    if os.environ.get("STEPGRAPH_UPDATE_PAGES"):
+        page.write_text(written := real, "utf-8")
+    assert real == written
+    printed = COMMAND.sub("", "".join(CONSOLE.findall(real)))
+    assert [line for line in printed.splitlines() if len(line) > 80] == []
+    return shell
