@@ -104,7 +104,7 @@ _EXPORTS = {
     ".reports.results": ["Result"],
     ".rules.catalogue": ["Rule", "Severity"],
     ".rules.examples": ["ExampleResult"],
-    ".rules.results": ["CheckResult", "FailOn", "Finding", "ModelResult", "Verdict"],
+    ".rules.results": ["CheckResult", "FailOn", "Finding", "ModelResult", "Shape", "Verdict"],
     ".rules.settings": ["Limits", "Settings"],
     ".server.browser": ["BrowserServer"],
     ".server.private": ["PrivateServer", "ServerStatus"],

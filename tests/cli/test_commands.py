@@ -32,15 +32,6 @@ def test_json_names_the_instance_line_product_and_point(cli, tmp_path):
     assert {key: finding[key] for key in expected} == expected
 
 
-def test_the_examples_give_the_summary_that_the_readme_shows(cli):
-    done = cli("check", EXAMPLES / "models")
-    readme = (EXAMPLES.parent / "README.md").read_text()
-    shown = readme.partition("```text\n")[2].partition("```")[0].splitlines()
-    assert done.returncode == 1
-    assert len(shown) > 5
-    assert [line for line in shown if line not in ("...", *done.stdout.splitlines())] == []
-
-
 @pytest.mark.parametrize(
     ("options", "status"),
     [

@@ -108,7 +108,7 @@ def test_boundary_edges(ask):
     step.unstitch()
     assert len(expected) == 4
     assert ask(step, "boundary-edges", "edge start end") == expected
-    step.solid(step.box_faces()[1:])
+    step.representation([step.solid(step.box_faces()[1:])])
     assert ask(step, "boundary-edges", "closed unit") == [(False, "millimetre")] * 4 + [(True, "millimetre")] * 4
 
 

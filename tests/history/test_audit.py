@@ -173,7 +173,9 @@ def test_damaged_coordinates_do_not_stop_an_audit(repository, tmp_path, coordina
 def test_the_command(cli, folder):
     done = cli("audit", ".", "--report", "audit.json")
     assert done.returncode == 1
-    assert done.stdout.endswith("6 models: 2 open, 2 non-manifold, 1 manifold, 1 unreadable.\n")
+    assert done.stdout.startswith(
+        "6 models: 2 passed, 3 failed, 1 unreadable. Shapes: 2 open, 2 non-manifold, 1 manifold"
+    )
     document = json.loads((folder / "audit.json").read_text())
     assert [row["exporter"] for row in document["exporters"]] == ["Beta", "unknown", "Alpha"]
     assert document["summary"]["failed"] == 3
