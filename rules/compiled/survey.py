@@ -81,7 +81,7 @@ def survey(store: Store, schema: Specification, summary: Row) -> Survey:
                 found = (slot.items, slot.name) if form == "e" else (slot.spellings, f"_{slot.name}_kinds")
                 wanted.append((*found, row["ids"]))
     for row in store.read(_VALUES, key=key, wanted=[each[1:] for each in wanted]):
-        wanted[row["place"]][0].add(row["value"])
+        wanted[int(row["place"])][0].add(row["value"])
     types = {name for (entity, name), slot in slots.items() if slot.forms & set("rRtM") or not kinds[entity].described}
     for row in store.read(_REFERENCES, key=key, types=sorted(types)):
         if (slot := slots.get((row["entity"], row["name"]))) and row["target"] in kinds:
