@@ -108,7 +108,7 @@ def test_mistake_in_a_fragment_is_named_there(check, write, text, cause):
 
 
 def test_folder_without_rules_is_a_mistake(check, tmp_path):
-    with pytest.raises(UsageError, match="no such folder"):
+    with pytest.raises(UsageError, match="no such file or folder"):
         check(cube(), rules=[tmp_path / "absent"])
     with pytest.raises(UsageError, match=r"holds no \.cypher file"):
         check(cube(), rules=[tmp_path])

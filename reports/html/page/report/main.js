@@ -10,4 +10,4 @@ const go = showTabs(views, table, () => table.select(0));
 
 followColourScheme(details.stage);
 showSummary(report, go);
-go(report.tables ? "Topology" : views.Findings.rows.length ? "Findings" : "Models");
+go(report.tables ? "Shapes" : views.Findings.rows.length ? "Findings" : "Models");
