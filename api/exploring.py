@@ -15,7 +15,7 @@ from ..queries.catalogue import Query, find_query, instance_id, shipped_queries
 from ..queries.running import Rows, run_query, whole_models
 from ..queries.spelling import Names, names_in_use
 from ..rules.check import Checker
-from ..store.models import Model, list_models, longer_names
+from ..store.models import Model, find_model, list_models, longer_names
 from .checking import Checking
 
 # What only one method needs is imported there, so that no command pays for the others.
@@ -69,9 +69,8 @@ class Exploring(Checking):
             names.append(str(given.pop("model")))
         bound = found.bind(given)
         if "$models" in found.cypher and (names or "models" not in bound):
-            chosen = list(map(self._model_or_file, names))
             stored = list_models(self._store)
-            chosen = chosen or stored
+            chosen = [self._model_or_file(name, stored) for name in names] or stored
             bound["models"] = list(dict.fromkeys(model.key for model in chosen))
             if found.shipped and (longer := longer_names({model.path: model.name for model in stored})):
                 found, bound["longer_names"] = found.with_longer_names(), longer
@@ -202,10 +201,10 @@ class Exploring(Checking):
         """The labels and the relationship types that are in use."""
         return names_in_use(self._store)
 
-    def _model_or_file(self, name: str) -> Model:
-        """A file that no stored model answers to is loaded."""
+    def _model_or_file(self, name: str, stored: list[Model] | None = None) -> Model:
+        """If no stored model has this name and a file has, the file is loaded."""
         try:
-            return self.model(name)
+            return find_model(stored or list_models(self._store), name)
         except UsageError:
             if not os.path.isfile(name):  # noqa: PTH113
                 raise

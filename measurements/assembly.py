@@ -53,7 +53,7 @@ WITH key, shape WHERE shape:shape_representation OR (shape)-[:HAS_FACE_SET]->()
 RETURN key, collect([
   shape._id, [(shape)-[:context_of_items]->(context) | context._millimetres][0],
   [(shape)-[:items]->(item) WHERE item:solid_model|tessellated_solid AND NOT (item)-[:PICTURES]->()
-    | [item._id, item._volume, item._area, item._centroid, item._box, item._size]],
+    | [item._id, item._volume, item._area, item._centroid, item._box, item._size, item:tessellated_solid]],
   [(shape)-[:HAS_FACE_SET]->(shell) WHERE NOT (shell)<-[:outer|voids|closed_shell_element]-()
     | [shell._id, 0.0, shell._area, null, shell._box, shell._size]],
   [(shape)-[:items]->(item)-[:mapping_source]->()-[:mapped_representation]->(mapped) | [item._id, mapped._id]]
@@ -70,6 +70,7 @@ class Body(NamedTuple):
     centroid: list[float] | None
     box: list[float] | None
     size: float | None
+    is_tessellated: bool = False
 
 
 class Use(NamedTuple):

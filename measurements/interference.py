@@ -113,7 +113,8 @@ def _solids(top: Node, left_out: Counter[str]) -> Iterator[tuple[_Placed, Body]]
         left_out[f"the surfaces of {path[-1]}, which belong to no solid"] += bool(node.surfaces)
         for body in node.solids:
             left_out[f"a solid of {path[-1]} that has no volume"] += not body.volume
-            if body.volume:
+            left_out[f"a solid of {path[-1]} that is only a mesh"] += bool(body.volume and body.is_tessellated)
+            if body.volume and not body.is_tessellated:
                 yield place, body
         for use in reversed(node.uses):
             is_part = use.instance is not None

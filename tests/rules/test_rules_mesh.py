@@ -195,6 +195,11 @@ def test_a_picture_adds_nothing_to_its_parts_volume(results, shared_repository):
     assert volumes == pytest.approx([1000 / 6, 1000])
 
 
+def test_interference_says_that_it_leaves_a_mesh_out(results, shared_repository):
+    result = shared_repository.interferences(results["sound-one face"].path)
+    assert (result.solids, result.not_checked) == (0, ["a solid of mesh that is only a mesh"])
+
+
 @pytest.mark.parametrize("keep_exact", [False, True])
 def test_meshes_that_open_cascade_writes(repository, tmp_path, keep_exact):
     """It leaves the triangles of reversed faces as they are, so some of its meshes are at fault. trimesh says which."""
