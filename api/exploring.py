@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from ..errors import UsageError
 from ..measurements.upkeep import ensure_measured
 from ..queries.catalogue import Query, find_query, instance_id, shipped_queries
-from ..queries.running import Rows, run_query, whole_models
+from ..queries.running import Rows, referred_files, run_query, whole_models
 from ..queries.spelling import Names, names_in_use
 from ..rules.check import Checker
 from ..store.models import Model, find_model, list_models, longer_names
@@ -42,13 +42,14 @@ class Exploring(Checking):
         *,
         models: str | Sequence[str] = (),
         write: bool = False,
+        all_files: bool = False,
     ) -> list[dict[str, Any]]:
         """The rows of Cypher, of a `.cypher` file or of a shipped query, each keyed by column.
 
-        `$models` holds the keys of the models named in `models`, or else of all. Nodes, relationships
-        and paths are those of the `neo4j` driver.
+        `$models` holds the keys of the models named in `models`, or else of all. `all_files` adds the files that
+        they refer to. Nodes, relationships and paths are those of the `neo4j` driver.
         """
-        with self.stream(query, parameters, models=models, write=write) as rows:
+        with self.stream(query, parameters, models=models, write=write, all_files=all_files) as rows:
             return list(rows)
 
     @contextlib.contextmanager
@@ -59,6 +60,7 @@ class Exploring(Checking):
         *,
         models: str | Sequence[str] = (),
         write: bool = False,
+        all_files: bool = False,
     ) -> Generator[Rows]:
         """As `query`, for a result too large to hold: `with repository.stream(...) as rows`."""
         found = query if isinstance(query, Query) else find_query(query)
@@ -72,6 +74,13 @@ class Exploring(Checking):
             stored = list_models(self._store)
             chosen = [self._model_or_file(name, stored) for name in names] or stored
             bound["models"] = list(dict.fromkeys(model.key for model in chosen))
+            others = referred_files(self._store, bound["models"]) if names and not found.crosses_files else []
+            if all_files:
+                bound["models"] += others
+            elif others:
+                self._progress.note(
+                    f"This leaves out {len(others):,} more of the assembly's files. --all-files adds them."
+                )
             if found.shipped and (longer := longer_names({model.path: model.name for model in stored})):
                 found, bound["longer_names"] = found.with_longer_names(), longer
         elif names:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,8 +17,6 @@ from .exploring import Exploring
 
 if TYPE_CHECKING:
     from ..queries.answers import Answer
-
-_CROSSES_FILES = re.compile(r"\b(REFERS_TO|RESOLVES_TO)\b")
 
 
 class Viewing(Exploring):
@@ -53,9 +50,8 @@ class Viewing(Exploring):
             model = given.pop("model", model)
         top = self._current(model) if model else None
         keys = [file.key for file in self._files(top)] if top else []
-        # A query that follows the links between files would otherwise report each file twice.
-        asked = [top.key] if top and _CROSSES_FILES.search(found.cypher) else keys
-        with self.stream(found, given, models=asked if "$models" in found.cypher else ()) as result:
+        asked = [top.key] if top and "$models" in found.cypher else []
+        with self.stream(found, given, models=asked, all_files=True) as result:
             columns, rows = result.columns, list(result.values)
         if colour_by is not None:
             require_numbers(columns, rows, colour_by)

@@ -96,6 +96,9 @@ def query(
             autocompletion=_model_names,
         ),
     ] = None,
+    all_files: Annotated[
+        bool, typer.Option("--all-files", help="With --model: also the files that its assembly refers to.")
+    ] = False,
     write: Write = False,
     format_: RowFormat = "text",
     output: common.Output = None,
@@ -129,7 +132,7 @@ def query(
     with common.open_repository() as repository:
         if not view:
             with (
-                repository.stream(found, parameters, models=model or (), write=write) as rows,
+                repository.stream(found, parameters, models=model or (), write=write, all_files=all_files) as rows,
                 common.open_output(output) as stream,
             ):
                 write_rows(stream, format_, rows)

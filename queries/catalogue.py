@@ -69,6 +69,11 @@ class Query:
     def shipped(self) -> bool:
         return self.file is not None and self.file.path.parent == _FOLDER
 
+    @property
+    def crosses_files(self) -> bool:
+        """Whether it follows the links between files itself. Given all of them, it would report each twice."""
+        return bool(re.search(r"\b(REFERS_TO|RESOLVES_TO)\b", self.cypher))
+
     def with_longer_names(self) -> Query:
         """Takes the names of models from `$longer_names`, by their paths, where it has them."""
         return replace(self, cypher=_MODEL_NAME.sub(r"coalesce($longer_names[\1.path], \1.name)", self.cypher))

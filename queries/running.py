@@ -28,6 +28,12 @@ MATCH (model)-[:REFERS_TO*0..]-(linked)
 WITH DISTINCT linked
 RETURN linked.key AS key, linked:Model AS whole
 """
+_REFERRED = f"""{MODELS_BY_KEY}
+MATCH (model)-[:REFERS_TO*1..]->(file)
+WITH DISTINCT file
+WITH file WHERE file:Model AND NOT file.key IN $keys
+RETURN file.key AS key
+"""
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +45,11 @@ class Rows:
 
     def __iter__(self) -> Iterator[Row]:
         return (dict(zip(self.columns, row, strict=True)) for row in self.values)
+
+
+def referred_files(store: Store, keys: Sequence[str]) -> list[str]:
+    """The keys of the other models that these refer to, at any depth."""
+    return [row["key"] for row in store.read(_REFERRED, keys=list(keys))]
 
 
 @contextlib.contextmanager

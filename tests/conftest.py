@@ -43,6 +43,8 @@ def server(tmp_path_factory):
         home = kept_home or str(tmp_path_factory.mktemp("home"))
         patch.setenv("STEPGRAPH_HOME", home)
         patch.setenv("STEPGRAPH_AUTO_PREPARE", "0")
+        # It would break the lines that tests look for.
+        patch.delenv("COLUMNS", raising=False)
         if os.environ.get("STEPGRAPH_TEST_CONTAINER"):
             from container import neo4j_container
 

@@ -56,8 +56,10 @@ class Domains:
         is_inner = np.column_stack([charts.outwards > 0, charts.outwards < 0])
         has_inner = charts.is_capped ^ faces.is_outside
         # (faces, 2): whether the face runs on to a pole at the low and at the high side of the ring.
-        has_pole: Array = np.where(is_inner, has_inner[:, None], faces.is_outside[:, None])
-        self.has_pole: Array = np.logical_and(has_pole, widths[:, None] == 0)
+        self.has_pole = np.zeros((count, 2), dtype=bool)
+        self.has_pole[:] = faces.is_outside[:, None]
+        self.has_pole[is_inner] = has_inner
+        self.has_pole[widths > 0] = False
         poles = np.where(
             is_inner & charts.is_capped[:, None], charts.bases[:, None], shapes.poles[self.surfaces, across]
         )

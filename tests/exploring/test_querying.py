@@ -6,7 +6,7 @@ import threading
 from io import StringIO
 
 import pytest
-from assemblies import assembly
+from assemblies import assembly, spread
 from prompt_toolkit.completion import CompleteEvent
 from prompt_toolkit.document import Document
 from step_builder import cube, tee
@@ -254,3 +254,15 @@ def test_the_commands(repository, cli, tmp_path):
     )
     words = {"_STEPGRAPH_COMPLETE": "complete_bash", "COMP_WORDS": "stepgraph query wh", "COMP_CWORD": "2"}
     assert cli(env=words).stdout.split() == ["where-used"]
+
+
+def test_a_query_on_an_assembly_says_that_it_leaves_files_out_or_covers_them(cli, tmp_path):
+    cube("pin").save(tmp_path / "pin.step")
+    spread("rig", {"pin": (2, "pin.step")}).save(tmp_path / "rig.step")
+    alone, whole, crossing = (
+        cli("query", name, "--model", "rig.step", "--format", "json", *more)
+        for name, *more in (["mass-properties"], ["mass-properties", "--all-files"], ["bom", "--all-files"])
+    )
+    assert (json.loads(alone.stdout), "leaves out 1 more" in alone.stderr) == ([], True)
+    assert ([row["part"] for row in json.loads(whole.stdout)], whole.stderr) == (["pin"], "")
+    assert [(row["name"], row["quantity"]) for row in json.loads(crossing.stdout)] == [("rig", 1), ("pin", 2)]
