@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -194,3 +195,8 @@ def tops_of(nodes: Sequence[Node]) -> list[Node]:
     free = [node for node in nodes if node not in used]
     has_parts = any(node.is_definition and node.uses for node in nodes)
     return [node for node in free if node.is_definition == has_parts]
+
+
+def counted_notes(notes: Counter[str]) -> list[str]:
+    """Each note on what was left out, with how often if that is more than once."""
+    return [note + f" ({times:,} times)" * (times > 1) for note, times in notes.items() if times]

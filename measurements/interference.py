@@ -16,7 +16,7 @@ from ..geometry.ragged import Array
 from ..geometry.table import InstanceTable
 from ..store.connection import Store
 from ..store.models import Model
-from .assembly import MOST_PLACEMENTS, Body, Node, bottom_up, read_assemblies, read_files, tops_of
+from .assembly import MOST_PLACEMENTS, Body, Node, bottom_up, counted_notes, read_assemblies, read_files, tops_of
 from .reading import read_contexts, read_instances
 
 
@@ -89,7 +89,7 @@ def interferences(store: Store, model: Model, least_depth: float) -> Interferenc
             )
             if depth > least_depth and first.occurrences != second.occurrences:
                 found.append(Interference(first, second, depth, point, volume or 0.0))
-    notes = [note + f" ({times:,} times)" * (times > 1) for note, times in left_out.items() if times]
+    notes = counted_notes(left_out)
     return InterferenceResult(model.name, count, sorted(found, key=lambda each: (-each.volume, -each.depth)), notes)
 
 

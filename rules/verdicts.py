@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 
 from ..store.connection import Row
-from .catalogue import MANIFOLD_RULES, MESH_RULES, Rule
+from .catalogue import MANIFOLD_RULES, MESH_RULES, Rule, some_of
 from .fingerprints import give_fingerprints
 from .results import Finding, Shape, Verdict
 
@@ -155,8 +155,7 @@ def not_checked(
 ) -> list[str]:
     notes: list[str] = []
     if skipped:
-        names = ", ".join(rule.id for rule in skipped[:5]) + (f" and {len(skipped) - 5} more" if skipped[5:] else "")
-        notes.append(f"rules that were left out: {names}")
+        notes.append(f"rules that were left out: {some_of([rule.id for rule in skipped])}")
     if not whole:
         notes.append("whatever lies behind the instances and references that could not be read or followed")
     if "tessellated_face" in labels:

@@ -12,7 +12,16 @@ from ..errors import UsageError
 from ..geometry.meshing.mesh import Mesh
 from ..geometry.meshing.tolerance import Tolerance
 from ..geometry.ragged import Array
-from ..measurements.assembly import MOST_PLACEMENTS, Node, Use, bottom_up, read_assemblies, read_files, tops_of
+from ..measurements.assembly import (
+    MOST_PLACEMENTS,
+    Node,
+    Use,
+    bottom_up,
+    counted_notes,
+    read_assemblies,
+    read_files,
+    tops_of,
+)
 from ..progress import Progress
 from ..store.connection import Store
 from ..store.models import Model
@@ -171,7 +180,7 @@ def _scene(tops: list[Part], parts: list[Part], files: dict[str, str], notes: Co
         if part in used:
             used.update(placement.part for placement in part.placements)
     parts = [part for part in parts if part in used]
-    worded = [note + f" ({times:,} times)" * (times > 1) for note, times in notes.items() if times]
+    worded = counted_notes(notes)
     unmeshed = {(b.key, id_): why for part in parts for b in part.bodies for id_, why in b.mesh.unmeshed.items()}
     if unmeshed:
         named = [

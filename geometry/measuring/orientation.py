@@ -14,13 +14,10 @@ def turned_faces(topology: Topology, areas: Array, volumes: Array) -> dict[int, 
     `areas` and `volumes` are (faces,): what each face adds if its normal is as its loops run. Turning either of two
     groups would do. In a closed shell it is the one that makes the volume positive, and else the smaller.
     """
-    listings, uses = topology.uses_of_face.take(topology.listed_faces)
+    listings, used_edges, senses = topology.listed_uses()
     sets, faces, count = topology.listed_sets, topology.listed_faces, len(topology.listed_faces)
-    senses = (
-        topology.listed_senses[listings] * topology.loop_senses[topology.use_loops[uses]] * topology.use_senses[uses]
-    )
     _, edges, sharers = np.unique(
-        sets[listings] * len(topology.edges) + topology.use_edges[uses], return_inverse=True, return_counts=True
+        sets[listings] * len(topology.edges) + used_edges, return_inverse=True, return_counts=True
     )
     order = np.argsort(edges, kind="stable")
     pairs = order[sharers[edges[order]] == 2].reshape(-1, 2)

@@ -121,13 +121,8 @@ class FaceSets:
     def _is_stitched(self, brep: Brep) -> Array:
         """Whether each edge is used as often in one direction as in the other."""
         topology = brep.topology
-        listings, uses = topology.uses_of_face.take(topology.listed_faces)
-        edges, sets = topology.use_edges[uses], topology.listed_sets[listings]
-        senses = (
-            topology.listed_senses[listings]
-            * topology.loop_senses[topology.use_loops[uses]]
-            * topology.use_senses[uses]
-        )
+        listings, edges, senses = topology.listed_uses()
+        sets = topology.listed_sets[listings]
         _, pairs = np.unique(sets * len(topology.edges) + edges, return_inverse=True)
         is_free = (np.bincount(pairs, senses)[pairs] != 0) & (brep.edges.lengths[edges] > NOISE)
         return ~anywhere(is_free, sets, len(topology.face_sets))

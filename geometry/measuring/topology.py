@@ -67,6 +67,15 @@ class Topology:
     def units_of(self, rows: Array) -> Units:
         return self._units.of(self._unit_numbers[rows])
 
+    def listed_uses(self) -> tuple[Array, Array, Array]:
+        """Each use of an edge by a face that a face set lists: the listing, the edge, and its sense in that set.
+
+        All three are (listed uses,).
+        """
+        listings, uses = self.uses_of_face.take(self.listed_faces)
+        senses = self.listed_senses[listings] * self.loop_senses[self.use_loops[uses]] * self.use_senses[uses]
+        return listings, self.use_edges[uses], senses
+
     def _read_units(self, contexts: Sequence[Sequence[Context]]) -> tuple[Units, Array]:
         """Those of each context, and for each row the first context that reaches it."""
         table = self.table

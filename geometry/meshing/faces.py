@@ -1,4 +1,4 @@
-"""Triangulates the faces of a B-rep as they are written. docs/view.md describes the method."""
+"""Triangulates the faces of a B-rep as they are written. docs/meshes.md describes the method."""
 
 from __future__ import annotations
 
