@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import os
 import sys
 
 import psutil
 
 # A process id alone may have been given to another program since.
 ProcessMark = tuple[int, float]
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
 def mark(process: psutil.Process) -> ProcessMark:

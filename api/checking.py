@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Set
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from ..rules.examples import ExampleResult, find_examples, judge_example
 from ..rules.results import CheckResult
 from ..rules.settings import Settings
 from ..store.models import Model, find_model, list_models, longer_names, told_apart
+from ..store.planning import planning_ahead
 from .connected import Connected
 
 
@@ -33,7 +35,8 @@ class Checking(Connected):
         """
         checker = Checker(self.settings)
         if paths:
-            return checker.check(self._store, [each.path for each in self.load(*paths)], self._progress, afresh=afresh)
+            loaded = self._load(self._sources(paths), checker, follow=True)
+            return checker.check(self._store, [each.path for each in loaded], self._progress, afresh=afresh)
         if not (models := list_models(self._store)):
             self._progress.note("No model is stored, so nothing was checked. Give a file or a folder.")
         return self._check_stored(checker, models, afresh=afresh)
@@ -79,7 +82,7 @@ class Checking(Connected):
         sources = find_examples(paths or [rule.file.path.with_suffix("")])
         checker = Checker(settings.replace(select=[rule.id], ignore=[], per_path_ignores={}))
         before = {model.path for model in list_models(self._store)}
-        loaded = self._load(sources)
+        loaded = self._load(sources, checker)
         try:
             result = checker.check(self._store, [each.path for each in loaded], self._progress)
         finally:
@@ -100,7 +103,7 @@ class Checking(Connected):
         store, keys = self._store, [model.key for model in models]
         changed = changed_files(store, keys, self._read_options)
         gone = {model.key for model in models if out_of_reach(model)}
-        loaded = self._load(changed, follow=True) if changed else []
+        loaded = self._load(changed, checker, follow=True) if changed else []
         paths = dict.fromkeys(each.path for each in (*models, *loaded))
         result = checker.check(store, list(paths), self._progress, afresh=afresh)
         for model in result.models:
@@ -119,11 +122,21 @@ class Checking(Connected):
             schemas = schemas + [p for p in unknown_to_the_loader(self.settings.express) if p.resolve() not in given]
         return ReadOptions(self.settings.encoding, schemas)
 
-    def _load(self, sources: list[Source], *, follow: bool = False) -> list[Loaded]:
+    def _load(self, sources: list[Source], checker: Checker | None = None, *, follow: bool = False) -> list[Loaded]:
+        """With the `checker` that will follow, its queries are planned meanwhile."""
         store, options = self._store, self._read_options
-        return load_with_references(
-            store, sources, lambda some: load(store, some, options, self._progress), follow=follow
-        )
+        with planning_ahead(store) as plan:
+
+            def on_read(labels: Set[str]) -> None:
+                from ..measurements.totals import QUERIES
+
+                plan((query, {"keys": [""]}) for query in QUERIES)
+                if checker:
+                    plan(checker.first_queries(labels))
+
+            return load_with_references(
+                store, sources, lambda some: load(store, some, options, self._progress, on_read), follow=follow
+            )
 
     @staticmethod
     def _sources(paths: tuple[str | Path, ...]) -> list[Source]:

@@ -60,7 +60,9 @@ class Sweeping(Checking):
         checker = Checker(self.settings)
         sweep = Sweep(self._store, options, self.settings, self._progress)
         deliver = deliver or (lambda _: None)
-        return sweep.preview(deliver) if dry_run else sweep.run(self._load, checker, deliver)
+        if dry_run:
+            return sweep.preview(deliver)
+        return sweep.run(lambda sources: self._load(sources, checker), checker, deliver)
 
     def audit(self, *selection: str | Path, worst: int = 10) -> AuditResult:
         """Compares stored models: those named and those below the given folders, or else all.

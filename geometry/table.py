@@ -33,6 +33,21 @@ class _Members:
         self.values: array[Any] = array(type_code)
 
 
+class NumberLists:
+    """The numbers that one attribute holds, by the ids of a model's instances."""
+
+    def __init__(self, members: _Members) -> None:
+        ids, counts = np.array(members.ids, dtype=np.int64), np.array(members.ranks, dtype=np.int64)
+        order = np.argsort(ids)
+        self._ids, self._counts, self._ends = ids[order], counts[order], np.cumsum(counts)[order]
+        self._values = members.values
+
+    def get(self, id_: int | None) -> list[float] | None:
+        if id_ is None or (at := self._ids.searchsorted(id_)) == len(self._ids) or self._ids[at] != id_:
+            return None
+        return self._values[self._ends[at] - self._counts[at] : self._ends[at]].tolist()
+
+
 class Collector:
     """Gathers the instances of one model, as the loader or the graph yields them."""
 
@@ -66,6 +81,9 @@ class Collector:
             members.ids.extend(sources)
             members.values.extend(targets)
             members.ranks.extend([index or 0 for index in indexes] if indexes else repeat(0, len(sources)))
+
+    def number_lists(self, attribute: str) -> NumberLists:
+        return NumberLists(self.values.get((attribute, _NUMBER)) or _Members("d"))
 
     def _add_values(self, name: str, ids: Sequence[int], column: Sequence[Any]) -> None:
         """Keeps numbers, lists of numbers and booleans. Whatever else was written counts as absent."""
@@ -121,31 +139,46 @@ class InstanceTable:
         # (rows + 1,)
         self.ids: Array = np.concatenate([*ids, [-1]])
         self.entity_numbers: Array = np.concatenate([*numbers, [0]]).astype(np.int32)
+        # Ids repeat from model to model. A row's key is its model and its id's rank among all ids, as one number.
+        self._distinct = np.unique(self.ids) if len(collectors) > 1 else _NO_ROWS
+        self._keys = self._keys_of(np.repeat(np.arange(len(ids)), self.sizes), self.ids[:-1])
         self._columns: dict[tuple[str, int], _Column] = {}
         for name in sorted({name for collector in collectors for name in collector.references}):
             self._add_references(name, [collector.references.pop(name, None) for collector in collectors])
         for key in sorted({key for collector in collectors for key in collector.values}):
             found = [(model, each.values.pop(key)) for model, each in enumerate(collectors) if key in each.values]
-            self._columns[key] = _Column(
-                np.concatenate([self.rows_of(model, np.asarray(members.ids)) for model, members in found]),
-                np.concatenate([members.ranks for _, members in found]),
-                np.concatenate([members.values for _, members in found]),
-            )
+            self._columns[key] = _Column(*self._joined(found)[1:])
 
     def _add_references(self, name: str, by_model: Sequence[_Members | None]) -> None:
         found = [(model, members) for model, members in enumerate(by_model) if members]
-        sources = np.concatenate([self.rows_of(model, np.asarray(members.ids)) for model, members in found])
-        targets = np.concatenate([self.rows_of(model, np.asarray(members.values)) for model, members in found])
-        order = np.lexsort((np.concatenate([members.ranks for _, members in found]), sources))
+        models, sources, ranks, targets = self._joined(found)
+        targets = self.rows_of(models, targets)
+        order = np.lexsort((ranks, sources))
         order = order[sources[order] >= 0]
         if len(order):
             rows, counts = np.unique(sources[order], return_counts=True)
             self._columns[name, _REFERENCE] = _Column(rows, counts, targets[order])
 
-    def rows_of(self, model: int, ids: Array) -> Array:
-        first = self._firsts[model]
-        at = first + np.searchsorted(self.ids[first : first + self.sizes[model]], ids)
-        return np.where((at < first + self.sizes[model]) & (self.ids[at] == ids), at, -1).astype(np.int32)
+    def _joined(self, found: Sequence[tuple[int, _Members]]) -> tuple[Array, Array, Array, Array]:
+        """The members of several models: their models, rows, ranks and values."""
+        numbers, parts = zip(*found, strict=True)
+        models = np.repeat(np.array(numbers, dtype=np.int32), [len(part.ids) for part in parts])
+        ids, ranks, values = (
+            np.frombuffer(bytearray().join(columns), columns[0].typecode)
+            for columns in zip(*((part.ids, part.ranks, part.values) for part in parts), strict=True)
+        )
+        return models, self.rows_of(models, ids), ranks, values
+
+    def rows_of(self, models: Array | int, ids: Array) -> Array:
+        """`models` is the model of each id, or of all."""
+        at = np.searchsorted(self._keys, self._keys_of(models, ids))
+        is_own = (at < (self._firsts + self.sizes)[models]) & (self.ids[at] == ids)
+        return np.where(is_own, at, -1).astype(np.int32)
+
+    def _keys_of(self, models: Array | int, ids: Array) -> Array:
+        if len(self.sizes) == 1:
+            return ids
+        return np.asarray(models, dtype=np.int64) * (len(self._distinct) + 1) + np.searchsorted(self._distinct, ids)
 
     def models_of(self, rows: Array) -> Array:
         return np.searchsorted(self._firsts, rows.clip(0), side="right") - 1

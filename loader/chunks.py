@@ -14,6 +14,7 @@ from typing import Any, cast
 
 from ..part21.values import Batch, Reference
 from . import forms
+from .derive.facts import Properties, Relationship
 from .entities import AttributeUse, Entities, EntityUse
 from .forms import Column
 
@@ -49,10 +50,14 @@ class Links:
         """The same in eight bytes for each id, for references that wait until the end of a large file."""
         return replace(self, sources=array("q", self.sources), targets=array("q", self.targets))
 
-    def part(self, start: int, end: int) -> Links:
-        cut = slice(start, end)
-        indexes, positions = self.indexes and self.indexes[cut], self.positions and self.positions[cut]
-        return Links(self.attribute, self.sources[cut], self.targets[cut], indexes, positions)
+    def relationships(self) -> Iterator[Relationship]:
+        properties: Iterable[Properties | None] = repeat(None)
+        if self.indexes:
+            positions = self.positions or repeat(None)
+            properties = (
+                {"index": index, "position": position} for index, position in zip(self.indexes, positions, strict=False)
+            )
+        return zip(self.sources, repeat(self.attribute.name), self.targets, properties, strict=False)
 
 
 @dataclass(slots=True)

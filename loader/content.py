@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
@@ -13,6 +12,9 @@ from ..geometry.table import Collector
 from ..part21.reader import Reader
 from ..part21.values import Batch, Deviation
 from .chunks import CHUNK_INSTANCES, Chunk, Links, make_chunk
+from .derive.derivation import derive
+from .derive.facts import Facts, Relationship
+from .derive.outline import Outline
 from .entities import Entities
 from .header import header_properties, schema_identifiers
 from .identities import Identities
@@ -25,7 +27,8 @@ class Content:
     def __init__(self, key: str, reader: Reader, dictionaries: Dictionaries) -> None:
         self.key, self._reader, self._dictionaries = key, reader, dictionaries
         self.deviations: list[Deviation] = []
-        self.unresolved: dict[int, list[str]] = defaultdict(list)
+        self.facts = Facts()
+        self._outline = Outline()
         self._identities = Identities()
         self._outer: list[Links] = []
         self._references = 0
@@ -52,6 +55,9 @@ class Content:
             self._identities.add(chunk)
             for nodes in chunk.nodes:
                 self.geometry.add_instances(nodes.entity.name, nodes.entity.labels, nodes.ids, nodes.properties)
+                self._outline.add_instances(nodes)
+            for links in chunk.inner:
+                self._outline.add_references(links)
             for links in chunk.inner + chunk.outer:
                 self.geometry.add_references(links.attribute.name, links.sources, links.targets, links.indexes)
             self._outer += (links.packed() for links in chunk.outer)
@@ -59,7 +65,16 @@ class Content:
             yield chunk
         self.deviations += self._reader.deviations
 
-    def outer_links(self, on_step: Callable[[float], None]) -> Iterator[Links]:
+    def relationships(self, on_step: Callable[[float], None]) -> Iterator[Relationship]:
+        """Those that are left once all chunks are written. Completes `facts`."""
+        for links in self._outer_links(lambda share: on_step(share / 2)):
+            self._outline.add_references(links)
+            yield from links.relationships()
+        # Measuring needs its memory.
+        outline, self._outline = self._outline, Outline()
+        yield from derive(outline, self.geometry, self.facts, lambda share: on_step((1 + share) / 2))
+
+    def _outer_links(self, on_step: Callable[[float], None]) -> Iterator[Links]:
         """The references that no chunk could hold. Those to no instance are recorded instead."""
         for done, links in enumerate(self._outer):
             on_step(done / len(self._outer))
@@ -73,9 +88,10 @@ class Content:
         self._outer = []
 
     def properties(self) -> dict[str, Any]:
-        """Of the model. They are right once `outer_links` has been through."""
+        """Of the model. They are right once `relationships` has been through."""
         return {
             **header_properties(self._reader.envelope),
+            **self.facts.model,
             "encoding": self._reader.encoding,
             "instances": self.instances,
             "foreign_instances": sum(e.count for e in self.entities.all if e.unknown and not self._names_known_schema),
@@ -103,7 +119,9 @@ class Content:
         name, lines = links.attribute.name, self._identities.lines(links.sources)
         for i, (source, target, line) in enumerate(zip(links.sources, links.targets, lines, strict=True)):
             index = links.indexes[i] if links.indexes else None
-            self.unresolved[source].append(f"{name} {'-' if index is None else index} {target}")
+            self.facts.instances[source].setdefault("_unresolved", []).append(
+                f"{name} {'-' if index is None else index} {target}"
+            )
             if resource := self._reader.envelope.references.get(f"#{target}"):
                 message = f"{name} of #{source} refers to #{target}, which is in {resource[:200]} and was not checked"
                 self.deviations.append(Deviation("external-instance", message, line, source))

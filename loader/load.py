@@ -6,7 +6,7 @@ import hashlib
 import os
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Set
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -29,12 +29,17 @@ if TYPE_CHECKING:
 # Raise it when the same file would give another graph: stored models are then loaded anew.
 _LOADER_VERSION = 3
 _READ_ATTEMPTS = 3
-# Parsing holds the interpreter's lock and writing does not, so a few threads keep the server busy.
-_THREADS = 4
+# Parsing holds the interpreter's lock and writing does not, so a few threads beyond the server's cores keep it busy.
+_SPARE_THREADS = 2
+# Each holds a group of files in memory, and more would only wait for that lock.
+_MOST_THREADS = 8
 # Small files are loaded in groups of about this size.
 _GROUP_BYTES = 1_000_000
 _GROUP_FILES = 100
 _READING_SHARE = 0.6
+
+# It is told the labels of some files' instances as soon as they are read, in any thread.
+OnRead = Callable[[Set[str]], None]
 
 _STORED = """
 UNWIND $paths AS path
@@ -105,7 +110,9 @@ class ReadOptions:
         return Dictionaries([parse_schema(path) for path in self.schemas])
 
 
-def load(store: Store, sources: Sequence[Source], options: ReadOptions, progress: Progress) -> list[Loaded]:
+def load(
+    store: Store, sources: Sequence[Source], options: ReadOptions, progress: Progress, on_read: OnRead
+) -> list[Loaded]:
     """One outcome for each source, in their order. A file that cannot be read does not stop the others."""
     stored = {row["path"]: row for row in store.read(_STORED, paths=[source.path for source in sources])}
     outcomes: dict[str, Loaded] = {}
@@ -126,7 +133,7 @@ def load(store: Store, sources: Sequence[Source], options: ReadOptions, progress
             # A member counts as the whole archive, which is near enough for grouping and progress.
             sizes[source] = status.st_size
     if sizes:
-        outcomes |= _Run(store, options, progress, stored).load_all(sizes)
+        outcomes |= _Run(store, options, progress, stored, on_read).load_all(sizes)
     renamed = [o for path, o in outcomes.items() if path in stored and o.name != stored[path]["name"]]
     if renamed:
         store.write(UPDATE_MODELS, rows=[[each.key, {"name": each.name}] for each in renamed])
@@ -154,7 +161,10 @@ class _FileChangedError(Exception):
 
 
 class _Run:
-    def __init__(self, store: Store, options: ReadOptions, progress: Progress, stored: dict[str, Row]) -> None:
+    def __init__(
+        self, store: Store, options: ReadOptions, progress: Progress, stored: dict[str, Row], on_read: OnRead
+    ) -> None:
+        self._on_read = on_read
         self._store, self._options, self._progress, self._stored = store, options, progress, stored
         self._dictionaries = options.dictionaries
         self._stopping = threading.Event()
@@ -162,7 +172,7 @@ class _Run:
 
     def load_all(self, sizes: dict[Source, int]) -> dict[str, Loaded]:
         self._progress.start(f"Loading {len(sizes):,} file{'s' * (len(sizes) > 1)}", sum(sizes.values()))
-        pool = ThreadPoolExecutor(_THREADS)
+        pool = ThreadPoolExecutor(min(self._store.cores + _SPARE_THREADS, _MOST_THREADS))
         try:
             futures = [pool.submit(self._load, group) for group in _groups(sizes)]
             outcomes = [outcome for future in as_completed(futures) for outcome in future.result()]
@@ -200,6 +210,8 @@ class _Run:
                 outcomes.append(self._read_steadily(source, group, models, on_step))
                 on_step(1)
             on_step = self._stage((1 - _READING_SHARE) * sum(sizes.values()))
+            if models:
+                self._on_read(group.labels)
             for key, content in group.finish(models, on_step).items():
                 models[key] |= content | {"load_seconds": round(time.monotonic() - started, 3)}
             on_step(1)

@@ -18,7 +18,6 @@ from ..store.connection import Store
 from ..store.lifecycle import PendingModels, new_key
 from .chunks import CHUNK_INSTANCES, Chunk
 from .content import Content
-from .derivation import derive
 from .writer import Writer
 
 WRITES_IN_FLIGHT = 2
@@ -33,6 +32,10 @@ class LoadGroup:
         self._contents: dict[str, Content] = {}
         self._waiting: list[Chunk] = []
         self._writes = deque[Future[None]]()
+
+    @property
+    def labels(self) -> set[str]:
+        return {label for content in self._contents.values() for label in content.labels}
 
     def read(self, stream: BinaryIO, encoding: str | None, on_step: Callable[[float], None]) -> str:
         """Returns the key of the file's model. Raises UnreadableError if nothing in the file can be trusted."""
@@ -55,15 +58,13 @@ class LoadGroup:
         self._send()
         while self._writes:
             self._writes.popleft().result()
-        for key, content in contents.items():
-            self._writer.links(key, content.outer_links(lambda share: on_step(share / 3 / len(contents))))
-        self._writer.unresolved({key: content.unresolved for key, content in contents.items()})
+        self._writer.relationships(
+            (key, content.relationships(lambda share: on_step(2 / 3 * share / len(contents))))
+            for key, content in contents.items()
+        )
+        self._writer.facts({key: content.facts for key, content in contents.items()})
         self._writer.entities({key: content.entities.all for key, content in contents.items()})
         self._writer.deviations({key: content.deviations for key, content in contents.items()})
-        labels = {key: content.labels for key, content in contents.items()}
-        instances = sum(content.instances for content in contents.values())
-        with self._store.write_slot():
-            derive(self._store, labels, instances, lambda share: on_step((1 + share) / 3))
         geometry = {key: content.geometry for key, content in contents.items()}
         # If one model defeats it, the next check measures each on its own.
         measured = measure_models(self._store, geometry, lambda share: on_step((2 + share) / 3))

@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import accumulate, chain, count, groupby, repeat
+from itertools import accumulate, chain, count, groupby, islice, repeat
+from operator import itemgetter
 from typing import Any
 
 from ..errors import TooLargeError
 from ..part21.values import Deviation
 from ..store.connection import Store, in_halves
+from ..store.models import UPDATE_INSTANCES
 from .chunks import Chunk, Links, Nodes
+from .derive.facts import Facts, Properties, Relationship
 from .entities import EntityUse
 
 _ROWS = 20_000
+_POLY_EDGES = 5000
 # Nearly all values belong to these attributes, and travel as columns. A map for each node is left for the others.
 _COLUMNS = ("name", "coordinates", "direction_ratios", "orientation", "same_sense", "magnitude", "radius")
 
@@ -31,12 +36,6 @@ FOREACH (properties IN others[i..i + 1] | SET node += properties)
 """
 # Links name their ends by place. Only an ORDER BY directly before it promises the order of `collect`.
 _IN_ORDER = "WITH node, first + i AS place ORDER BY place"
-_FIND_NODES = """
-UNWIND $ids AS id
-MATCH (node:Instance {_model: $key, _id: id})
-USING INDEX SEEK node:Instance(_model, _id)
-WITH node ORDER BY id
-"""
 _CREATE_LINKS = """
 WITH collect(node) AS nodes
 UNWIND $links AS group
@@ -46,6 +45,19 @@ UNWIND range(0, size(sources) - 1) AS i
 WITH nodes[sources[i]] AS source, nodes[targets[i]] AS target, type, indexes[i] AS index, positions[i] AS position
 CREATE (source)-[:$(type) {index: index, position: position}]->(target)
 """
+_CREATE_RELATIONSHIPS = f"""
+UNWIND $ends AS group
+WITH group.key AS key, group.first AS first, group.ids AS ids
+UNWIND range(0, size(ids) - 1) AS i
+MATCH (node:Instance {{_model: key, _id: ids[i]}}) USING INDEX SEEK node:Instance(_model, _id)
+{_IN_ORDER}
+WITH collect(node) AS nodes
+UNWIND $links AS group
+WITH nodes, group.type AS type, group.sources AS sources, group.targets AS targets, group.properties AS properties
+UNWIND range(0, size(sources) - 1) AS i
+WITH nodes[sources[i]] AS source, nodes[targets[i]] AS target, type, properties[i] AS own
+CREATE (source)-[link:$(type)]->(target) SET link += own
+"""
 _ROWS_OF_MODELS = "MATCH (model:StepgraphPending) UNWIND $rows[model.key] AS row"
 _CREATE_ENTITIES = f"""{_ROWS_OF_MODELS}
 CREATE (model)-[:HAS_ENTITY]->(entity:Entity) SET entity += row[0]
@@ -54,9 +66,17 @@ FOREACH (use IN row[1] | CREATE (entity)-[:HAS_ATTRIBUTE]->(attribute:Attribute)
 _CREATE_DEVIATIONS = f"""{_ROWS_OF_MODELS}
 CREATE (model)-[:HAS_DEVIATION]->(deviation:Deviation {{fatal: false}}) SET deviation += row
 """
-_SET_UNRESOLVED = f"""{_ROWS_OF_MODELS}
-MATCH (node:Instance {{_model: model.key, _id: row[0]}}) USING INDEX SEEK node:Instance(_model, _id)
-SET node._unresolved = row[1]
+_CREATE_EXTERNAL_REFERENCES = f"""{_ROWS_OF_MODELS}
+MATCH (document:Instance {{_model: model.key, _id: row}}) USING INDEX SEEK document:Instance(_model, _id)
+CREATE (model)-[:HAS_EXTERNAL_REFERENCE]->(document)
+"""
+_CREATE_POLY_EDGES = f"""{_ROWS_OF_MODELS}
+CREATE (model)-[:HAS_POLY_EDGE]->(edge:PolyEdge)
+WITH model.key AS key, edge, row
+UNWIND row AS link
+MATCH (node:Instance {{_model: key, _id: link[0]}}) USING INDEX SEEK node:Instance(_model, _id)
+FOREACH (use IN link[1..] | CREATE (node)-[new:USES_EDGE]->(edge) SET new = use)
+FOREACH (end IN CASE size(link) WHEN 1 THEN [node] END | CREATE (edge)-[:ENDS_AT]->(end))
 """
 
 
@@ -80,24 +100,27 @@ class Writer:
         except TooLargeError:
             for chunk in chunks:
                 self._nodes(chunk.key, chunk.nodes)
-                self.links(chunk.key, chunk.inner)
+                self.relationships((chunk.key, links.relationships()) for links in chunk.inner)
 
-    def links(self, key: str, all_links: Iterable[Links]) -> None:
-        """Between nodes that are already written."""
-        group: list[Links] = []
-        size = 0
-        for links in all_links:
-            for start in range(0, len(links.targets), _ROWS):
-                group.append(links.part(start, start + _ROWS))
-                size += len(group[-1].targets)
-                if size >= _ROWS:
-                    self._links(key, group)
-                    group, size = [], 0
-        if group:
-            self._links(key, group)
+    def relationships(self, relationships: Iterable[tuple[str, Iterable[Relationship]]]) -> None:
+        """Between instances that are already written, for each key."""
+        rows = chain.from_iterable(zip(repeat(key), own) for key, own in relationships)
+        while some := list(islice(rows, _ROWS)):
+            in_halves(some, self._relationships)
 
-    def unresolved(self, references: Mapping[str, Mapping[int, list[str]]]) -> None:
-        self._rows(_SET_UNRESOLVED, [(key, list(item)) for key, some in references.items() for item in some.items()])
+    def facts(self, facts: Mapping[str, Facts]) -> None:
+        values = [[key, *item] for key, own in facts.items() for item in own.instances.items()]
+        for start in range(0, len(values), _ROWS):
+            in_halves(values[start : start + _ROWS], lambda some: self._heavy(UPDATE_INSTANCES, rows=list(some)))
+        documents = [(key, document) for key, own in facts.items() for document in own.external_references]
+        self._rows(_CREATE_EXTERNAL_REFERENCES, documents)
+        # Each row lists an edge's two ends, and then its faces, each with the properties of its use.
+        edges = [
+            (key, [(start,), (end,), *uses])
+            for key, own in facts.items()
+            for (start, end), uses in own.poly_edges.items()
+        ]
+        self._rows(_CREATE_POLY_EDGES, edges, _POLY_EDGES)
 
     def entities(self, entities: Mapping[str, Iterable[EntityUse]]) -> None:
         rows = [
@@ -114,12 +137,12 @@ class Writer:
         with self._store.write_slot():
             self._store.write(query, **parameters)
 
-    def _rows(self, query: str, rows: Sequence[tuple[str, Any]]) -> None:
+    def _rows(self, query: str, rows: Sequence[tuple[str, Any]], size: int = _ROWS) -> None:
         def write(some: Sequence[tuple[str, Any]]) -> None:
             self._heavy(query, rows={key: [row for _, row in own] for key, own in groupby(some, lambda row: row[0])})
 
-        for start in range(0, len(rows), _ROWS):
-            in_halves(rows[start : start + _ROWS], write)
+        for start in range(0, len(rows), size):
+            in_halves(rows[start : start + size], write)
 
     def _nodes(self, key: str, group: list[Nodes]) -> None:
         try:
@@ -132,15 +155,23 @@ class Writer:
             self._nodes(key, group[: len(group) // 2])
             self._nodes(key, group[len(group) // 2 :])
 
-    def _links(self, key: str, group: list[Links]) -> None:
-        ids = sorted(set(map(int, chain.from_iterable(chain(links.sources, links.targets) for links in group))))
-        try:
-            self._heavy(_FIND_NODES + _CREATE_LINKS, key=key, ids=ids, links=_by_position(group, ids))
-        except TooLargeError:
-            if (size := max(len(links.targets) for links in group)) == 1:
-                raise
-            self._links(key, [links.part(0, size // 2) for links in group])
-            self._links(key, [links.part(size // 2, size) for links in group])
+    def _relationships(self, rows: Sequence[tuple[str, Relationship]]) -> None:
+        ends: list[dict[str, Any]] = []
+        by_type: dict[str, list[tuple[int, int, Properties]]] = defaultdict(list)
+        first = 0
+        for key, own in groupby(rows, itemgetter(0)):
+            sources, types, targets, properties = zip(*map(itemgetter(1), own), strict=True)
+            ids = sorted(map(int, {*sources, *targets}))
+            ends.append({"key": key, "first": first, "ids": ids})
+            place = dict(zip(ids, count(first)))
+            first += len(ids)
+            for source, type_, target, values in zip(sources, types, targets, properties, strict=True):
+                by_type[type_].append((place[source], place[target], values or {}))
+        links = [
+            {"type": type_, **dict(zip(("sources", "targets", "properties"), zip(*some, strict=True), strict=True))}
+            for type_, some in by_type.items()
+        ]
+        self._heavy(_CREATE_RELATIONSHIPS, ends=ends, links=links)
 
 
 def _columns(key: str, nodes: Nodes) -> dict[str, Any]:
@@ -156,7 +187,7 @@ def _columns(key: str, nodes: Nodes) -> dict[str, Any]:
     }
 
 
-def _by_position(all_links: list[Links], ids: list[int], first: int = 0) -> list[dict[str, Any]]:
+def _by_position(all_links: list[Links], ids: list[int], first: int) -> list[dict[str, Any]]:
     """Names each end by its place in the transaction's list of nodes, which spares the server a look-up."""
     place = dict(zip(ids, count(first))).__getitem__
     return [

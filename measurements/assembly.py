@@ -25,7 +25,7 @@ MATCH (top)-[:REFERS_TO*0..]->(file)
 WITH DISTINCT file
 RETURN file.key AS key, file.name AS name
 """
-_DEFINITIONS = """
+DEFINITIONS = """
 UNWIND $keys AS key
 MATCH (definition:product_definition {_model: key}) USING INDEX SEEK definition:product_definition(_model)
 OPTIONAL MATCH (definition)-[:formation]->()-[:of_product]->(product)
@@ -47,7 +47,7 @@ RETURN key, collect([
   any(hollow IN [(definition)-[:DEFINED_IN]->(document) | document._hollow] WHERE hollow)
 ]) AS definitions
 """
-_SHAPES = """
+SHAPES = """
 UNWIND $keys AS key
 MATCH (shape:representation {_model: key}) USING INDEX SEEK shape:representation(_model)
 WITH key, shape WHERE shape:shape_representation OR (shape)-[:HAS_FACE_SET]->()
@@ -111,7 +111,7 @@ def read_assemblies(store: Store, keys: Sequence[str]) -> list[Node]:
     nodes: dict[tuple[str, int], Node] = {}
     mapped: dict[Node, list[list[int]]] = {}
     units: dict[Node, float] = {}
-    for row in store.read(_SHAPES, keys=list(keys)):
+    for row in store.read(SHAPES, keys=list(keys)):
         for id_, millimetres, solids, surfaces, items in row["shapes"]:
             node = nodes[row["key"], id_] = Node(row["key"], id_, False)
             node.solids, node.surfaces = (
@@ -119,7 +119,7 @@ def read_assemblies(store: Store, keys: Sequence[str]) -> list[Node]:
             )
             mapped[node], units[node] = sorted(items), millimetres or 1.0
     definitions: dict[Node, list[Any]] = {}
-    for row in store.read(_DEFINITIONS, keys=list(keys)):
+    for row in store.read(DEFINITIONS, keys=list(keys)):
         for id_, name, *rest in row["definitions"]:
             nodes[row["key"], id_] = node = Node(row["key"], id_, True, name or "")
             definitions[node] = rest

@@ -8,14 +8,10 @@ from typing import Any
 from ..geometry.measure import UNFORESEEN, measure
 from ..geometry.table import Collector, InstanceTable
 from ..store.connection import Store, in_halves
+from ..store.models import UPDATE_INSTANCES
 from .reading import read_contexts
 
 _ROWS = 10_000
-_SET = """
-UNWIND $rows AS row
-MATCH (node:Instance {_model: $keys[row[0]], _id: row[1]}) USING INDEX SEEK node:Instance(_model, _id)
-SET node += row[2]
-"""
 # A mesh pictures the exact shape that it names, or else a face set of its own part whose box is within 5% of its own.
 _PICTURES = """
 UNWIND $rows AS row
@@ -55,7 +51,7 @@ def measure_models(
 
     def write(rows: Sequence[tuple[int, int, dict[str, Any]]]) -> None:
         with store.write_slot():
-            store.write(_SET, keys=keys, rows=list(rows))
+            store.write(UPDATE_INSTANCES, rows=[[keys[model], id_, values] for model, id_, values in rows])
 
     waiting: list[tuple[int, int, dict[str, Any]]] = []
     done, total = 0, sum(map(len, results))

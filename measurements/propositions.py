@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
+from typing import Any
 
-from ..store.connection import Row, Store, Transaction
+from ..store.connection import Row, Store, Transaction, in_halves
 from ..store.models import MODELS_BY_KEY
 from ..store.subgraph import fetch_subgraph
 
@@ -12,6 +14,7 @@ from ..store.subgraph import fetch_subgraph
 GEOMETRY_VERSION = 1
 # For a file that states none, in its length unit.
 _DEFAULT_TOLERANCE = 1e-6
+_MODELS_AT_ONCE = 100
 
 _FACES_OF = """COLLECT {
   MATCH (holder)-[:items|mapping_source|mapped_representation|outer|voids|sbsm_boundary|fbsm_faces|
@@ -20,83 +23,108 @@ _FACES_OF = """COLLECT {
   WITH face WHERE face:face&!oriented_face
   RETURN face._id
 }"""
-_HOLDERS = f"""
-MATCH (model:Model {{key: $key}}) USING INDEX SEEK model:Model(key)
-MATCH (holder:representation {{_model: $key}}) USING INDEX SEEK holder:representation(_model)
-WITH model, holder, holder:manifold_surface_shape_representation|non_manifold_surface_shape_representation AS claims
+_HOLDERS = f"""{MODELS_BY_KEY}
+MATCH (holder:representation {{_model: key}}) USING INDEX SEEK holder:representation(_model)
+WITH key, model, holder,
+  holder:manifold_surface_shape_representation|non_manifold_surface_shape_representation AS claims
 WHERE claims OR ($all_faces AND (holder)-[:HAS_FACE_SET]->())
 OPTIONAL MATCH (holder)-[:context_of_items]->(context)
-RETURN holder._id AS id, claims, coalesce(context._tolerance, model.tolerance) AS tolerance,
+RETURN key, holder._id AS id, claims, coalesce(context._tolerance, model.tolerance) AS tolerance,
   context._radians AS radians, {_FACES_OF} AS faces
 """
-_ALL_FACES = """
-MATCH (model:Model {key: $key}) USING INDEX SEEK model:Model(key)
-RETURN null AS id, false AS claims, model.tolerance AS tolerance, null AS radians,
-  COLLECT {
-    MATCH (face:face {_model: $key}) USING INDEX SEEK face:face(_model) WHERE NOT face:oriented_face RETURN face._id
-  } AS faces
+_ALL_FACES = f"""{MODELS_BY_KEY}
+RETURN key, null AS id, false AS claims, model.tolerance AS tolerance, null AS radians,
+  COLLECT {{
+    MATCH (face:face {{_model: key}}) USING INDEX SEEK face:face(_model) WHERE NOT face:oriented_face RETURN face._id
+  }} AS faces
 """
 # Most faces have nothing to evaluate, and fetching them would take longer than evaluating the rest.
 _TRIAGE = """
-UNWIND $faces AS id
-MATCH (face:Instance {_model: $key, _id: id}) USING INDEX SEEK face:Instance(_model, _id)
-WITH id, face, [(face)-[:face_geometry]->(surface) | surface][0] AS surface,
+UNWIND $rows AS row
+WITH row[0] AS key, row[1] AS ids
+UNWIND ids AS id
+MATCH (face:Instance {_model: key, _id: id}) USING INDEX SEEK face:Instance(_model, _id)
+WITH key, id, face, [(face)-[:face_geometry]->(surface) | surface][0] AS surface,
   [(face)-[:bounds]->()-[:bound]->(loop) | loop:vertex_loop] AS areVertexLoops
-RETURN collect([id, CASE
+RETURN key, collect([id, CASE
   WHEN NOT false IN areVertexLoops THEN 'either'
   WHEN size(areVertexLoops) = 1 OR surface:plane THEN 'connected'
 END, CASE WHEN surface:elementary_surface THEN [(face)-[:USES_EDGE]->(edge) WHERE any(geometry IN
   [(edge)-[:edge_geometry]->(curve) | curve] + [(edge)-[:edge_start|edge_end]->()-[:vertex_geometry]->(point) | point]
   WHERE NOT geometry:line|conic|polyline|cartesian_point) | edge._id] ELSE [id] END]) AS faces
 """
-_FORGET = """
-MATCH (holder:representation {_model: $key})-[test:TESTED]->() USING INDEX SEEK holder:representation(_model)
-WHERE $claimed DELETE test
-UNION ALL
-MATCH (model:Model {key: $key})-[test:TESTED]->() USING INDEX SEEK model:Model(key)
-WHERE NOT $claimed DELETE test
-"""
-_RECORD = """
-MATCH (model:Model {key: $key}) USING INDEX SEEK model:Model(key)
+_LOCK = f"{MODELS_BY_KEY} SET model.locked_at = timestamp() RETURN key, model.tested AS tested"
+_FORGET = f"""{MODELS_BY_KEY}
 SET model.tested = coalesce(model.tested, []) + $mark
-WITH model
-UNWIND $tests AS row
-MATCH (subject:Instance {_model: $key, _id: row.subject}) USING INDEX SEEK subject:Instance(_model, _id)
-OPTIONAL MATCH (representation:Instance {_model: $key, _id: row.holder})
+WITH CASE WHEN $claimed THEN COLLECT {{
+  MATCH (holder:representation {{_model: key}}) USING INDEX SEEK holder:representation(_model) RETURN holder
+}} ELSE [model] END AS holders
+UNWIND holders AS holder
+MATCH (holder)-[test:TESTED]->()
+DELETE test
+"""
+_RECORD = f"""{MODELS_BY_KEY}
+UNWIND $tests[key] AS row
+MATCH (subject:Instance {{_model: key, _id: row.subject}}) USING INDEX SEEK subject:Instance(_model, _id)
+OPTIONAL MATCH (representation:Instance {{_model: key, _id: row.holder}})
 USING INDEX SEEK representation:Instance(_model, _id)
 WITH row, subject, coalesce(representation, model) AS holder
 CREATE (holder)-[test:TESTED]->(subject) SET test += row.test
 """
 
 
-def ensure_tested(store: Store, keys: Sequence[str], *, all_faces: bool, afresh: bool) -> None:
+def ensure_tested(store: Store, keys: Sequence[str], *, all_faces: bool) -> None:
     """Each model is evaluated once for its 508 and 509 representations, and on request once for its other faces."""
-    if afresh:
-        store.write(f"{MODELS_BY_KEY} SET model.tested = null", keys=list(keys))
-    for row in store.read(f"{MODELS_BY_KEY} RETURN key, coalesce(model.tested, []) AS tested", keys=list(keys)):
-        for claimed in (True, False)[: 1 + all_faces]:
-            mark = f"{'claimed' if claimed else 'other'} {GEOMETRY_VERSION}"
-            if mark not in row["tested"]:
-                _record(store, row["key"], claimed, mark, _tests(store, row["key"], claimed))
+    models = store.read(f"{MODELS_BY_KEY} RETURN key, coalesce(model.tested, []) AS tested", keys=list(keys))
+    for claimed in (True, False)[: 1 + all_faces]:
+        due = [model["key"] for model in models if _mark(claimed) not in model["tested"]]
+        for start in range(0, len(due), _MODELS_AT_ONCE):
+            in_halves(due[start : start + _MODELS_AT_ONCE], partial(_test, store, claimed))
 
 
-def _tests(store: Store, key: str, claimed: bool) -> list[Row]:
+def _mark(claimed: bool) -> str:
+    return f"{'claimed' if claimed else 'other'} {GEOMETRY_VERSION}"
+
+
+def _test(store: Store, claimed: bool, keys: Sequence[str]) -> None:
+    holders: dict[str, list[Row]] = {key: [] for key in keys}
+    for query in (_HOLDERS,) if claimed else (_HOLDERS, _ALL_FACES):
+        for holder in store.read(query, keys=list(keys), all_faces=not claimed):
+            holders[holder["key"]].append(holder)
+    if not claimed:
+        holders = {key: _of_other_faces(own) for key, own in holders.items()}
+    faces = [[key, list({face for holder in own for face in holder["faces"]})] for key, own in holders.items()]
+    triage = {row["key"]: row["faces"] for row in store.read(_TRIAGE, rows=faces)}
+    tests = {key: _tests(store, key, claimed, own, triage.get(key, [])) for key, own in holders.items()}
+
+    def record(tx: Transaction) -> None:
+        # Under the models' locks: results that another check has stored meanwhile may be in use, and must stay.
+        locked = tx.run(_LOCK, keys=sorted(keys))
+        if due := [row["key"] for row in locked if _mark(claimed) not in (row["tested"] or ())]:
+            tx.run(_FORGET, keys=due, claimed=claimed, mark=_mark(claimed))
+            tx.run(_RECORD, keys=due, tests=tests)
+
+    store.transact(record)
+
+
+def _of_other_faces(holders: Sequence[Row]) -> list[Row]:
+    """Each face that nothing claims is tested once, in the units of the first representation that holds it."""
+    taken = {face for holder in holders if holder["claims"] for face in holder["faces"]}
+    others = [holder for holder in holders if not holder["claims"]]
+    for holder in others:
+        holder.update(id=None, faces=[face for face in holder["faces"] if face not in taken])
+        taken.update(holder["faces"])
+    return others
+
+
+def _tests(store: Store, key: str, claimed: bool, holders: Sequence[Row], triage: Sequence[Any]) -> list[Row]:
     from ..geometry.evaluation.builder import Builder
     from ..geometry.self_intersection.propositions import examine
     from ..geometry.trimming.outer_boundary import outer_boundary
 
-    holders = store.read(_HOLDERS, key=key, all_faces=not claimed)
-    if not claimed:
-        # Each other face is tested once, in the units of the first representation that holds it.
-        taken = {face for holder in holders if holder["claims"] for face in holder["faces"]}
-        holders = [holder for holder in holders if not holder["claims"]] + store.read(_ALL_FACES, key=key)
-        for holder in holders:
-            holder.update(id=None, faces=[face for face in holder["faces"] if face not in taken])
-            taken.update(holder["faces"])
-    triage = store.read(_TRIAGE, key=key, faces=list({face for holder in holders for face in holder["faces"]}))
     # For each face: its outer boundary if that is plain, and what of it (itself, or edges) needs evaluating.
-    boundaries: dict[int, str | None] = {face: boundary for face, boundary, _ in triage[0]["faces"]}
-    users: dict[int, list[int]] = {face: ids for face, _, ids in triage[0]["faces"]}
+    boundaries: dict[int, str | None] = {face: boundary for face, boundary, _ in triage}
+    users: dict[int, list[int]] = {face: ids for face, _, ids in triage}
     wanted = {face for face, boundary in boundaries.items() if claimed and not boundary}.union(*users.values())
     instances = fetch_subgraph(store, key, wanted, ["context_of_items"])
     tests: list[Row] = []
@@ -115,14 +143,3 @@ def _tests(store: Store, key: str, claimed: bool) -> list[Row]:
             found[face] = found.get(face, {}) | {"outer_boundary": kind, "reason": reason}
         tests += ({"holder": holder["id"], "subject": id_, "test": test} for id_, test in found.items())
     return tests
-
-
-def _record(store: Store, key: str, claimed: bool, mark: str, tests: list[Row]) -> None:
-    def work(tx: Transaction) -> None:
-        # Under the model's lock: results that another check has stored meanwhile may be in use, and must stay.
-        lock = f"{MODELS_BY_KEY} SET model.locked_at = timestamp() RETURN model.tested AS tested"
-        if any(mark not in (row["tested"] or ()) for row in tx.run(lock, keys=[key])):
-            tx.run(_FORGET, key=key, claimed=claimed)
-            tx.run(_RECORD, key=key, mark=mark, tests=tests)
-
-    store.transact(work)

@@ -16,15 +16,10 @@ from ..geometry.collisions.overlaps import placed_boxes
 from ..geometry.evaluation.placements import lengths
 from ..geometry.ragged import Array
 from ..store.connection import Store, Transaction
-from ..store.models import MODELS_BY_KEY, UPDATE_MODELS
-from .assembly import Body, Node, Use, bottom_up, read_assemblies, tops_of
+from ..store.models import MODELS_BY_KEY, UPDATE_INSTANCES, UPDATE_MODELS
+from .assembly import DEFINITIONS, SHAPES, Body, Node, Use, bottom_up, read_assemblies, tops_of
 
 _MODELS_AT_ONCE = 500
-_SET = """
-UNWIND $rows AS row
-MATCH (node:Instance {_model: row[0], _id: row[1]}) USING INDEX SEEK node:Instance(_model, _id)
-SET node += row[2]
-"""
 # An edge without length, as at the tip of a cone, opens nothing.
 _OPEN_FACE_SETS = f"""{MODELS_BY_KEY}
 SET model.open_face_sets = COLLECT {{
@@ -37,6 +32,8 @@ SET model.open_face_sets = COLLECT {{
   RETURN faceSet._id
 }}
 """
+# The slowest to plan of those that follow every load. Each takes `keys`.
+QUERIES = (SHAPES, DEFINITIONS, _OPEN_FACE_SETS)
 
 
 class _Totals(NamedTuple):
@@ -81,7 +78,7 @@ def store_totals(store: Store, versions: Mapping[str, Sequence[str]]) -> None:
 
 def _write(tx: Transaction, models: list[Any], rows: list[Any]) -> None:
     tx.run(UPDATE_MODELS, rows=models)
-    tx.run(_SET, rows=rows)
+    tx.run(UPDATE_INSTANCES, rows=rows)
     tx.run(_OPEN_FACE_SETS, keys=[key for key, _ in models])
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Literal, cast, get_args
+from typing import Literal, NamedTuple, cast, get_args
 
 from ..errors import RuleError, UsageError
 from ..store.cypher_file import FRAGMENTS, CypherFile, read_cypher_file
@@ -27,6 +27,16 @@ MANIFOLD_RULES = frozenset({"edge-shared-by-more-than-two-faces", "face-in-sever
 MESH_RULES = frozenset({"mesh.free-edges", "mesh.non-manifold", "mesh.inconsistent-orientation"})
 _REQUIRED = ("id", "severity", "title")
 _FIELDS = (*_REQUIRED, "source", "meaning", "remedy", "needs", "reads")
+_EXAMINED = re.compile(r"^// examined: *(\w+) *\n(?:WITH \* WHERE(.*(?:\n[ \t].*)*))?", re.MULTILINE)
+
+
+class Screen(NamedTuple):
+    """The start of a rule, up to its line `// examined: VARIABLE`. It tells for which models the rest must run."""
+
+    cypher: str
+    variable: str
+    # That of the filter on the next line. No row gets past the filter without it, so none gives a finding.
+    condition: str
 
 
 @dataclass(frozen=True)
@@ -51,6 +61,11 @@ class Rule:
     @property
     def cypher(self) -> str:
         return self.file.cypher
+
+    @cached_property
+    def screen(self) -> Screen | None:
+        mark = _EXAMINED.search(self.cypher)
+        return mark and Screen(self.cypher[: mark.start()], mark[1], mark[2] or "true")
 
     @cached_property
     def version(self) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -13,7 +13,7 @@ from ..progress import Progress
 from ..store.connection import Row, Store
 from ..store.models import MODELS_BY_KEY, longer_names
 from .catalogue import COMPILED, SEVERITIES, Rule, Severity, is_compiled, load_rules, matching, some_of
-from .engine import evaluate
+from .engine import evaluate, first_queries
 from .results import CheckResult, Finding, ModelResult, milder
 from .runner import Outcome
 from .settings import Settings
@@ -126,6 +126,11 @@ class Checker:
                     self._settings.fail_on,
                 )
         raise ServerError(f"{pending[0]} kept being replaced while it was checked. Run the command again.")
+
+    def first_queries(self, labels: Set[str]) -> Iterator[tuple[str, Row]]:
+        """The slowest to plan of those that the check of a new model with these labels will send."""
+        yield _MODELS, {"paths": [""]}
+        yield from first_queries(self._selected, labels, self._settings)
 
     def covered(self, result: ModelResult, rule: str) -> bool:
         """Whether this checker applied the rule. A compiled one that had nothing to examine is not in `examined`."""

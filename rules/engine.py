@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence, Set
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from ..measurements.collisions import ensure_collisions
@@ -13,13 +13,13 @@ from ..store.connection import Row, Store
 from ..store.waiting import as_completed
 from .catalogue import Rule
 from .location import locate
-from .runner import Outcome, run_rule, validate
+from .runner import Outcome, first_query, parameters_of, run_rules, validate
+from .screens import company
 from .settings import Settings
 from .stored import read_outcomes, write_outcomes
 
 # Raise it when the same rows from a rule would give other findings.
 _ENGINE_VERSION = 2
-THREADS = 2
 # Results are stored after each group of models, so an interrupted check resumes.
 _GROUP_INSTANCES = 2_000_000
 _GROUP_MODELS = 1000
@@ -46,11 +46,10 @@ def evaluate(
     nothing = Outcome()
     for model in models:
         key, labels = model["key"], model["labels"]
-        has_geometry = not labels.isdisjoint(_GEOMETRY_CLAIMS) or (settings.tests_every_face and "face" in labels)
         known = {} if afresh else stored.get(key, {})
         outcomes[key] = {}
         for rule in rules[key]:
-            if (rule.needs and rule.needs.isdisjoint(labels)) or (rule.reads_geometry and not has_geometry):
+            if not applies(rule, labels, settings):
                 outcomes[key][rule.id] = nothing
             elif rule.id in known:
                 outcomes[key][rule.id] = known[rule.id]
@@ -62,13 +61,31 @@ def evaluate(
     if due:
         progress.start("Checking", sum(map(len, due.values())))
     for keys in in_groups([model for model in models if model["key"] in due]):
-        fresh = _run(store, {key: due[key] for key in keys}, settings, progress, afresh)
+        fresh = _run(store, {key: due[key] for key in keys}, settings, progress)
         locate(store, fresh)
         if changed := {key: new for key, new in fresh.items() if not new.items() <= stored.get(key, {}).items()}:
             write_outcomes(store, changed, versions)
         for key, by_rule in fresh.items():
             outcomes[key] |= by_rule
     return outcomes
+
+
+def applies(rule: Rule, labels: Set[str], settings: Settings) -> bool:
+    """False if a model with these labels holds nothing for the rule."""
+    if rule.needs and rule.needs.isdisjoint(labels):
+        return False
+    if rule.reads_geometry:
+        return not labels.isdisjoint(_GEOMETRY_CLAIMS) or (settings.tests_every_face and "face" in labels)
+    return True
+
+
+def first_queries(rules: Sequence[Rule], labels: Set[str], settings: Settings) -> Iterator[tuple[str, Row]]:
+    """Those that a new model with these labels will get, each with parameters of the right types."""
+    companies: dict[Hashable, list[Rule]] = {}
+    for rule in rules:
+        if applies(rule, labels, settings):
+            companies.setdefault(company(rule), []).append(rule)
+    return ((first_query(some), parameters_of(some[0], [""], settings)) for some in companies.values())
 
 
 def _version(rule: Rule, settings: Settings) -> str:
@@ -91,33 +108,33 @@ def in_groups(models: Sequence[Row]) -> Iterator[list[str]]:
         yield keys
 
 
-def _run(
-    store: Store, due: Mapping[str, Sequence[Rule]], settings: Settings, progress: Progress, afresh: bool
-) -> Outcomes:
-    jobs: dict[str, tuple[Rule, list[str]]] = {}
+def _run(store: Store, due: Mapping[str, Sequence[Rule]], settings: Settings, progress: Progress) -> Outcomes:
+    keys_of: dict[str, tuple[Rule, list[str]]] = {}
     for key, rules in due.items():
         for rule in rules:
-            jobs.setdefault(rule.id, (rule, []))[1].append(key)
+            keys_of.setdefault(rule.id, (rule, []))[1].append(key)
+    jobs: dict[tuple[bool, Hashable, tuple[str, ...]], list[Rule]] = {}
+    for rule, keys in keys_of.values():
+        jobs.setdefault((rule.reads_geometry or rule.reads_collisions, company(rule), tuple(keys)), []).append(rule)
     fresh: Outcomes = {key: {} for key in due}
-    pool = ThreadPoolExecutor(THREADS)
+    pool = ThreadPoolExecutor(store.cores)
 
-    def submit(*, geometry: bool) -> dict[Future[dict[str, Outcome]], Rule]:
-        chosen = (job for job in jobs.values() if (job[0].reads_geometry or job[0].reads_collisions) == geometry)
-        return {pool.submit(run_rule, store, rule, keys, settings): rule for rule, keys in chosen}
+    def submit(*, geometry: bool) -> list[Future[dict[str, dict[str, Outcome]]]]:
+        chosen = ((rules, keys) for (waits, _, keys), rules in jobs.items() if waits == geometry)
+        return [pool.submit(run_rules, store, rules, keys, settings) for rules, keys in chosen]
 
     try:
         futures = submit(geometry=False)
         # Python evaluates the geometry while the server runs the other rules.
         if keys := [key for key, rules in due.items() if any(rule.reads_geometry for rule in rules)]:
-            ensure_tested(store, keys, all_faces=settings.tests_every_face, afresh=afresh)
+            ensure_tested(store, keys, all_faces=settings.tests_every_face)
         if keys := [key for key, rules in due.items() if any(rule.reads_collisions for rule in rules)]:
             ensure_collisions(store, keys)
-        futures |= submit(geometry=True)
-        for future in as_completed(futures):
-            rule = futures[future]
-            for key, outcome in future.result().items():
-                fresh[key][rule.id] = outcome
-            progress.advance(len(jobs[rule.id][1]))
+        for future in as_completed(futures + submit(geometry=True)):
+            for id_, by_key in future.result().items():
+                for key, outcome in by_key.items():
+                    fresh[key][id_] = outcome
+                progress.advance(len(keys_of[id_][1]))
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
     return fresh

@@ -1,4 +1,4 @@
-"""Runs one rule's Cypher on some models."""
+"""Runs rules' Cypher on some models."""
 
 from __future__ import annotations
 
@@ -15,18 +15,14 @@ from ..store.connection import Row, Store
 from ..store.read_only import require_read_only
 from .catalogue import SEVERITIES, Rule, Severity
 from .results import Finding, milder, position
+from .screens import FOR_EACH_MODEL, own_model_only, read_screens, screen_query
 from .settings import Settings
 
 _MOST_RELATED = 1000
 _RELATED_IN_MESSAGE = 6
 
 # The rule's own text runs once for each model, so instances of two models never meet in it.
-_BEFORE = """UNWIND $models AS modelKey
-MATCH (model:Model {key: modelKey}) USING INDEX SEEK model:Model(key)
-CALL (model) { CALL (model) {
-"""
-# A user's rule may lack the test for its model.
-_OWN_MODEL_ONLY = "WITH subject, finding WHERE coalesce(subject._model, model.key) = model.key"
+_BEFORE = f"{FOR_EACH_MODEL}CALL (model) {{ CALL (model) {{\n"
 _AFTER = """
 RETURN count(DISTINCT subject) AS subjects,
   collect(DISTINCT CASE WHEN subject:Entity|Model THEN subject END) AS summaries,
@@ -54,7 +50,7 @@ class Outcome:
 
 
 def query_of(rule: Rule) -> str:
-    return f"{_BEFORE}{rule.cypher}\n}} {_OWN_MODEL_ONLY if rule.group == 'own' else ''}{_AFTER}"
+    return f"{_BEFORE}{rule.cypher}\n}} {own_model_only(rule, 'subject')}{_AFTER}"
 
 
 def parameters_of(rule: Rule, keys: Sequence[str], settings: Settings) -> Row:
@@ -70,18 +66,52 @@ def validate(store: Store, rule: Rule, settings: Settings) -> None:
         raise _rule_error(rule, error) from error
 
 
-def run_rule(store: Store, rule: Rule, keys: Sequence[str], settings: Settings) -> dict[str, Outcome]:
-    """A model that has been removed meanwhile is left out."""
+def first_query(rules: Sequence[Rule]) -> str:
+    """The one with which `run_rules` starts."""
+    return screen_query(rules) if rules[0].screen else query_of(rules[0])
+
+
+def run_rules(
+    store: Store, rules: Sequence[Rule], keys: Sequence[str], settings: Settings
+) -> dict[str, dict[str, Outcome]]:
+    """By id and key, for rules of one company. A model that has been removed meanwhile is left out."""
+    if not rules[0].screen:
+        return {rule.id: _run_whole(store, rule, keys, settings) for rule in rules}
+    try:
+        rows = _read(store, rules[0], screen_query(rules), keys, settings)
+    except (RuleError, TooLargeError):
+        if len(rules) == 1:
+            raise
+        # One by one, the error names the rule at fault.
+        return {rule.id: run_rules(store, [rule], keys, settings)[rule.id] for rule in rules}
+    outcomes: dict[str, dict[str, Outcome]] = {}
+    for rule, screened in read_screens(rules, rows):
+        # No test has shown that the screen of a user's rule lets every fault through.
+        suspects = {model.key for model in screened if model.is_suspect or rule.group == "own"}
+        whole = _run_whole(store, rule, sorted(suspects), settings) if suspects else {}
+        outcomes[rule.id] = {
+            key: Outcome(examined, whole[key].findings if key in suspects else [])
+            for key, examined, _ in screened
+            if key in whole or key not in suspects
+        }
+    return outcomes
+
+
+def _run_whole(store: Store, rule: Rule, keys: Sequence[str], settings: Settings) -> dict[str, Outcome]:
+    rows = _read(store, rule, query_of(rule), keys, settings)
+    return {row["key"]: Outcome(row["examined"], _findings(rule, row["rows"])) for row in rows}
+
+
+def _read(store: Store, rule: Rule, query: str, keys: Sequence[str], settings: Settings) -> list[Row]:
     seconds = settings.rule_seconds if rule.group == "own" else None
     try:
-        rows = store.read(query_of(rule), seconds=seconds, **parameters_of(rule, keys, settings))
+        return store.read(query, seconds=seconds, **parameters_of(rule, keys, settings))
     except TooLargeError:
         if (half := len(keys) // 2) == 0:
             raise
-        return run_rule(store, rule, keys[:half], settings) | run_rule(store, rule, keys[half:], settings)
+        return _read(store, rule, query, keys[:half], settings) + _read(store, rule, query, keys[half:], settings)
     except QueryError as error:
         raise _rule_error(rule, error) from error
-    return {row["key"]: Outcome(row["examined"], _findings(rule, row["rows"])) for row in rows}
 
 
 def _rule_error(rule: Rule, error: QueryError) -> RuleError:

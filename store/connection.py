@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import logging
-import os
 import re
 import threading
 import time
@@ -15,6 +14,7 @@ import neo4j
 from neo4j import exceptions
 
 from ..errors import QueryError, ServerError, TooLargeError, UsageError
+from ..processes import usable_cores
 from .address import RESTART_MARK, Address
 from .diagnosis import diagnose
 
@@ -24,6 +24,8 @@ Parameters = Mapping[str, Any]
 
 # stepgraph's own queries keep their meaning whichever language version a server defaults to.
 _LANGUAGE = "CYPHER 5 "
+# A shared server does not tell how many cores it has, and others use them too.
+_SHARED_CORES = 4
 _OUT_OF_MEMORY = re.compile("OutOfMemory|TransactionMemoryLimit")
 _BROKEN = re.compile("DatabaseUnavailable|Transaction(Commit|Start)Failed|TransactionLogError|critical error")
 
@@ -52,8 +54,10 @@ class Store:
 
     def __init__(self, address: Address) -> None:
         self.address = address
-        # More heavy writes at once than the server has cores only starve its compiler and each other.
-        self._write_slots = threading.Semaphore((os.cpu_count() or 2) if address.home else 8)
+        # How many queries the server can work on at once.
+        self.cores = usable_cores() if address.home else _SHARED_CORES
+        # More heavy writes than that only starve its compiler and each other.
+        self._write_slots = threading.Semaphore(self.cores)
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()  # pyright: ignore[reportUnknownMemberType]
         try:
             self._driver = neo4j.GraphDatabase.driver(  # pyright: ignore[reportUnknownMemberType]
@@ -117,6 +121,10 @@ class Store:
         with self._explained(prefix="EXPLAIN\n"), self._session(write=False) as session:
             summary = session.run(_text(f"EXPLAIN\n{query}"), dict(parameters)).consume()
         return summary.query_type, cast(Row, summary.plan or {})  # pyright: ignore[reportUnknownMemberType]
+
+    def prepare(self, query: str, parameters: Parameters) -> None:
+        """Has one of stepgraph's own queries planned, and the plan kept."""
+        self.plan(_LANGUAGE + query, parameters)
 
     def profile(self, query: str, parameters: Parameters) -> Row:
         """Runs one of stepgraph's own read queries, and returns its plan with the database hits."""

@@ -19,6 +19,11 @@ UNWIND $rows AS row
 MATCH (model:Model {key: row[0]}) USING INDEX SEEK model:Model(key)
 SET model += row[1]
 """
+UPDATE_INSTANCES = """
+UNWIND $rows AS row
+MATCH (node:Instance {_model: row[0], _id: row[1]}) USING INDEX SEEK node:Instance(_model, _id)
+SET node += row[2]
+"""
 
 
 @dataclass(frozen=True, slots=True)

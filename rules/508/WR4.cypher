@@ -7,8 +7,10 @@
 // needs: non_manifold_surface_shape_representation
 
 // include: listed-faces
-RETURN listed AS subject, CASE WHEN NOT (listed:face_surface XOR listed:oriented_face) THEN {
+// examined: listed
+WITH * WHERE NOT (listed:face_surface XOR listed:oriented_face)
+RETURN listed AS subject, {
   message: 'face {subject} (' + listed._entity + ') is neither a face_surface nor an oriented_face',
   related: [faceSet],
   representation: representation
-} END AS finding
+} AS finding

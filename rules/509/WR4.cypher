@@ -11,8 +11,10 @@
 MATCH (representation)-[:items]->(item)-[:sbsm_boundary]->(subject)
 WITH representation, item, subject,
   (subject:open_shell XOR subject:closed_shell) AND NOT subject:oriented_open_shell AS allowed
-RETURN subject, CASE WHEN NOT allowed THEN {
+// examined: subject
+WITH * WHERE NOT allowed
+RETURN subject, {
   message: 'shell {subject} (' + subject._entity + ') is not allowed in surface model {related}',
   related: [item],
   representation: representation
-} END AS finding
+} AS finding

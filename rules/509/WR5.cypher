@@ -7,8 +7,10 @@
 // needs: manifold_surface_shape_representation
 
 // include: listed-faces
-RETURN listed AS subject, CASE WHEN NOT listed:face_surface THEN {
+// examined: listed
+WITH * WHERE NOT listed:face_surface
+RETURN listed AS subject, {
   message: 'face {subject} (' + listed._entity + ') is not a face_surface',
   related: [faceSet],
   representation: representation
-} END AS finding
+} AS finding

@@ -12,7 +12,9 @@ MATCH (face)-[:face_geometry]->(subject)
 WITH face, subject, [label IN labels(subject)
   WHERE label IN ['elementary_surface', 'swept_surface', 'b_spline_surface']
 ] AS kinds
-RETURN subject, CASE WHEN size(kinds) <> 1 THEN {
+// examined: subject
+WITH * WHERE size(kinds) <> 1
+RETURN subject, {
   message: 'surface {subject} (' + subject._entity + ') is not allowed for an advanced face: {related}',
   related: [face]
-} END AS finding
+} AS finding

@@ -10,7 +10,9 @@
 UNWIND [(face)-[:face_geometry]->()-[:swept_curve]->(curve) | curve] +
   [(face)-[:USES_EDGE]->()-[:edge_geometry]->(curve) | curve] AS subject
 WITH face, subject WHERE subject:polyline
-RETURN subject, CASE WHEN COUNT { (subject)-[:points]->() } < 3 THEN {
+// examined: subject
+WITH * WHERE COUNT { (subject)-[:points]->() } < 3
+RETURN subject, {
   message: 'polyline {subject} has fewer than 3 points',
   related: [face]
-} END AS finding
+} AS finding

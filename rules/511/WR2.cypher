@@ -9,7 +9,9 @@
 // include: advanced-faces
 MATCH (face)-[:USES_EDGE]->(subject)
 WITH face, subject WHERE subject:Instance
-RETURN subject, CASE WHEN NOT subject:edge_curve THEN {
+// examined: subject
+WITH * WHERE NOT subject:edge_curve
+RETURN subject, {
   message: 'edge {subject} (' + subject._entity + ') is not an edge_curve',
   related: [face]
-} END AS finding
+} AS finding

@@ -13,8 +13,10 @@ MATCH (edge)-[:edge_geometry]->(subject)
 WITH edge, subject, [label IN labels(subject)
   WHERE label IN ['line', 'conic', 'polyline', 'surface_curve', 'b_spline_curve']
 ] AS kinds
-RETURN subject, CASE WHEN size(kinds) <> 1 THEN {
+// examined: subject
+WITH * WHERE size(kinds) <> 1
+RETURN subject, {
   message: 'curve {subject} (' + subject._entity + ') is not allowed for an edge of an advanced face: ' +
     '{related}',
   related: [edge]
-} END AS finding
+} AS finding

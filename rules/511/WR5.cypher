@@ -9,7 +9,9 @@
 // include: advanced-faces
 MATCH (face)-[:bounds]->()-[:bound]->(subject)
 WITH face, subject WHERE subject:edge_loop
-RETURN subject, CASE WHEN subject:oriented_path THEN {
+// examined: subject
+WITH * WHERE subject:oriented_path
+RETURN subject, {
   message: 'edge loop {subject} is an oriented_path',
   related: [face]
-} END AS finding
+} AS finding

@@ -10,7 +10,9 @@
 MATCH (face)-[:face_geometry]->()-[:swept_curve]->(subject)
 WITH face, subject,
   [label IN labels(subject) WHERE label IN ['line', 'conic', 'polyline', 'b_spline_curve']] AS kinds
-RETURN subject, CASE WHEN size(kinds) <> 1 THEN {
+// examined: subject
+WITH * WHERE size(kinds) <> 1
+RETURN subject, {
   message: 'curve {subject} (' + subject._entity + ') may not be swept for an advanced face: {related}',
   related: [face]
-} END AS finding
+} AS finding

@@ -8,7 +8,9 @@
 
 // include: advanced-faces
 MATCH (face)-[:bounds]->()-[:bound]->(subject)
-RETURN subject, CASE WHEN NOT (subject:edge_loop XOR subject:vertex_loop) THEN {
+// examined: subject
+WITH * WHERE NOT (subject:edge_loop XOR subject:vertex_loop)
+RETURN subject, {
   message: 'loop {subject} (' + subject._entity + ') is neither an edge_loop nor a vertex_loop',
   related: [face]
-} END AS finding
+} AS finding

@@ -11,7 +11,9 @@ MATCH (face)-[:USES_EDGE]->(edge)
 WITH DISTINCT edge
 MATCH (edge)-[:edge_geometry]->(subject)-[:associated_geometry]->(associated)
 WITH subject, collect(CASE WHEN NOT associated:pcurve THEN associated END) AS others
-RETURN subject, CASE WHEN size(others) > 0 THEN {
+// examined: subject
+WITH * WHERE size(others) > 0
+RETURN subject, {
   message: 'surface curve {subject} is associated with geometry that is no pcurve: {related}',
   related: others
-} END AS finding
+} AS finding

@@ -7,8 +7,10 @@
 // needs: advanced_brep_shape_representation
 
 // include: listed-faces
-RETURN listed AS subject, CASE WHEN NOT listed:advanced_face THEN {
+// examined: listed
+WITH * WHERE NOT listed:advanced_face
+RETURN listed AS subject, {
   message: 'face {subject} (' + listed._entity + ') is not an advanced_face',
   related: [faceSet],
   representation: representation
-} END AS finding
+} AS finding

@@ -8,8 +8,10 @@
 
 // include: representations
 MATCH (representation)-[:items]->(subject)-[:outer]->(shell)
-RETURN subject, CASE WHEN shell:oriented_closed_shell THEN {
+// examined: subject
+WITH * WHERE shell:oriented_closed_shell
+RETURN subject, {
   message: 'the outer shell {related} of solid {subject} is an oriented_closed_shell',
   related: [shell],
   representation: representation
-} END AS finding
+} AS finding

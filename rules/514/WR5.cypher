@@ -8,8 +8,10 @@
 
 // include: representations
 MATCH (representation)-[:items]->(solid)-[:voids]->(subject)
-RETURN subject, CASE WHEN subject.orientation = true THEN {
+// examined: subject
+WITH * WHERE subject.orientation = true
+RETURN subject, {
   message: 'void {subject} of solid {related} has the orientation .T.',
   related: [solid],
   representation: representation
-} END AS finding
+} AS finding

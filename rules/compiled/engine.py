@@ -12,7 +12,7 @@ from ...express.library import Library, SchemaFile
 from ...progress import Progress
 from ...store.connection import Row, Store
 from ..catalogue import Rule, some_of
-from ..engine import THREADS, in_groups
+from ..engine import in_groups
 from ..location import locate
 from ..results import NO_SCHEMA
 from ..runner import Outcome
@@ -63,7 +63,7 @@ def evaluate_compiled(
         for rule in _applying(schema, summary):
             (own.rules if rule.id in selected[key] else own.skipped).append(rule)
         by_schema[schema].append(summary | {"instances": readable[key]["instances"]})
-    pool = ThreadPoolExecutor(THREADS)
+    pool = ThreadPoolExecutor(store.cores)
     try:
         for schema, summaries in by_schema.items():
             _evaluate(store, schema, summaries, judged, pool, progress, afresh)

@@ -9,7 +9,9 @@
 
 MATCH (model)-[:HAS_ENTITY]->(entity)
 WHERE model.readable
-WITH entity, null AS attribute, entity.counts IS NOT NULL AS suspect
+// examined: entity
+WITH * WHERE entity.counts IS NOT NULL
+WITH entity, null AS attribute
 // include: suspects
 WITH subject, entity, attribute, [i IN range(0, size(coalesce(entity.counts, [])) - 1)
   WHERE entity.counts[i] >= 0 AND entity.counts[i] <> entity.written_counts[i]][0] AS i

@@ -8,6 +8,8 @@
 // needs: document_file product_definition_with_associated_documents
 
 MATCH (model)-[:HAS_EXTERNAL_REFERENCE]->(subject)
-RETURN subject, CASE subject._state WHEN 'not-step' THEN {
+// examined: subject
+WITH * WHERE subject._state = 'not-step'
+RETURN subject, {
   message: '{subject} names "' + left(subject._names[0], 300) + '", which is no STEP file and was not opened'
-} END AS finding
+} AS finding

@@ -8,6 +8,8 @@
 // needs: document_file product_definition_with_associated_documents
 
 MATCH (model)-[:HAS_EXTERNAL_REFERENCE]->(subject)
-RETURN subject, CASE subject._state WHEN 'outside' THEN {
+// examined: subject
+WITH * WHERE subject._state = 'outside'
+RETURN subject, {
   message: '{subject} names "' + left(subject._names[0], 300) + '", which is outside the folders given and was not opened'
-} END AS finding
+} AS finding

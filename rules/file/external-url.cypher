@@ -7,6 +7,8 @@
 // needs: document_file product_definition_with_associated_documents
 
 MATCH (model)-[:HAS_EXTERNAL_REFERENCE]->(subject)
-RETURN subject, CASE subject._state WHEN 'url' THEN {
+// examined: subject
+WITH * WHERE subject._state = 'url'
+RETURN subject, {
   message: '{subject} names "' + left(subject._names[0], 300) + '", a URL, which was not opened'
-} END AS finding
+} AS finding

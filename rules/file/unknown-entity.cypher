@@ -8,8 +8,10 @@
 
 MATCH (model)-[:HAS_ENTITY]->(entity)
 WHERE model.readable
-WITH entity, null AS attribute, entity.unknown IS NOT NULL AS suspect
+// examined: entity
+WITH * WHERE entity.unknown IS NOT NULL
+WITH entity, null AS attribute
 // include: suspects
-RETURN subject, CASE WHEN entity IS NOT NULL THEN {
+RETURN subject, {
   message: '{subject} is of the unknown entity ' + entity.unknown[0]
-} END AS finding
+} AS finding

@@ -6,8 +6,8 @@
 //   same.
 // remedy: Give the schema with --schema.
 
-RETURN model AS subject, null AS finding
-UNION ALL
+// examined: model
+WITH * WHERE (model)-[:HAS_DEVIATION]->()
 MATCH (model)-[:HAS_DEVIATION]->(subject {kind: 'unknown-schema'})
 WHERE model.readable AND NOT
   // include: foreign

@@ -45,8 +45,10 @@ WITH subject, [fault IN [
       THEN 'degree ' + a.degree + ' does not allow the multiplicity ' + a.times[i] + ' of the knot ' + a.knots[i]
   END] WHERE fault IS NOT NULL][0]
 END + a.name] WHERE fault IS NOT NULL][0] AS fault
+// examined: subject
+WITH * WHERE fault IS NOT NULL
 // include: shape-contexts
-RETURN subject, CASE WHEN fault IS NOT NULL THEN {
+RETURN subject, {
   message: 'B-spline ' + CASE WHEN subject:curve THEN 'curve' ELSE 'surface' END + ' {subject} is ill-defined: ' + fault,
   severity: CASE WHEN NOT isUsed THEN 'warning' END
-} END AS finding
+} AS finding

@@ -22,8 +22,10 @@ WITH subject, CASE
       (1 - 1e-12) * (pair[0] ^ 2 + pair[1] ^ 2 + pair[2] ^ 2) * (pair[3] ^ 2 + pair[4] ^ 2 + pair[5] ^ 2)
     | 'the axis of placement {subject} is parallel to its reference direction'][0]
 END AS fault
+// examined: subject
+WITH * WHERE fault IS NOT NULL
 // include: shape-contexts
-RETURN subject, CASE WHEN fault IS NOT NULL THEN {
+RETURN subject, {
   message: fault,
   severity: CASE WHEN NOT isUsed THEN 'warning' END
-} END AS finding
+} AS finding

@@ -32,11 +32,13 @@ WITH model, subject, angleUnits, angle, name, CASE
   WHEN NOT 0 < angle * coalesce(angleUnits[-1], 1.0) < pi() / 2
     THEN 'has a semi-angle of {value}, which is not between 0 and {limit}'
 END AS fault
+// examined: subject
+WITH * WHERE fault IS NOT NULL
 // include: shape-contexts
 WITH subject, name, angle, fault, isUsed, fault STARTS WITH 'has a semi' AS isAngle,
   coalesce(CASE WHEN contexts <> [] THEN coalesce(contexts[0]._radians, 1.0) END, angleUnits[0], 1.0) AS radians,
   coalesce(contexts[0]._millimetres, model.millimetres, 1.0) AS millimetres
-RETURN subject, CASE WHEN fault IS NOT NULL AND NOT (isAngle AND 0 < angle * radians < pi() / 2) THEN {
+RETURN subject, CASE WHEN NOT (isAngle AND 0 < angle * radians < pi() / 2) THEN {
   message: subject._entity + ' {subject} ' + fault,
   value: CASE WHEN isAngle THEN angle * radians
     ELSE toFloatOrNull(subject[coalesce(name, 'major_radius')]) * millimetres END,

@@ -9,6 +9,8 @@
 // needs: edge
 
 // include: edges
+// examined: subject
+WITH * WHERE subject._reversed OR subject._length IS NULL
 WITH subject, CASE WHEN 2 * subject._gap > subject._tolerance THEN 2 * subject._gap ELSE subject._tolerance END AS limit
 RETURN subject, CASE
   WHEN subject._reversed AND subject._length > limit THEN {

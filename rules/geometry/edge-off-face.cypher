@@ -10,6 +10,8 @@
 // needs: face
 
 // include: faces
+// examined: subject
+WITH * WHERE NOT coalesce(subject._gap <= subject._tolerance, false)
 // include: gap-limits
 RETURN subject, CASE
   WHEN subject._gap > warning THEN {

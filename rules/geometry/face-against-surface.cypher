@@ -12,6 +12,8 @@
 // needs: face
 
 // include: faces
+// examined: subject
+WITH * WHERE subject._reversed_width IS NOT NULL OR subject._area IS NULL
 // include: crossing-limit
 WITH subject, noise, subject._reversed_bounds AS bounds,
   subject._reversed_width > noise AND NOT coalesce(subject._crossing_width > limit, false) AS isReversed

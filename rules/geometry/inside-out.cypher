@@ -8,8 +8,12 @@
 // needs: manifold_solid_brep
 
 // include: solids
+// examined: subject
+WITH * WHERE subject._volume < -subject._area * subject._gap OR subject._volume IS NULL
 RETURN subject, CASE
-  WHEN subject._volume < -subject._area * subject._gap AND NOT EXISTS {
+  WHEN subject._volume IS NULL THEN
+    // include: unmeasured
+  WHEN NOT EXISTS {
     // The lobes of a loop that crosses itself have volumes of both signs, and geometry.loops-cross reports them.
     MATCH (subject)-[:outer]->()-[:HAS_FACE]->(face)
     WHERE all(limit IN [$limits.gap_warning, face._tolerance, 2 * subject._gap] WHERE face._crossing_width > limit)
@@ -18,6 +22,4 @@ RETURN subject, CASE
     value: subject._volume, limit: 0, unit: 'mm³', point: [x IN subject._centroid | x / subject._millimetres],
     related: [(subject)-[:outer]->(shell) | shell]
   }
-  WHEN subject._volume IS NULL THEN
-    // include: unmeasured
 END AS finding

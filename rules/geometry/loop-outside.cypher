@@ -8,6 +8,8 @@
 // needs: face
 
 // include: faces
+// examined: subject
+WITH * WHERE subject._outside_width IS NOT NULL OR subject._area IS NULL
 // include: crossing-limit
 RETURN subject, CASE
   WHEN subject._outside_width > noise AND NOT coalesce(subject._crossing_width > limit, false) THEN {

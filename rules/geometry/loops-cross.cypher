@@ -9,6 +9,8 @@
 // needs: face
 
 // include: faces
+// examined: subject
+WITH * WHERE subject._crossing_width IS NOT NULL OR subject._area IS NULL
 // include: crossing-limit
 RETURN subject, CASE
   WHEN subject._crossing_width > limit THEN {

@@ -9,6 +9,8 @@
 // needs: face
 
 // include: faces
+// examined: subject
+WITH * WHERE subject._width < $limits.narrow_face OR subject._area IS NULL
 RETURN subject, CASE
   // The lobes of a loop that crosses itself cancel each other's area.
   WHEN subject._width < $limits.narrow_face AND NOT coalesce(subject._crossing_width > $limits.narrow_face, false)

@@ -12,6 +12,8 @@ WITH subject WHERE EXISTS {
   MATCH (subject)<-[:context_of_items]-(shape)-[:items]->(item)
   WHERE shape:shape_representation AND item:(geometric_representation_item|topological_representation_item)&!placement
 }
-RETURN subject, CASE WHEN NOT coalesce(subject._millimetres > 0, false) THEN {
+// examined: subject
+WITH * WHERE NOT coalesce(subject._millimetres > 0, false)
+RETURN subject, {
   message: 'context {subject} has no length unit, so the size of its shapes is unknown'
-} END AS finding
+} AS finding

@@ -9,6 +9,8 @@
 // needs: edge
 
 // include: edges
+// examined: subject
+WITH * WHERE coalesce(subject._length < $limits.short_edge, true)
 WITH subject, CASE WHEN subject._length < 1e-9
   THEN EXISTS { (subject)-[:edge_start]->()<-[:edge_end]-(subject) } END AS isDegenerate
 RETURN subject, CASE

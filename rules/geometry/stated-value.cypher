@@ -17,6 +17,7 @@ WITH model, values, target, subject, {
   `volume measure`: 'volume', `surface area measure`: 'area', `wetted area measure`: 'area', `centre point`: 'centroid'
 }[coalesce(replace(toLower(toStringOrNull(subject.name)), '_', ' '), '')] AS kind
 WHERE kind IS NOT NULL
+// examined: subject
 WITH target, subject, kind,
   coalesce([(values)-[:context_of_items]->(context) | context._millimetres][0], model.millimetres, 1.0) AS unit,
   [(subject)-[:unit_component]->()-[:elements]->(element)-[:unit]->(base)

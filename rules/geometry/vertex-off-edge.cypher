@@ -9,8 +9,10 @@
 // needs: edge
 
 // include: edges
-// include: gap-limits
 MATCH (subject)-[end:edge_start|edge_end]->(vertex)
+// examined: vertex
+WITH * WHERE NOT coalesce(subject._gap <= subject._tolerance, false)
+// include: gap-limits
 WITH subject, vertex, warning, error, subject._vertex_gaps[CASE type(end) WHEN 'edge_start' THEN 0 ELSE 1 END] AS gap
 WITH vertex, CASE
   WHEN gap > warning THEN {

@@ -19,10 +19,12 @@ WITH subject, pnindex, points, most, [each IN pnindex WHERE NOT 1 <= each <= poi
   [each IN toFloatList([] + coalesce(subject.triangles, []) + coalesce(subject.triangle_strips, []) +
     coalesce(subject.triangle_fans, []) + coalesce(subject.ctriangles, [])) WHERE NOT 1 <= each <= most] AS wrongCorners
 WITH subject, wrongEntries + wrongCorners AS wrong, CASE wrongEntries WHEN [] THEN most ELSE points END AS most
-RETURN subject, CASE WHEN wrong <> [] THEN {
+// examined: subject
+WITH * WHERE wrong <> []
+RETURN subject, {
   message: subject._entity + ' {subject} has the index {value}, which is not between 1 and {limit}' +
     CASE WHEN size(wrong) > 1 THEN ', and ' + (size(wrong) - 1) + ' more of this kind' ELSE '' END,
   value: wrong[0], limit: most,
   severity:
     // include: mesh-severity
-} END AS finding
+} AS finding

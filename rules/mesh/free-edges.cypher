@@ -9,10 +9,12 @@
 
 // include: tessellated-shells
   AND subject:tessellated_solid
-RETURN subject, CASE WHEN subject._free_count > 0 THEN {
+// examined: subject
+WITH * WHERE subject._free_count > 0
+RETURN subject, {
   message: 'tessellated solid {subject} has ' + subject._free_count +
     CASE subject._free_count WHEN 1 THEN ' free edge' ELSE ' free edges' END + ', in {related}',
   related: subject._free_faces, point: subject._free_point,
   severity:
     // include: mesh-severity
-} END AS finding
+} AS finding

@@ -14,11 +14,11 @@ MATCH (first)<-[:rep_1]-(subject)-[:transformation_operator]->(move)
 MATCH (subject)-[:rep_2]->(second)
 MATCH (move)-[:transform_item_1]->(a)
 MATCH (move)-[:transform_item_2]->(b)
-RETURN subject, CASE
-  WHEN (first)-[:items]->(b) AND (second)-[:items]->(a) AND NOT ((first)-[:items]->(a) AND (second)-[:items]->(b))
-THEN {
+// examined: subject
+WITH * WHERE (first)-[:items]->(b) AND (second)-[:items]->(a) AND NOT ((first)-[:items]->(a) AND (second)-[:items]->(b))
+RETURN subject, {
   message: '{subject} relates #' + first._id + ' to #' + second._id + ', but its transformation {related} names ' +
     'their placements the other way round: #' + a._id + ' is in #' + second._id + ', and #' +
     b._id + ' in #' + first._id,
   related: [move]
-} END AS finding
+} AS finding

@@ -7,10 +7,12 @@
 // remedy: Write the subtype that is meant.
 
 MATCH (model)-[:HAS_ENTITY]->(entity)
-WITH entity, null AS attribute, entity.abstract IS NOT NULL AS suspect
+// examined: entity
+WITH * WHERE entity.abstract IS NOT NULL
+WITH entity, null AS attribute
 // include: suspects
-RETURN subject, CASE WHEN entity IS NOT NULL THEN {
+RETURN subject, {
   message: '{subject} is of the abstract entity ' + entity.abstract[0] + ' and of none of its subtypes',
   severity:
     // include: shape-severity
-} END AS finding
+} AS finding

@@ -9,10 +9,11 @@
 
 // include: attributes
 WHERE attribute.written_sizes IS NOT NULL AND attribute.fewest IS NOT NULL
-WITH entity, attribute, NOT '*' IN attribute.forms AND (
-  any(n IN attribute.written_sizes WHERE n < attribute.fewest OR n > attribute.most)
-  OR any(n IN attribute.written_row_sizes WHERE n < attribute.row_fewest OR n > attribute.row_most)
-) AS suspect
+// examined: entity
+WITH * WHERE NOT '*' IN attribute.forms AND (
+    any(n IN attribute.written_sizes WHERE n < attribute.fewest OR n > attribute.most)
+    OR any(n IN attribute.written_row_sizes WHERE n < attribute.row_fewest OR n > attribute.row_most)
+  )
 // include: suspects
 WITH subject, attribute, place, form, subject['_' + attribute.name + '_rows'] AS rows
 WITH subject, attribute, place, rows, CASE

@@ -11,12 +11,13 @@ MATCH (model)-[:HAS_ENTITY]->(entity)
 WHERE entity.counts IS NULL
 // The row without an attribute stands for the parts that are left out.
 UNWIND [(entity)-[:HAS_ATTRIBUTE]->(attribute) | attribute] + [null] AS attribute
-WITH entity, attribute, CASE
-  WHEN attribute IS NULL THEN entity.omitted IS NOT NULL
-  // Where the schema derives the value, nothing is missing. An unknown part of the instance may derive it.
-  ELSE any(form IN attribute.written_forms WHERE form IN ['$', '*'] AND NOT form IN attribute.forms)
-    AND NOT '*' IN attribute.forms AND (entity.unknown IS NULL OR '$' IN attribute.written_forms)
-END AS suspect
+// examined: entity
+WITH * WHERE CASE
+    WHEN attribute IS NULL THEN entity.omitted IS NOT NULL
+    // Where the schema derives the value, nothing is missing. An unknown part of the instance may derive it.
+    ELSE any(form IN attribute.written_forms WHERE form IN ['$', '*'] AND NOT form IN attribute.forms)
+      AND NOT '*' IN attribute.forms AND (entity.unknown IS NULL OR '$' IN attribute.written_forms)
+  END
 // include: suspects
 WITH subject, attribute, CASE
   WHEN attribute IS NULL

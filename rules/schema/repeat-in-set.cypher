@@ -8,7 +8,8 @@
 
 // include: attributes
 WHERE attribute.written_sizes IS NOT NULL
-WITH entity, attribute, attribute.written_repeats AS suspect
+// examined: entity
+WITH * WHERE attribute.written_repeats
 // include: suspects
 WITH subject, attribute, place, form, CASE
   WHEN subject['_' + attribute.name + '_rows'] IS NOT NULL THEN []

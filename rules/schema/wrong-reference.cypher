@@ -11,11 +11,12 @@
 
 // include: attributes
 WHERE attribute.written_targets IS NOT NULL
-WITH entity, attribute, any(target IN attribute.written_targets WHERE
-  none(label IN split(target, ' ') WHERE label IN attribute.targets)
-  // An oriented_edge as edge_element, and the like: a circle of them would hold no edge for any rule to see.
-  OR (attribute.name ENDS WITH '_element' AND target CONTAINS 'oriented_')
-) AS suspect
+// examined: entity
+WITH * WHERE any(target IN attribute.written_targets WHERE
+    none(label IN split(target, ' ') WHERE label IN attribute.targets)
+    // An oriented_edge as edge_element, and the like: a circle of them would hold no edge for any rule to see.
+    OR (attribute.name ENDS WITH '_element' AND target CONTAINS 'oriented_')
+  )
 // include: suspects
 WITH subject, attribute, place,
   [(subject)-[link]->(target) WHERE type(link) = attribute.name

@@ -11,10 +11,11 @@
 // remedy: Write a value of the declared type.
 
 // include: attributes
-WITH entity, attribute, NOT '*' IN attribute.forms AND (
-  any(form IN attribute.written_forms WHERE NOT form IN attribute.forms + ['$', '*'] OR form = 'l')
-  OR attribute.written_kinds <> attribute.kinds OR attribute.whole
-) AS suspect
+// examined: entity
+WITH * WHERE NOT '*' IN attribute.forms AND (
+    any(form IN attribute.written_forms WHERE NOT form IN attribute.forms + ['$', '*'] OR form = 'l')
+    OR attribute.written_kinds <> attribute.kinds OR attribute.whole
+  )
 // include: suspects
 WITH subject, attribute, place, subject[attribute.name] AS value,
   [kind IN subject['_' + attribute.name + '_kinds'] WHERE NOT kind IN attribute.kinds] AS kinds,

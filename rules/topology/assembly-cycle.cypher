@@ -15,10 +15,12 @@ WITH assembly, CASE WHEN (assembly)<-[:MADE_OF|RESOLVES_TO]-() THEN COLLECT {
   MATCH back = shortestPath((component)-[:MADE_OF|RESOLVES_TO*0..]->(assembly))
   RETURN nodes(back) ORDER BY length(back), component._id LIMIT 1
 }[0] END AS cycle
-RETURN assembly AS subject, CASE WHEN cycle IS NOT NULL THEN {
+// examined: assembly
+WITH * WHERE cycle IS NOT NULL
+RETURN assembly AS subject, {
   message: 'product definition {subject} contains itself' + CASE
     WHEN any(member IN cycle WHERE member._model <> assembly._model) THEN ' by way of another file'
     WHEN size(cycle) > 1 THEN ' by way of {related}'
     ELSE '' END,
   related: [member IN cycle[..-1] WHERE member._model = assembly._model]
-} END AS finding
+} AS finding

@@ -17,6 +17,8 @@ CALL (faceSet) {
     AND NOT (coalesce(edge._length, 1) < 1e-9 AND EXISTS { (edge)-[:edge_start]->()<-[:edge_end]-(edge) })
   RETURN collect(edge) AS free
 }
+// examined: faceSet
+WITH * WHERE size(free) > 0
 CALL (model, free) {
   UNWIND free AS edge
   // include: edge-place
@@ -24,7 +26,7 @@ CALL (model, free) {
   RETURN collect(CASE WHEN size(coinciding) % 2 = 1 THEN coinciding END) AS unpaired
 }
 WITH faceSet, free, size(unpaired) AS atGap, CASE unpaired WHEN [] THEN free ELSE unpaired END AS edges
-RETURN faceSet AS subject, CASE WHEN size(free) > 0 THEN {
+RETURN faceSet AS subject, {
   message: 'closed shell {subject} has ' + size(free) +
     CASE size(free) WHEN 1 THEN ' free edge' ELSE ' free edges' END + CASE atGap
     WHEN 0 THEN ' that coincide in pairs, so its faces are unstitched'
@@ -35,4 +37,4 @@ RETURN faceSet AS subject, CASE WHEN size(free) > 0 THEN {
     [(edge)<-[use:USES_EDGE]-(face) WHERE edge:PolyEdge AND faceSet._id IN use.face_sets | face][0], edge)],
   point:
     // include: edges-point
-} END AS finding
+} AS finding

@@ -20,13 +20,15 @@ CALL (faceSet, faces) {
   WITH DISTINCT joined
   RETURN collect(CASE WHEN joined:face THEN joined END) AS reached
 }
-WITH faceSet, faces, reached, COLLECT {
-  UNWIND CASE WHEN size(reached) < size(faces) THEN faces + reached END AS face
+// examined: faceSet
+WITH * WHERE size(reached) < size(faces)
+WITH faceSet, faces, COLLECT {
+  UNWIND faces + reached AS face
   WITH face, count(*) AS times WHERE times = 1
   RETURN face
 } AS apart
-RETURN faceSet AS subject, CASE WHEN size(reached) < size(faces) THEN {
+RETURN faceSet AS subject, {
   message: 'face set {subject} is not connected: no shared vertices lead from face #' + faces[0]._id +
     ' to {related}',
   related: apart
-} END AS finding
+} AS finding

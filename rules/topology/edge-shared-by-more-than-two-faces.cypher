@@ -17,9 +17,10 @@ UNWIND CASE
   THEN COLLECT { UNWIND faces AS face MATCH (face)<-[:HAS_FACE]-(faceSet) RETURN DISTINCT faceSet }
   ELSE [edge]
 END AS subject
-WITH subject, edge, faces, size(faces) > 2 AS isNonManifold
+// examined: subject
+WITH * WHERE size(faces) > 2
 // include: legal-in-508
-RETURN subject, CASE WHEN isNonManifold THEN {
+RETURN subject, {
   message: CASE WHEN edge:PolyEdge
     THEN 'face set {subject} has a poly loop side that bounds more than two faces: {related}'
     ELSE 'edge {subject} bounds ' + size(faces) + ' faces: {related}'
@@ -27,4 +28,4 @@ RETURN subject, CASE WHEN isNonManifold THEN {
   related: faces,
   point: COLLECT { MATCH (edge)-[:ENDS_AT]->(end) RETURN end.coordinates AS least ORDER BY least }[0],
   severity: severity
-} END AS finding
+} AS finding

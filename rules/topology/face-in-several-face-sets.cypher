@@ -11,10 +11,11 @@
 // include: face-sets
 MATCH (faceSet)-[:HAS_FACE]->(subject)
 WITH subject, collect(DISTINCT faceSet) AS faceSets
-WITH subject, faceSets, size(faceSets) > 1 AS isNonManifold
+// examined: subject
+WITH * WHERE size(faceSets) > 1
 // include: legal-in-508
-RETURN subject, CASE WHEN isNonManifold THEN {
+RETURN subject, {
   message: 'face {subject} is in ' + size(faceSets) + ' face sets: {related}',
   related: faceSets,
   severity: severity
-} END AS finding
+} AS finding

@@ -12,8 +12,10 @@ MATCH (subject:face {_model: model.key})
 USING INDEX SEEK subject:face(_model)
 MATCH (subject)-[:bounds]->(bound)
 WITH subject, collect(DISTINCT CASE WHEN bound:face_outer_bound THEN bound END) AS outerBounds
-RETURN subject, CASE WHEN size(outerBounds) > 1 THEN {
+// examined: subject
+WITH * WHERE size(outerBounds) > 1
+RETURN subject, {
   message: 'face {subject} has ' + size(outerBounds) + ' outer bounds: {related}',
   related: outerBounds,
   severity: CASE WHEN subject._winding_loops > 0 OR subject._on_closed_surface THEN 'warning' END
-} END AS finding
+} AS finding

@@ -16,8 +16,10 @@ CALL (faceSet) {
   WHERE uses IN [[true, true], [false, false]]
   RETURN collect(edge) AS edges
 }
+// examined: faceSet
+WITH * WHERE size(edges) > 0
 WITH faceSet, edges, coalesce(faceSet._turned_faces, []) AS turned
-RETURN faceSet AS subject, CASE WHEN size(edges) > 0 THEN {
+RETURN faceSet AS subject, {
   message: 'shell {subject} uses ' + size(edges) + CASE size(edges) WHEN 1 THEN ' edge' ELSE ' edges' END +
     ' twice in one direction' + CASE turned WHEN [] THEN ': {related}' ELSE
       CASE size(turned) WHEN 1 THEN ', since face #' ELSE ', since faces #' END + turned[0] +
@@ -32,4 +34,4 @@ RETURN faceSet AS subject, CASE WHEN size(edges) > 0 THEN {
   } END,
   point:
     // include: edges-point
-} END AS finding
+} AS finding

@@ -16,7 +16,9 @@ CALL (path, lastIndex) {
 WITH path, edges[0] AS first, edges[-1] AS last WHERE first.index = 0 AND last.index = lastIndex
 // An edge loop that is an oriented_path has the edges of its element.
 UNWIND [loop IN [path] + [(path)<-[:path_element]-(wrapper) | wrapper] WHERE loop:edge_loop] AS subject
-RETURN subject, CASE WHEN last.to <> first.from THEN {
+// examined: subject
+WITH * WHERE last.to <> first.from
+RETURN subject, {
   message: 'edge loop {subject} starts at vertex #' + first.from._id + ' but ends at #' + last.to._id,
   related: [first.listed, last.listed, first.from, last.to]
-} END AS finding
+} AS finding

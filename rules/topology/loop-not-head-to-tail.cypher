@@ -16,8 +16,10 @@ CALL (path) {
 WITH path, edges WHERE size(edges) > 0
 WITH path, edges, [i IN range(0, size(edges) - 2)
   WHERE edges[i].to <> edges[i + 1].from AND edges[i].index + 1 = edges[i + 1].index][0] AS i
-RETURN path AS subject, CASE WHEN i IS NOT NULL THEN {
+// examined: path
+WITH * WHERE i IS NOT NULL
+RETURN path AS subject, {
   message: 'in {subject}, edge #' + edges[i].listed._id + ' ends at vertex #' + edges[i].to._id +
     ' but the next, #' + edges[i + 1].listed._id + ', starts at #' + edges[i + 1].from._id,
   related: [edges[i].listed, edges[i + 1].listed, edges[i].to, edges[i + 1].from]
-} END AS finding
+} AS finding

@@ -33,9 +33,11 @@ WITH faceSet, subject, faces, CASE
       CASE WHEN any(edge IN corner WHERE edge IN fan) THEN merged + fan ELSE merged END)]
   )) > 1
 END AS isNonManifold
+// examined: subject
+WITH * WHERE isNonManifold
 // include: legal-in-508
-RETURN subject, CASE WHEN isNonManifold THEN {
+RETURN subject, {
   message: 'the faces at vertex {subject} in face set #' + faceSet._id + ' do not form one fan: {related}',
   related: faces,
   severity: severity
-} END AS finding
+} AS finding

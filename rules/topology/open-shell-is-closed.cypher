@@ -13,6 +13,8 @@ CALL (faceSet) {
   // include: edge-uses
   RETURN collect(DISTINCT size(uses)) AS useCounts
 }
-RETURN faceSet AS subject, CASE WHEN useCounts = [2] THEN {
+// examined: faceSet
+WITH * WHERE useCounts = [2]
+RETURN faceSet AS subject, {
   message: 'open shell {subject} is closed: each of its edges is used twice'
-} END AS finding
+} AS finding

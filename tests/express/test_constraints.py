@@ -6,7 +6,7 @@ import pytest
 from express_samples import step_text, subjects
 
 from stepgraph import Settings, UsageError
-from stepgraph.rules.runner import run_rule
+from stepgraph.rules.runner import run_rules
 
 SCHEMA = """SCHEMA shop;
 TYPE positive = REAL;
@@ -114,7 +114,8 @@ def test_each_kind_of_constraint_finds_exactly_its_subjects(check_all, repositor
     assert "#2 (saw) breaks tool.narrow: width < 100" in [finding.message for finding in faulty.findings]
     # The Cypher that `explain` shows is a rule that runs as it stands.
     for name, expected in FAULTS.items():
-        outcome = run_rule(store, repository.rule(f"express.{name}"), [faulty.key], Settings())[faulty.key]
+        rule = repository.rule(f"express.{name}")
+        outcome = run_rules(store, [rule], [faulty.key], Settings())[rule.id][faulty.key]
         assert sorted(finding.instance for finding in outcome.findings) == expected, name
 
 

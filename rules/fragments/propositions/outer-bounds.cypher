@@ -8,9 +8,11 @@ WITH holder, test, subject, marked, CASE
   THEN 'has an outer boundary that is not connected, but marks {related} as face_outer_bound'
   WHEN test.outer_boundary = 'undecided' THEN 'could not be tested for its outer boundary: ' + test.reason
 END AS fault
-RETURN subject, CASE WHEN fault IS NOT NULL THEN {
+// examined: subject
+WITH * WHERE fault IS NOT NULL
+RETURN subject, {
   message: 'face {subject} ' + fault,
   related: marked,
   undecided: test.outer_boundary = 'undecided',
   representation: holder
-} END AS finding
+} AS finding

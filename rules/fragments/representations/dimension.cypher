@@ -23,8 +23,10 @@ WITH representation, subject, subject <> node AS inPcurve, CASE
   WHEN subject:placement THEN 3
   ELSE size([] + coalesce(subject.coordinates, subject.direction_ratios))
 END AS dimension
-RETURN subject, CASE WHEN NOT (dimension = 3 OR (dimension = 2 AND inPcurve)) THEN {
+// examined: subject
+WITH * WHERE NOT (dimension = 3 OR (dimension = 2 AND inPcurve))
+RETURN subject, {
   message: subject._entity + ' {subject} is ' + dimension + '-dimensional' +
     CASE dimension WHEN 2 THEN ', but defines no pcurve' ELSE '' END,
   representation: representation
-} END AS finding
+} AS finding

@@ -5,7 +5,9 @@ WITH representation, subject, shapeItem, [label IN labels(subject)
   WHERE label IN [shapeItem, 'mapped_item', 'axis2_placement_3d']
     OR (label = 'faceted_brep' AND $rule = '514.WR1')
 ] AS kinds
-RETURN subject, CASE WHEN size(kinds) <> 1 THEN {
+// examined: subject
+WITH * WHERE size(kinds) <> 1
+RETURN subject, {
   message: 'item {subject} (' + subject._entity + ') is not allowed in representation #' + representation._id,
   representation: representation
-} END AS finding
+} AS finding

@@ -10,8 +10,10 @@ WITH representation, subject, mapped, CASE
   WHEN $rule <> '514.WR6' AND NOT EXISTS { (mapped)-[:items]->(item) WHERE shapeItem IN labels(item) }
   THEN 'maps a representation that holds no ' + shapeItem
 END AS fault
-RETURN subject, CASE WHEN fault IS NOT NULL THEN {
+// examined: subject
+WITH * WHERE fault IS NOT NULL
+RETURN subject, {
   message: 'mapped item {subject} ' + fault,
   related: [mapped],
   representation: representation
-} END AS finding
+} AS finding

@@ -1,5 +1,7 @@
 // include: governed-edges
-RETURN edge AS subject, CASE WHEN NOT edge:edge_curve THEN {
+// examined: edge
+WITH * WHERE NOT edge:edge_curve
+RETURN edge AS subject, {
   message: 'edge {subject} (' + edge._entity + ') is not an edge_curve',
   representation: representation
-} END AS finding
+} AS finding

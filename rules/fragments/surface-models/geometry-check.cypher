@@ -1,5 +1,6 @@
 // msf_curve_check and msf_surface_check of `subject`, whose `role` is 'curve' or 'surface'.
 // They hold if every instance on the way is sound by itself, and none is built on itself.
+// examined: subject
 WITH subject, role, collect(DISTINCT representation) AS representations
 WITH subject, role, representations, COLLECT {
   WITH subject AS whole

@@ -1,5 +1,7 @@
 // include: governed-vertices
-RETURN vertex AS subject, CASE WHEN NOT vertex:vertex_point THEN {
+// examined: vertex
+WITH * WHERE NOT vertex:vertex_point
+RETURN vertex AS subject, {
   message: 'vertex {subject} (' + vertex._entity + ') is not a vertex_point',
   representation: representation
-} END AS finding
+} AS finding

@@ -1,7 +1,7 @@
-// The `severity` of a `subject` that `isNonManifold`: 'info' if representations reach it and all of them are
+// The `severity` of a non-manifold `subject`: 'info' if representations reach it and all of them are
 // non-manifold ones. Those that only colour or annotate a shape make no claim about it.
-CALL (model, subject, isNonManifold) {
-  WITH subject AS start WHERE isNonManifold AND 'non_manifold_surface_shape_representation' IN model.labels
+CALL (model, subject) {
+  WITH subject AS start WHERE 'non_manifold_surface_shape_representation' IN model.labels
   MATCH (start)<-[links*1..]-(holder)
   WHERE all(link IN links WHERE type(link) = toLower(type(link)))
   WITH DISTINCT holder

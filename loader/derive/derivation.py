@@ -1,0 +1,29 @@
+"""The derivations of one model, in the order in which they rest on each other."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from ...geometry.table import Collector
+from .documents import external_references
+from .facts import Facts, Relationship
+from .occurrences import Occurrences
+from .outline import Outline
+from .shapes import Shapes
+from .topology import Topology
+from .units import Units
+
+
+def derive(
+    outline: Outline, geometry: Collector, facts: Facts, on_step: Callable[[float], None]
+) -> Iterator[Relationship]:
+    """Yields the relationships, and adds the rest to `facts`. `on_step` is told the share that is done."""
+    topology = Topology(outline)
+    yield from topology.relationships(facts, on_step)
+    units = Units(outline)
+    units.record(facts)
+    shapes = Shapes(outline, topology.face_sets_of)
+    yield from shapes.relationships()
+    occurrences = Occurrences(outline, geometry, shapes, units)
+    yield from occurrences.relationships()
+    yield from external_references(outline, shapes, occurrences.assemblies, facts)

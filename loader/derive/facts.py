@@ -1,0 +1,23 @@
+"""What the derivations give."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+Properties = dict[str, Any]
+# The ids of its ends, with its type between them, and its properties.
+Relationship = tuple[int, str, int, Properties | None]
+
+
+@dataclass(slots=True)
+class Facts:
+    """All of one model but the relationships between its instances, which are too many to keep."""
+
+    model: Properties = field(default_factory=Properties)
+    instances: dict[int, Properties] = field(default_factory=lambda: defaultdict(dict))
+    # For the two ends of each PolyEdge, the faces that use it, each with the properties of its USES_EDGE.
+    poly_edges: dict[tuple[int, int], list[tuple[int, Properties]]] = field(default_factory=lambda: defaultdict(list))
+    # The documents that stand for other files.
+    external_references: list[int] = field(default_factory=list[int])

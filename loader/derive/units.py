@@ -1,0 +1,104 @@
+"""The size of each unit, the units and the uncertainty of each context, and the model's commonest."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from typing import NamedTuple
+
+from .facts import Facts
+from .outline import Outline
+
+# Powers of ten: of the two base units in millimetres and radians, and of the prefixes.
+_BASES = {"metre": 3, "radian": 0}
+_PREFIXES = {
+    **{"exa": 18, "peta": 15, "tera": 12, "giga": 9, "mega": 6, "kilo": 3, "hecto": 2, "deca": 1, None: 0},
+    **{"deci": -1, "centi": -2, "milli": -3, "micro": -6, "nano": -9, "pico": -12, "femto": -15, "atto": -18},
+}
+# Each conversion is two references. This ends a circle of them.
+_MOST_REFERENCES = 20
+
+
+class _Context(NamedTuple):
+    length_unit: int | None
+    millimetres: float | None
+    radians: float | None
+    # In its length unit.
+    tolerance: float | None
+
+
+class Units:
+    def __init__(self, outline: Outline) -> None:
+        self._outline = outline
+        self._factors: dict[int | None, float | None] = {
+            unit: self._factor(unit)
+            for unit in outline.instances("named_unit")
+            if self._is_length(unit) or self._is_angle(unit)
+        }
+        contexts = outline.instances("global_unit_assigned_context", "global_uncertainty_assigned_context")
+        self._contexts = {context: self._context(context) for context in sorted(contexts)}
+
+    def millimetres(self, shape: int | None) -> float | None:
+        """The size of a representation's length unit."""
+        context = self._outline.first(shape, "context_of_items")
+        return self._contexts[context].millimetres if context in self._contexts else None
+
+    def record(self, facts: Facts) -> None:
+        outline = self._outline
+        for unit, factor in self._factors.items():
+            if unit is not None:
+                facts.instances[unit]["_factor"] = factor
+        uses = Counter[tuple[str | None, float | None, float | None]]()
+        for context, (unit, millimetres, radians, tolerance) in self._contexts.items():
+            facts.instances[context] |= {"_millimetres": millimetres, "_radians": radians, "_tolerance": tolerance}
+            if unit is not None:
+                name = outline.text(unit, "name")
+                name = None if name is None else (outline.text(unit, "prefix") or "") + name.lower()
+                uses[name, millimetres, tolerance] += len(outline.follow(context, "<context_of_items"))
+        if uses:
+            commonest = min(uses, key=lambda each: (-uses[each], each[0] is None, each[0], each[2] or math.inf))
+            facts.model |= dict(zip(("length_unit", "millimetres", "tolerance"), commonest, strict=True))
+
+    def _is_length(self, unit: int) -> bool:
+        return unit in self._outline.instances("length_unit") or self._outline.value(unit, "name") == "metre"
+
+    def _is_angle(self, unit: int) -> bool:
+        return unit in self._outline.instances("plane_angle_unit") or self._outline.value(unit, "name") == "radian"
+
+    def _factor(self, unit: int | None) -> float | None:
+        """How many millimetres or radians it is."""
+        outline = self._outline
+        factors: list[float] = []
+        for _ in range(_MOST_REFERENCES + 1):
+            if unit is None:
+                break
+            if unit in outline.instances("measure_with_unit"):
+                if (factor := outline.number(unit, "value_component")) is None:
+                    break
+                factors.append(factor)
+            if unit in outline.instances("si_unit"):
+                base, prefix = _BASES.get(outline.text(unit, "name") or ""), _PREFIXES.get(outline.text(unit, "prefix"))
+                return None if base is None or prefix is None else math.prod(factors, start=10.0 ** (base + prefix))
+            unit = outline.single("conversion_factor").get(unit, outline.single("unit_component").get(unit))
+        return None
+
+    def _context(self, context: int) -> _Context:
+        outline = self._outline
+        units = outline.follow(context, "units")
+        length, angle = (next(filter(is_of_kind, units), None) for is_of_kind in (self._is_length, self._is_angle))
+        millimetres = self._factors.get(length)
+        tolerances = [
+            value * _ratio(self._factors.get(unit), millimetres)
+            for measure in outline.follow(context, "uncertainty")
+            if (value := outline.number(measure, "value_component"))
+            for unit in filter(self._is_length, outline.follow(measure, "unit_component"))
+        ]
+        tolerance = min((each for each in tolerances if each > 0), default=None)
+        return _Context(length, millimetres, self._factors.get(angle), tolerance)
+
+
+def _ratio(factor: float | None, millimetres: float | None) -> float:
+    """1 if either is unknown."""
+    if factor is None or millimetres is None:
+        return 1.0
+    return factor / millimetres if millimetres else factor * math.inf

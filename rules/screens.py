@@ -1,0 +1,69 @@
+"""Screens: the start of a rule, which counts what it examines and tells in which models it may find something.
+
+Planning a query costs more than running it on a small model. Most of a rule's text words its findings, and is
+never planned for sound models. The screens of several rules share one query, and one pass if they start alike.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
+from typing import NamedTuple
+
+from ..store.connection import Row
+from .catalogue import Rule
+
+FOR_EACH_MODEL = """UNWIND $models AS modelKey
+MATCH (model:Model {key: modelKey}) USING INDEX SEEK model:Model(key)
+"""
+# The rows of this variable are summaries, and each stands for its instances.
+_SUMMARY = "entity"
+
+
+class Screened(NamedTuple):
+    key: str
+    examined: int
+    is_suspect: bool
+
+
+def company(rule: Rule) -> Hashable:
+    """Rules of one company run on the same models, so their query has the same text each time, and one plan."""
+    return (rule.needs, rule.reads_geometry) if rule.screen and rule.group != "own" else rule.id
+
+
+def own_model_only(rule: Rule, variable: str) -> str:
+    """A user's rule may lack the test for its model."""
+    return f"WITH * WHERE coalesce({variable}._model, model.key) = model.key" if rule.group == "own" else ""
+
+
+def screen_query(rules: Sequence[Rule]) -> str:
+    """For rules that all have a screen. `read_screens` reads its answer."""
+    calls: list[str] = []
+    for number, ((start, variable), by_condition) in enumerate(_passes(rules).items()):
+        counts = [f"count(DISTINCT {variable})"]
+        if variable == _SUMMARY:
+            counts = [f"reduce(sum = 0, each IN collect(DISTINCT {variable}) | sum + coalesce(each.count, 1))"]
+        counts += (f"count(CASE WHEN {condition}\nTHEN 1 END)" for condition in by_condition)
+        end = f"{own_model_only(rules[0], variable)} RETURN [{', '.join(counts)}] AS counts{number}"
+        calls.append(f"CALL (model) {{\n{start}{end} }}\n")
+    columns = ", ".join(f"counts{number}" for number in range(len(calls)))
+    return f"{FOR_EACH_MODEL}{''.join(calls)}RETURN collect([modelKey, {columns}]) AS models"
+
+
+def read_screens(rules: Sequence[Rule], rows: Sequence[Row]) -> Iterator[tuple[Rule, list[Screened]]]:
+    models = [model for row in rows for model in row["models"]]
+    for column, by_condition in enumerate(_passes(rules).values(), 1):
+        for place, some in enumerate(by_condition.values(), 1):
+            screened = [Screened(model[0], model[column][0], model[column][place] > 0) for model in models]
+            yield from ((rule, screened) for rule in some)
+
+
+def _passes(rules: Sequence[Rule]) -> dict[tuple[str, str], dict[str, list[Rule]]]:
+    """The rules by their start and their variable, and then by their condition."""
+    passes: dict[tuple[str, str], dict[str, list[Rule]]] = defaultdict(lambda: defaultdict(list))
+    for rule in rules:
+        assert rule.screen
+        # An id holds nothing that would need escaping.
+        start, variable, condition = (text.replace("$rule", f"'{rule.id}'") for text in rule.screen)
+        passes[start, variable][condition].append(rule)
+    return passes

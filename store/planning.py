@@ -1,0 +1,41 @@
+"""Has the server plan queries before they are due, beside the work that leads up to them."""
+
+from __future__ import annotations
+
+import contextlib
+import threading
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import ThreadPoolExecutor
+
+from ..errors import StepgraphError
+from .connection import Row, Store
+
+# A plan is kept for a text and the types of its parameters, so the values do not matter.
+Queries = Iterable[tuple[str, Row]]
+# One core is left to the work itself, and beyond a few the planners only wait for Java's compiler.
+_MOST_THREADS = 4
+
+
+@contextlib.contextmanager
+def planning_ahead(store: Store) -> Generator[Callable[[Queries], None]]:
+    """Gives a function that takes queries, from any thread. Those not begun by the end are dropped."""
+    pool = ThreadPoolExecutor(min(max(store.cores - 1, 1), _MOST_THREADS))
+    known: set[str] = set()
+    lock = threading.Lock()
+
+    def plan(query: str, parameters: Row) -> None:
+        # Whatever is wrong comes up again, with its explanation, when the query is run.
+        with contextlib.suppress(StepgraphError):
+            store.prepare(query, parameters)
+
+    def add(queries: Queries) -> None:
+        with lock:
+            for query, parameters in queries:
+                if query not in known:
+                    known.add(query)
+                    pool.submit(plan, query, parameters)
+
+    try:
+        yield add
+    finally:
+        pool.shutdown(cancel_futures=True)
