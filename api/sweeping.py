@@ -4,19 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from ..audit.audit import audit
-from ..audit.results import AuditResult
 from ..errors import UsageError
-from ..history.baseline import Baseline
-from ..history.results import SweepResult
-from ..history.scope import Scope
-from ..history.survey import require_folder
-from ..history.sweep import Sweep, SweepOptions
 from ..loader.stored_files import select_models
 from ..rules.check import Checker
 from ..store.models import list_models
 from .checking import Checking
+
+# As in exploring.py, a check does not pay for these imports.
+if TYPE_CHECKING:
+    from ..audit.results import AuditResult
+    from ..history.results import SweepResult
 
 
 class Sweeping(Checking):
@@ -39,6 +38,11 @@ class Sweeping(Checking):
         `include` replaces the settings' patterns, and `exclude` adds to theirs. `deliver` gets the result
         before the sweep is recorded: if it raises, the next sweep reports the same findings as new.
         """
+        from ..history.baseline import Baseline
+        from ..history.scope import Scope
+        from ..history.survey import require_folder
+        from ..history.sweep import Sweep, SweepOptions
+
         scope = Scope(
             _patterns(include) or self.settings.sweep_include,
             self.settings.sweep_exclude + _patterns(exclude),
@@ -69,6 +73,8 @@ class Sweeping(Checking):
 
         A file that has changed is loaded again, and rules are run where no current result is stored.
         """
+        from ..audit.audit import audit
+
         if worst < 0:
             raise UsageError(f"the number of worst models cannot be {worst}")
         checker = Checker(self.settings)

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import lru_cache, partial
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..express.dictionary import Dictionary, Domain
 from ..express.schema import Attribute
@@ -37,15 +37,37 @@ _LEAVES_OF_TYPE = {
 }
 
 
+class _Declared(NamedTuple):
+    """What a schema says of an attribute."""
+
+    type: str
+    # Those that may be written.
+    forms: list[str]
+    domain: Domain
+    # Looks up what a typed value of a name may hold.
+    domain_of: Callable[[str], Domain | None]
+
+    def admits(self, domain: Domain, kind: Kind) -> bool:
+        depth = next((n for n, name in enumerate(kind) if name), len(kind))
+        if depth == len(kind):
+            # An empty list.
+            return depth <= len(domain.aggregates) + 1
+        if kind[depth:] == ("$",):
+            return 0 < depth <= len(domain.aggregates) and domain.aggregates[depth - 1].sparse
+        name, rest = kind[depth], kind[depth + 1 :]
+        if depth != len(domain.aggregates):
+            return False
+        if rest:
+            return name in domain.typed and (not (inner := self.domain_of(name)) or self.admits(inner, rest))
+        return name in _leaves(domain)
+
+
 @dataclass(slots=True, eq=False)
 class AttributeUse:
     name: str
     part: int
     position: int
-    declared: Attribute | None = None
-    domain: Domain | None = None
-    # Looks up what a typed value of a name may hold.
-    domain_of: Callable[[str], Domain | None] = lambda _: None
+    declared: _Declared | None
     forms: set[str] = field(default_factory=set[str])
     # What it held: enumeration values, the members of typed values and mixed lists, and the entities referred to.
     values: set[str] = field(default_factory=set[str])
@@ -69,18 +91,21 @@ class AttributeUse:
             self.row_sizes.update(map(len, chain.from_iterable(column)))
         if form[0] in "BE":
             self.values.update(str(member) for value in column for _, member in members(value))
-        if self.domain and self.domain.aggregates and self.domain.aggregates[0].unique and not self.repeats:
+        aggregates = self.declared.domain.aggregates if self.declared else ()
+        if aggregates and aggregates[0].unique and not self.repeats:
             self.repeats = any(map(_has_repeat, column))
 
     def properties(self) -> dict[str, Any] | None:
         """None where no schema rule could have anything to say."""
-        declared, domain = self.declared, self.domain
-        if not declared or not domain or (self.forms == {"s"} and _accepted_forms(declared, domain)[0] == "s"):
+        declared = self.declared
+        if not declared or (self.forms == {"s"} and declared.forms[0] == "s"):
             return None
+        domain = declared.domain
         outer, inner = (*domain.aggregates, None, None)[:2]
-        held = (self.domain_of(name) for kind in self.kinds for name in kind[:-1] if name in domain.typed)
-        entities = domain.entities.union(*(each.entities for each in held if each))
-        return {
+        held = (declared.domain_of(name) for kind in self.kinds for name in kind[:-1] if name in domain.typed)
+        allowed = [domain.entities, *(each.entities for each in held if each)]
+        referred = {label for target in self.targets for label in target.labels}
+        properties = {
             "name": self.name,
             "part": self.part,
             "position": self.position,
@@ -91,33 +116,22 @@ class AttributeUse:
             "written_sizes": sorted(self.sizes) or None,
             "written_row_sizes": sorted(self.row_sizes) or None,
             "written_repeats": self.repeats or None,
-            "type": _describe(declared),
-            "forms": _accepted_forms(declared, domain),
+            "type": declared.type,
+            "forms": declared.forms,
             "values": sorted(_values(domain)) if self.values else None,
             "typed": bool(domain.typed) or None,
             "whole": domain.whole or None,
-            "kinds": sorted(spell(kind) for kind in self.kinds if self._admits(domain, kind)) if self.kinds else None,
+            "kinds": sorted(spell(kind) for kind in self.kinds if declared.admits(domain, kind))
+            if self.kinds
+            else None,
             # A select may name hundreds of entities; only those that the file refers to here can matter.
-            "targets": sorted(entities & {label for t in self.targets for label in t.labels}) if self.targets else None,
+            "targets": sorted({label for some in allowed for label in referred & some}) if self.targets else None,
             "fewest": outer and outer.fewest,
             "most": outer and outer.most,
             "row_fewest": inner and inner.fewest,
             "row_most": inner and inner.most,
         }
-
-    def _admits(self, domain: Domain, kind: Kind) -> bool:
-        depth = next((n for n, name in enumerate(kind) if name), len(kind))
-        if depth == len(kind):
-            # An empty list.
-            return depth <= len(domain.aggregates) + 1
-        if kind[depth:] == ("$",):
-            return 0 < depth <= len(domain.aggregates) and domain.aggregates[depth - 1].sparse
-        name, rest = kind[depth], kind[depth + 1 :]
-        if depth != len(domain.aggregates):
-            return False
-        if rest:
-            return name in domain.typed and (not (inner := self.domain_of(name)) or self._admits(inner, rest))
-        return name in _leaves(domain)
+        return _present(properties)
 
 
 @dataclass(slots=True, eq=False)
@@ -146,7 +160,7 @@ class EntityUse:
         return any(0 <= n != written for n, written in zip(self.declared_counts, self.counts, strict=True))
 
     def properties(self) -> dict[str, Any]:
-        return {
+        properties = {
             "name": self.name,
             "count": self.count,
             "labels": self.labels[1:],
@@ -159,6 +173,7 @@ class EntityUse:
             "omitted": list(self.omitted) or None,
             "schema": self.schema,
         }
+        return _present(properties)
 
 
 class Entities:
@@ -187,26 +202,7 @@ class Entities:
             line,
         )
         definition = self._dictionary.define(names, counts, is_complex=is_complex)
-        # Supertypes come first, so the order of a complex instance's parts does not decide who keeps a name.
-        declarations = [pair for part in definition.parts for pair in part or ()]
-        keeper: dict[str, str] = {}
-        for owner, declared in sorted(declarations, key=lambda pair: definition.supertypes.index(pair[0])):
-            keeper.setdefault(declared.name, owner)
-        domain_of = partial(self._dictionary.domain, definition.schema)
-        attributes: list[AttributeUse] = []
-        for index, (part, count) in enumerate(zip(definition.parts, counts, strict=True)):
-            for position in range(count):
-                use = AttributeUse(f"attribute_{len(attributes) + 1}", index, position)
-                # A part written twice has no names of its own.
-                if part and position < len(part) and names.index(names[index]) == index:
-                    owner, use.declared = part[position]
-                    name = use.declared.name
-                    use.name = name if keeper[name] == owner else f"{owner}__{name}"
-                    use.domain, use.domain_of = (
-                        self._dictionary.written_domain(definition.schema, use.declared),
-                        domain_of,
-                    )
-                attributes.append(use)
+        attributes = [AttributeUse(*place) for place in _places(self._dictionary, names, counts, is_complex)]
         entity = EntityUse(
             number=len(self.all),
             name="+".join(names),
@@ -227,6 +223,37 @@ class Entities:
         )
         self.all.append(entity)
         return entity
+
+
+@lru_cache(maxsize=4096)
+def _places(
+    dictionary: Dictionary, names: tuple[str, ...], counts: tuple[int, ...], is_complex: bool
+) -> list[tuple[str, int, int, _Declared | None]]:
+    """The name, part, position and declaration of each attribute. In a small file, these would be much of the work."""
+    definition = dictionary.define(names, counts, is_complex=is_complex)
+    # Supertypes come first, so the order of a complex instance's parts does not decide who keeps a name.
+    declarations = [pair for part in definition.parts for pair in part or ()]
+    keeper: dict[str, str] = {}
+    for owner, attribute in sorted(declarations, key=lambda pair: definition.supertypes.index(pair[0])):
+        keeper.setdefault(attribute.name, owner)
+    domain_of = partial(dictionary.domain, definition.schema)
+    places: list[tuple[str, int, int, _Declared | None]] = []
+    for index, (part, count) in enumerate(zip(definition.parts, counts, strict=True)):
+        for position in range(count):
+            name, declared = f"attribute_{len(places) + 1}", None
+            # A part written twice has no names of its own.
+            if part and position < len(part) and names.index(names[index]) == index:
+                owner, attribute = part[position]
+                name = attribute.name if keeper[attribute.name] == owner else f"{owner}__{attribute.name}"
+                if domain := dictionary.written_domain(definition.schema, attribute):
+                    declared = _Declared(_describe(attribute), _accepted_forms(attribute, domain), domain, domain_of)
+            places.append((name, index, position, declared))
+    return places
+
+
+def _present(properties: dict[str, Any]) -> dict[str, Any]:
+    """Most are None, and would be sent only to be ignored."""
+    return {name: value for name, value in properties.items() if value is not None}
 
 
 def _require(within: bool, message: str, line: int) -> None:

@@ -33,7 +33,7 @@ SET model.open_face_sets = COLLECT {{
 }}
 """
 # The slowest to plan of those that follow every load. Each takes `keys`.
-QUERIES = (SHAPES, DEFINITIONS, _OPEN_FACE_SETS)
+QUERIES = (SHAPES, DEFINITIONS)
 
 
 class _Totals(NamedTuple):

@@ -27,8 +27,12 @@ class Screened(NamedTuple):
 
 
 def company(rule: Rule) -> Hashable:
-    """Rules of one company run on the same models, so their query has the same text each time, and one plan."""
-    return (rule.needs, rule.reads_geometry) if rule.screen and rule.group != "own" else rule.id
+    """Rules of one company run on the same models, so their query has the same text each time, and one plan.
+
+    A screen that asks for its rule's id stays alone, and shares its plan with those of the same text.
+    """
+    is_alone = not rule.screen or rule.group == "own" or "$rule" in rule.screen.cypher + rule.screen.condition
+    return rule.id if is_alone else (rule.needs, rule.reads_geometry)
 
 
 def own_model_only(rule: Rule, variable: str) -> str:
@@ -63,7 +67,6 @@ def _passes(rules: Sequence[Rule]) -> dict[tuple[str, str], dict[str, list[Rule]
     passes: dict[tuple[str, str], dict[str, list[Rule]]] = defaultdict(lambda: defaultdict(list))
     for rule in rules:
         assert rule.screen
-        # An id holds nothing that would need escaping.
-        start, variable, condition = (text.replace("$rule", f"'{rule.id}'") for text in rule.screen)
+        start, variable, condition = rule.screen
         passes[start, variable][condition].append(rule)
     return passes

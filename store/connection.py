@@ -122,10 +122,6 @@ class Store:
             summary = session.run(_text(f"EXPLAIN\n{query}"), dict(parameters)).consume()
         return summary.query_type, cast(Row, summary.plan or {})  # pyright: ignore[reportUnknownMemberType]
 
-    def prepare(self, query: str, parameters: Parameters) -> None:
-        """Has one of stepgraph's own queries planned, and the plan kept."""
-        self.plan(_LANGUAGE + query, parameters)
-
     def profile(self, query: str, parameters: Parameters) -> Row:
         """Runs one of stepgraph's own read queries, and returns its plan with the database hits."""
         with self._explained(), self._session(write=False) as session:

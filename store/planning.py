@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from ..errors import StepgraphError
 from .connection import Row, Store
 
-# A plan is kept for a text and the types of its parameters, so the values do not matter.
+# Queries that only read, with parameters that match nothing. A plan is kept for a text and its parameters' types.
 Queries = Iterable[tuple[str, Row]]
 # One core is left to the work itself, and beyond a few the planners only wait for Java's compiler.
 _MOST_THREADS = 4
@@ -26,7 +26,7 @@ def planning_ahead(store: Store) -> Generator[Callable[[Queries], None]]:
     def plan(query: str, parameters: Row) -> None:
         # Whatever is wrong comes up again, with its explanation, when the query is run.
         with contextlib.suppress(StepgraphError):
-            store.prepare(query, parameters)
+            store.read(query, **parameters)
 
     def add(queries: Queries) -> None:
         with lock:

@@ -1,7 +1,6 @@
 """Speed is guarded by what the queries do, not by the clock."""
 
 import re
-from itertools import product
 
 import large_shapes
 import pytest
@@ -9,19 +8,27 @@ from step_builder import cube, tee
 
 from stepgraph import Repository, Settings
 from stepgraph.api.training_run import EXAMPLES
-from stepgraph.loader import derivation
 from stepgraph.queries.catalogue import shipped_queries
 from stepgraph.rules.location import LOCATE
-from stepgraph.rules.runner import parameters_of, query_of
+from stepgraph.rules.runner import first_query, parameters_of, query_of
 from stepgraph.store.connection import Transaction
 from stepgraph.store.read_only import operators
+
+
+def queries_of(rule):
+    """Its screen, if it has one, and its whole text."""
+    return {first_query([rule]), query_of(rule)}
 
 
 def hits(repository, key):
     """The database hits of each distinct rule query on one model."""
     rules = {rule.cypher: rule for rule in reversed(repository.rules())}.values()
-    plans = {r.id: repository._store.profile(query_of(r), parameters_of(r, [key], repository.settings)) for r in rules}
-    return {rule: sum(operator.get("dbHits", 0) for operator in operators(plan)) for rule, plan in plans.items()}
+
+    def count(rule, query):
+        plan = repository._store.profile(query, parameters_of(rule, [key], repository.settings))
+        return sum(operator.get("dbHits", 0) for operator in operators(plan))
+
+    return {rule.id: sum(count(rule, query) for query in queries_of(rule)) for rule in rules}
 
 
 def scans(store, query, parameters):
@@ -31,11 +38,13 @@ def scans(store, query, parameters):
     return [scan for scan in found if "StepgraphPending" not in scan]
 
 
-def test_no_rule_or_derivation_scans(repository, store, tmp_path):
+def test_no_rule_scans(repository, store, tmp_path):
     repository.check(tee().save(tmp_path / "tee.step"), cube().save(tmp_path / "cube.step"))
-    queries = {query_of(rule): parameters_of(rule, ["key"], repository.settings) for rule in repository.rules()}
-    for each, in_batches in product(derivation.derivations(), (False, True)):
-        queries[derivation.query_of(each, in_batches=in_batches)] = {"keys": ["key"]}
+    queries = {
+        query: parameters_of(rule, ["key"], repository.settings)
+        for rule in repository.rules()
+        for query in queries_of(rule)
+    }
     queries[LOCATE] = {"subjects": []}
     assert {query: found for query, parameters in queries.items() if (found := scans(store, query, parameters))} == {}
     assert scans(store, "MATCH (face:advanced_face {_model: 'key'}) RETURN face", {})
@@ -67,7 +76,7 @@ def test_no_query_of_a_first_check_scans(tmp_path, monkeypatch):
 
 
 def test_every_index_hint_asks_for_a_seek(repository):
-    texts = [query_of(rule) for rule in repository.rules()] + [each.cypher for each in derivation.derivations()]
+    texts = [query_of(rule) for rule in repository.rules()]
     texts += [query.cypher for query in shipped_queries()]
     assert {word for text in texts for word in re.findall(r"USING INDEX (\w+)", text)} == {"SEEK"}
 

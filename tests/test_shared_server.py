@@ -1,7 +1,6 @@
 """stepgraph as a guest on someone else's server: Neo4j 5.26 LTS, reached through NEO4J_URI."""
 
 import http.server
-import itertools
 import json
 import os
 import secrets
@@ -18,10 +17,10 @@ from step_builder import Step, cube, tee
 from subquery_places import fetching
 
 from stepgraph import Progress, QueryError, Repository, ServerError, Settings
-from stepgraph.loader import derivation
+from stepgraph.loader import writer
 from stepgraph.queries.catalogue import shipped_queries
 from stepgraph.rules.catalogue import load_rules
-from stepgraph.rules.runner import parameters_of, query_of
+from stepgraph.rules.runner import first_query, parameters_of, query_of
 from stepgraph.server import jars, launch
 from stepgraph.store.connection import Address, Store
 
@@ -106,13 +105,14 @@ def run(*arguments):
     return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=900)
 
 
-def test_every_rule_derivation_and_shipped_query_plans(guest):
+def test_every_rule_write_and_shipped_query_plans(guest):
     assert guest.version() == (5, 26)
     with Repository(settings=Settings()) as repository:
         repository.connect()
     texts = {rule.id: (query_of(rule), parameters_of(rule, [], Settings())) for rule in load_rules()}
-    for each, in_batches in itertools.product(derivation.derivations(), (False, True)):
-        texts[each.path.name, in_batches] = derivation.query_of(each, in_batches=in_batches), {"keys": [""]}
+    texts |= {(rule.id, "screen"): (first_query([rule]), texts[rule.id][1]) for rule in load_rules()}
+    for name in ("_CREATE_POLY_EDGES", "_CREATE_EXTERNAL_REFERENCES"):
+        texts[name] = getattr(writer, name), {"rows": {}}
     for query in shipped_queries():
         parameters = query.bind({each.name: 1 for each in query.parameters if each.required})
         texts[query.name] = query.cypher, parameters | {"models": []}
@@ -138,8 +138,8 @@ def test_the_main_job(guest):
     assert {m["name"]: {finding["rule"] for finding in m["findings"]} for m in models} == expected
 
 
-def test_derivation_in_batches(guest, monkeypatch, tmp_path):
-    monkeypatch.setattr(derivation, "_ONE_TRANSACTION", 0)
+def test_derived_facts_in_many_transactions(guest, monkeypatch, tmp_path):
+    monkeypatch.setattr(writer, "_ROWS", 7)
     with Repository(settings=Settings()) as repository:
         (model,) = repository.check(tee().save(tmp_path / "tee.step")).models
         repository.remove(model.key)

@@ -10,7 +10,6 @@ from itertools import chain, repeat
 from typing import Any
 
 from ..chunks import Links, Nodes
-from ..entities import EntityUse
 
 _FOLLOWED = frozenset(
     """
@@ -37,7 +36,8 @@ class Outline:
     """
 
     def __init__(self) -> None:
-        self._ids: dict[EntityUse, array[int]] = defaultdict(lambda: array("q"))
+        # For each label, the ids of its instances in some arrays.
+        self._ids: dict[str, list[array[int]]] = defaultdict(list)
         self._columns: dict[str, tuple[array[int], list[Any]]] = defaultdict(lambda: (array("q"), []))
         # For each attribute: sources, targets and indexes.
         self._references: dict[str, list[array[int]]] = defaultdict(lambda: [array("q") for _ in range(3)])
@@ -48,11 +48,13 @@ class Outline:
         self._singles: dict[str, dict[int, int]] = {}
 
     def add_instances(self, nodes: Nodes) -> None:
-        self._ids[nodes.entity].extend(nodes.ids)
+        packed = array("q", nodes.ids)
+        for label in nodes.entity.labels:
+            self._ids[label].append(packed)
         is_bulk = not _BULK.isdisjoint(nodes.entity.labels) and "mapped_item" not in nodes.entity.labels
         for name in nodes.properties.keys() & (_BULK_VALUES if is_bulk else _VALUES):
             ids, values = self._columns[name]
-            ids.extend(nodes.ids)
+            ids.extend(packed)
             values.extend(nodes.properties[name])
 
     def add_references(self, links: Links) -> None:
@@ -69,9 +71,7 @@ class Outline:
     def instances(self, *labels: str) -> set[int]:
         """Those that have any of the labels."""
         if labels not in self._members:
-            wanted = set(labels)
-            columns = (ids for entity, ids in self._ids.items() if not wanted.isdisjoint(entity.labels))
-            self._members[labels] = set(chain.from_iterable(columns))
+            self._members[labels] = set(chain.from_iterable(ids for label in labels for ids in self._ids[label]))
         return self._members[labels]
 
     def value(self, instance: int | None, attribute: str) -> Any:

@@ -18,6 +18,7 @@ class Topology:
         self._face_sets = outline.instances("connected_face_set") - outline.instances(
             "oriented_open_shell", "oriented_closed_shell", "connected_face_sub_set"
         )
+        self._unwrap_face, self._unwrap_path, self._unwrap_edge = map(self._unwrapper, ("face", "path", "edge"))
         holders = {holder for step in _TO_FACE_SETS.split("|") for holder in outline.step(step)} | self._face_sets
         # For each representation, the shells of its own solids and surface models.
         self.face_sets_of = {
@@ -31,9 +32,9 @@ class Topology:
             yield from ((representation, "HAS_FACE_SET", face_set, None) for face_set in face_sets)
         faces = outline.instances("face")
         listed_in: dict[int, list[tuple[int, bool | None]]] = defaultdict(list)
-        unwrap = self._unwrapper("face")
         for face_set in sorted(self._face_sets):
-            for face, forward in dict.fromkeys(unwrap(each, True) for each in outline.follow(face_set, "cfs_faces")):
+            listed = (self._unwrap_face(each, True) for each in outline.follow(face_set, "cfs_faces"))
+            for face, forward in dict.fromkeys(listed):
                 if face in faces:
                     listed_in[face].append((face_set, forward))
         # A face's relationships stay together, so that a transaction has few nodes to find.
@@ -54,7 +55,6 @@ class Topology:
     def _of_face(self, face: int, face_sets: list[int], facts: Facts) -> Iterator[Relationship]:
         outline = self._outline
         starts, ends = outline.step("edge_start"), outline.step("edge_end")
-        unwrap_path, unwrap_edge = self._unwrapper("path"), self._unwrapper("edge")
         vertices: list[int] = []
         for bound in outline.step("bounds").get(face, ()):
             sense = _times(True, outline.value(bound, "orientation"))
@@ -62,9 +62,9 @@ class Topology:
                 vertices += outline.step("loop_vertex").get(loop, ())
                 if face in outline.instances("oriented_face"):
                     continue
-                path, along = unwrap_path(loop, sense)
+                path, along = self._unwrap_path(loop, sense)
                 for listed in () if path is None else outline.step("edge_list").get(path, ()):
-                    edge, forward = unwrap_edge(listed, along)
+                    edge, forward = self._unwrap_edge(listed, along)
                     if edge is not None:
                         start, end = starts.get(edge, ()), ends.get(edge, ())
                         vertices += (*start, *end)

@@ -11,7 +11,7 @@ from step_builder import Raw, Step, cube, tee
 from processes import contents, padded_cube
 from stepgraph import Settings, UsageError
 from stepgraph.api.training_run import EXAMPLES
-from stepgraph.loader import derivation, entities, load, sources
+from stepgraph.loader import entities, load, sources
 
 
 def nodes(store):
@@ -213,9 +213,8 @@ def test_a_wrong_name_removes_nothing(repository, tmp_path):
     assert [model.path for model in repository.models()] == [str(tmp_path / "b/part.step")]
 
 
-def test_derivation_in_batches_is_not_upset_by_its_own_writes(check, store, monkeypatch):
-    """A batch ends inside a face, which its new relationships make Neo4j store in another way."""
-    monkeypatch.setattr(derivation, "_ONE_TRANSACTION", 0)
+def test_derived_facts_are_whole_across_transactions(check, store):
+    """A transaction ends inside a face, which its new relationships make Neo4j store in another way."""
     step = Step()
     corners = [(i, i * i, 0) for i in range(37)]
     loop, plane = step.loop(corners), step.plane(corners)

@@ -11,7 +11,7 @@ def test_references_hold_when_nodes_are_created_in_another_order(repository, tmp
         return sorted(repository.networkx(name).edges(data="attribute"))
 
     def backwards(self, query, **parameters):
-        turned.extend(name for name in ("nodes", "ids") if name in parameters)
+        turned.extend(name for name in ("nodes", "ends") if name in parameters)
         write(self, query, **parameters | {name: parameters[name][::-1] for name in turned if name in parameters})
 
     expected, write, turned = references("forwards.step"), Writer._heavy, []
