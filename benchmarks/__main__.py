@@ -13,9 +13,11 @@ from . import defects, express, meshing, scale, speed, viewing
 from .bench import Bench
 
 PARTS = {
+    "first-answer": speed.first_answer,
     "speed": speed.against_open_cascade,
     "parsing": speed.parsing,
     "assembly": scale.assembly,
+    "cores": speed.cores,
     "geometry": speed.geometry,
     "small-files": scale.small_files,
     "replacing": scale.replacing,
@@ -32,9 +34,9 @@ PARTS = {
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benchmark", description=__doc__)
     parser.add_argument("folder", type=Path, help="a folder of plain STEP files")
-    parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)} and all; default: the first three")
+    parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)} and all; default: the first four")
     arguments = parser.parse_args()
-    parts = list(PARTS) if "all" in arguments.parts else arguments.parts or list(PARTS)[:3]
+    parts = list(PARTS) if "all" in arguments.parts else arguments.parts or list(PARTS)[:4]
     if unknown := set(parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(unknown)}")
     os.environ.pop("NEO4J_URI", None)

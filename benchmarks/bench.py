@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -48,6 +49,10 @@ def measure(*command: str | Path, home: Path | None = None, terminal: int | None
     return run
 
 
+def median_of(runs: Sequence[Run]) -> Run:
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+
+
 def row(work: str, result: str, ratio: str = "", notes: str = "") -> None:
     print(f"| {work} | {result} | {ratio} | {notes} |", flush=True)
 
@@ -61,8 +66,17 @@ class Bench:
     def run(self, *arguments: str | Path, terminal: int | None = None) -> Run:
         return measure(sys.executable, "-P", "-m", "stepgraph", *arguments, home=self.server.home, terminal=terminal)
 
+    def run_cold(self, *arguments: str | Path, prefix: Sequence[str] = ()) -> Run:
+        """On an empty repository whose server is stopped. `prefix` is a command that runs stepgraph."""
+        server = PrivateServer(tempfile.mkdtemp(dir=self.scratch))
+        try:
+            return measure(*prefix, sys.executable, "-P", "-m", "stepgraph", *arguments, home=server.home)
+        finally:
+            server.stop()
+            shutil.rmtree(server.home)
+
     def median(self, *arguments: str | Path, times: int = 3) -> Run:
-        return sorted((self.run(*arguments) for _ in range(times)), key=lambda run: run.seconds)[times // 2]
+        return median_of([self.run(*arguments) for _ in range(times)])
 
     def copy(self, name: str, remark: str = "") -> Path:
         """The files again. A remark after the end marker makes each a changed file."""

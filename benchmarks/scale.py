@@ -13,7 +13,7 @@ from pathlib import Path
 
 from ..api.training_run import EXAMPLES, repeated
 from .bench import TESTS, Bench, measure, row
-from .speed import phases
+from .speed import FIRST_RELEASE, first_release, phases
 
 
 def assembly(bench: Bench) -> None:
@@ -35,16 +35,14 @@ def small_files(bench: Bench) -> None:
         file = bench.scratch / "small" / str(number // 100) / f"{number}.step"
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(text.replace("'tee'", f"'tee {number}'"))
-    time.sleep(2)
-    first = bench.run("sweep", bench.scratch / "small", "--debug")
-    idle = bench.median("sweep", bench.scratch / "small")
-    notes = f"each has a finding; the first sweep took {first.seconds:.0f} s ({phases(first)})"
-    row(
-        "Idle `sweep` of 10,000 small files",
-        f"{idle.seconds:.1f} s",
-        f"{idle.seconds / first.seconds:.3f} of the first",
-        notes,
-    )
+    sweep = ("sweep", bench.scratch / "small", "--debug")
+    before = bench.run_cold(*sweep, prefix=first_release(bench))
+    row(f"First `sweep` of 10,000 small files with {FIRST_RELEASE}", f"{before.seconds:.0f} s", "1", phases(before))
+    first = bench.run(*sweep)
+    ratio = f"{first.seconds / before.seconds:.2f} of {FIRST_RELEASE}"
+    row("First `sweep` of them, each with a finding", f"{first.seconds:.0f} s", ratio, phases(first))
+    idle = bench.median(*sweep)
+    row("Idle `sweep` of them", f"{idle.seconds:.1f} s", f"{idle.seconds / first.seconds:.3f} of the first")
 
 
 def replacing(bench: Bench) -> None:

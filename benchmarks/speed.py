@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import gc
+import os
 import shutil
 import sys
 import time
-from collections.abc import Sequence
 from pathlib import Path
 
 from ..api.repository import Repository
+from ..api.training_run import EXAMPLES
 from ..part21.reader import Reader
+from ..processes import usable_cores
 from ..server import jars
-from ..server.private import PrivateServer
 from . import peers
-from .bench import Bench, Run, measure, row
+from .bench import Bench, Run, measure, median_of, row
 
 _STEPUTILS_SHARE = 8
-_WITHOUT_GEOMETRY = "62936ca"
+# It has no geometry or product rules.
+FIRST_RELEASE = "62936ca"
 
 
 def open_cascade(bench: Bench) -> Run:
@@ -64,11 +66,6 @@ def against_open_cascade(bench: Bench) -> None:
         f"{rate / naive:,.0f} times py2neo",
         f"py2neo: {naive:.0f}/s",
     )
-    starts: list[float] = []
-    for _ in range(3):
-        bench.server.stop()
-        starts.append(bench.run("server", "start").seconds)
-    row("Server start to first answer", f"{sorted(starts)[1]:.1f} s")
     bench.server.stop()
     imported = peers.offline_import(bench.files, bench.scratch / "import")
     floor = instances / imported.seconds
@@ -81,28 +78,53 @@ def against_open_cascade(bench: Bench) -> None:
     row("`--help`", f"{bench.median('--help', times=5).seconds:.2f} s")
 
 
+def first_answer(bench: Bench) -> None:
+    """Starts and checks take turns, so that both meet the same speed of the machine."""
+    bench.run("server", "start")
+    starts: list[Run] = []
+    checks: list[Run] = []
+    for turn in range(5):
+        bench.server.stop()
+        starts.append(bench.run("server", "start"))
+        bench.server.stop()
+        file = shutil.copyfile(EXAMPLES / "table_assembly.step", bench.scratch / f"{turn}.step")
+        checks.append(bench.run("check", file, "--debug"))
+    start, check = map(median_of, (starts, checks))
+    row("Server start to first answer", f"{start.seconds:.1f} s")
+    ratio = f"{check.seconds / start.seconds:.1f} times the start"
+    row("First `check` of `table_assembly.step` after a stop", f"{check.seconds:.1f} s", ratio, phases(check))
+
+
+def cores(bench: Bench) -> None:
+    """Needs Linux, for `taskset`."""
+    check = ("check", bench.folder, "--debug")
+    one = bench.run_cold(*check, prefix=("taskset", "--cpu-list", str(min(os.sched_getaffinity(0)))))
+    row("First `check` on one core", f"{one.seconds:.0f} s", "1", phases(one))
+    every = bench.run_cold(*check)
+    notes = f"{phases(every)}; client {every.cpu_seconds:.0f} CPU s"
+    ratio = f"{one.seconds / every.seconds:.1f} times as fast"
+    row(f"First `check` on {usable_cores()} cores", f"{every.seconds:.0f} s", ratio, notes)
+
+
+def first_release(bench: Bench) -> list[str]:
+    """The `prefix` that runs it, with a start-up cache of its own."""
+    release = peers.checkout(FIRST_RELEASE, bench.scratch / "release")
+    cache = shutil.copytree(jars.cache_folder(), bench.scratch / "cache")
+    prefix = ["env", f"PYTHONPATH={release}", f"STEPGRAPH_CACHE={cache}"]
+    measure(*prefix, sys.executable, "-P", "-m", "stepgraph", "server", "prepare")
+    return prefix
+
+
 def geometry(bench: Bench) -> None:
     """What the geometry costs, against the last release without it. Each check starts from nothing."""
     peer = open_cascade(bench)
 
-    def first_check(name: str, *options: str, variables: Sequence[str] = ()) -> Run:
-        server = PrivateServer(bench.scratch / name)
-        command = (sys.executable, "-P", "-m", "stepgraph", "check", bench.folder, "--debug", *options)
-        try:
-            return measure("env", *variables, *command, home=server.home)
-        finally:
-            server.stop()
-
-    release = peers.checkout(_WITHOUT_GEOMETRY, bench.scratch / "release")
-    # Each version builds a start-up cache of its own.
-    cache = shutil.copytree(jars.cache_folder(), bench.scratch / "cache")
-    variables = (f"PYTHONPATH={release}", f"STEPGRAPH_CACHE={cache}")
-    measure("env", *variables, sys.executable, "-P", "-m", "stepgraph", "server", "prepare")
-    before = first_check("before", variables=variables)
-    row(f"First `check` with release {_WITHOUT_GEOMETRY}", f"{before.seconds:.0f} s", "", phases(before))
+    check = ("check", bench.folder, "--debug")
+    before = bench.run_cold(*check, prefix=first_release(bench))
+    row(f"First `check` with release {FIRST_RELEASE}", f"{before.seconds:.0f} s", "", phases(before))
     for work, run in (
-        ("the default rules", first_check("default")),
-        ("`--thorough`", first_check("all", "--thorough")),
+        ("the default rules", bench.run_cold(*check)),
+        ("`--thorough`", bench.run_cold(*check, "--thorough")),
     ):
         ratio = f"{(run.seconds - before.seconds) / peer.seconds:.2f} of Open CASCADE more"
         row(

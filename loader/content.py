@@ -55,9 +55,9 @@ class Content:
             self._identities.add(chunk)
             for nodes in chunk.nodes:
                 self.geometry.add_instances(nodes.entity.name, nodes.entity.labels, nodes.ids, nodes.properties)
-                self._outline.add_instances(nodes)
+                self._outline.add_instances(nodes.entity.labels, nodes.ids, nodes.properties)
             for links in chunk.inner:
-                self._outline.add_references(links)
+                self._outline.add_references(links.attribute.name, links.sources, links.targets, links.indexes)
             for links in chunk.inner + chunk.outer:
                 self.geometry.add_references(links.attribute.name, links.sources, links.targets, links.indexes)
             self._outer += (links.packed() for links in chunk.outer)
@@ -68,7 +68,7 @@ class Content:
     def relationships(self, on_step: Callable[[float], None]) -> Iterator[Relationship]:
         """Those that are left once all chunks are written. Completes `facts`."""
         for links in self._outer_links(lambda share: on_step(share / 2)):
-            self._outline.add_references(links)
+            self._outline.add_references(links.attribute.name, links.sources, links.targets, links.indexes)
             yield from links.relationships()
         # Measuring needs its memory.
         outline, self._outline = self._outline, Outline()

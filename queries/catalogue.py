@@ -16,7 +16,6 @@ from ..store.cypher_file import CypherFile, read_cypher_file
 from ..text_files import decode
 
 _FOLDER = Path(__file__).parent
-_FRAGMENT_FOLDERS = (_FOLDER, _FOLDER.parent / "loader" / "derive")
 _KEYS = ("title", "meaning", "param")
 _DECLARATION = re.compile(r"(\w+) \((\w+)(, optional|, default ([^)]*))?\)\s*(.*)")
 _HAS_HEADER = re.compile(r"^\s*//\s?(param|include):", re.MULTILINE)
@@ -135,7 +134,7 @@ def _from_file(path: Path) -> Query:
 
 
 def _declared(path: Path, name: str) -> Query:
-    file = read_cypher_file(path, _KEYS, [path.parent, *_FRAGMENT_FOLDERS])
+    file = read_cypher_file(path, _KEYS, [path.parent, _FOLDER])
     parameters: list[Parameter] = []
     for declaration, line in file.fields.get("param", []):
         if not (match := _DECLARATION.fullmatch(declaration)) or match[2] not in _TYPES:

@@ -9,8 +9,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, repeat
 from typing import Any
 
-from ..chunks import Links, Nodes
-
 _FOLLOWED = frozenset(
     """
     assigned_document axis axis1 axis2 axis3 bound bounds cfs_faces closed_shell_element context_of_items
@@ -47,26 +45,25 @@ class Outline:
         self._pairs: dict[str, set[tuple[int, ...]]] = {}
         self._singles: dict[str, dict[int, int]] = {}
 
-    def add_instances(self, nodes: Nodes) -> None:
-        packed = array("q", nodes.ids)
-        for label in nodes.entity.labels:
+    def add_instances(self, labels: Sequence[str], ids: Sequence[int], properties: Mapping[str, Sequence[Any]]) -> None:
+        """`properties` holds a column for each property, named as in the graph."""
+        packed = array("q", ids)
+        for label in labels:
             self._ids[label].append(packed)
-        is_bulk = not _BULK.isdisjoint(nodes.entity.labels) and "mapped_item" not in nodes.entity.labels
-        for name in nodes.properties.keys() & (_BULK_VALUES if is_bulk else _VALUES):
-            ids, values = self._columns[name]
-            ids.extend(packed)
-            values.extend(nodes.properties[name])
+        is_bulk = not _BULK.isdisjoint(labels) and "mapped_item" not in labels
+        for name in properties.keys() & (_BULK_VALUES if is_bulk else _VALUES):
+            owners, values = self._columns[name]
+            owners.extend(packed)
+            values.extend(properties[name])
 
-    def add_references(self, links: Links) -> None:
+    def add_references(
+        self, attribute: str, sources: Sequence[int], targets: Sequence[int], indexes: Sequence[int | None] | None
+    ) -> None:
         """Their targets must exist."""
-        if links.attribute.name in _FOLLOWED:
-            sources, targets, indexes = self._references[links.attribute.name]
-            sources.extend(links.sources)
-            targets.extend(links.targets)
-            if links.indexes:
-                indexes.extend([_NO_INDEX if index is None else index for index in links.indexes])
-            else:
-                indexes.extend(repeat(_NO_INDEX, len(links.targets)))
+        if attribute in _FOLLOWED:
+            places = [_NO_INDEX if i is None else i for i in indexes] if indexes else repeat(_NO_INDEX, len(sources))
+            for column, more in zip(self._references[attribute], (sources, targets, places), strict=True):
+                column.extend(more)
 
     def instances(self, *labels: str) -> set[int]:
         """Those that have any of the labels."""

@@ -68,3 +68,15 @@ def test_patterns(pattern, ids):
 def test_pattern_that_matches_nothing_is_a_mistake(pattern):
     with pytest.raises(UsageError, match="no rule is called"):
         matching(RULES, [pattern])
+
+
+def test_nothing_but_its_filter_lets_a_row_past_a_screen():
+    """A model is skipped if the condition holds for no row. A clause that went on, or a UNION, could hide a finding."""
+    screened = [rule for rule in RULES if rule.screen]
+    assert len(screened) == len([rule for rule in RULES if "// examined" in rule.cypher]) > 90
+    for rule in screened:
+        start, variable, condition = rule.screen
+        rest = rule.cypher.removeprefix(f"{start}// examined: {variable}\n").removeprefix(f"WITH * WHERE{condition}\n")
+        rest = re.sub(r"(?m)^\s*//.*\n", "", rest)
+        assert re.match(r"(WITH|MATCH|CALL|UNWIND|RETURN) ", rest), rule.id
+        assert not re.search(r"(?m)^UNION|^// examined", start + rest), rule.id
