@@ -8,6 +8,7 @@ import shutil
 import sys
 import time
 from pathlib import Path
+from statistics import fmean
 
 from ..api.repository import Repository
 from ..api.training_run import EXAMPLES
@@ -28,30 +29,30 @@ def open_cascade(bench: Bench) -> Run:
         "Open CASCADE reads, transfers and analyses the files",
         f"{peer.seconds:.1f} s",
         "1",
-        f"{peer.peak_megabytes:.0f} MB",
+        f"{peer.cpu_seconds:.0f} CPU s, {peer.peak_megabytes:.0f} MB",
     )
     return peer
 
 
 def against_open_cascade(bench: Bench) -> None:
-    peer = open_cascade(bench)
+    """The peer runs before and after each piece of work, since the machine's speed wanders."""
 
-    def compare(work: str, run: Run, notes: str = "") -> None:
-        row(
-            work,
-            f"{run.seconds:.2f} s",
-            f"{run.seconds / peer.seconds:.2f} of Open CASCADE",
-            notes or phases(run),
-        )
+    def compare(work: str, run: Run, around: Sequence[Run], notes: str = "") -> None:
+        ratio = run.seconds / fmean(peer.seconds for peer in around)
+        row(work, f"{run.seconds:.2f} s", f"{ratio:.2f} of Open CASCADE", phases(run) + notes)
 
+    before = open_cascade(bench)
     first = bench.run("check", bench.folder, "--debug")
     cpu, resident = bench.server_usage()
-    usage = f"client {first.cpu_seconds:.0f} CPU s, {first.peak_megabytes:.0f} MB; "
-    usage += f"server {cpu:.0f} CPU s, {resident:.0f} MB"
-    compare("First `check`: empty repository, server stopped", first, f"{phases(first)}; {usage}")
+    usage = f"; client {first.cpu_seconds:.0f} CPU s, {first.peak_megabytes:.0f} MB"
+    usage += f"; server {cpu:.0f} CPU s, {resident:.0f} MB"
+    between = open_cascade(bench)
+    compare("First `check`: empty repository, server stopped", first, (before, between), usage)
     instances = bench.instances()
-    compare("The same `check`, nothing changed", bench.median("check", bench.folder))
-    compare("All rules afresh (`check --afresh`)", bench.median("check", "--afresh", "--debug"))
+    unchanged, afresh = bench.median("check", bench.folder), bench.median("check", "--afresh", "--debug")
+    after = open_cascade(bench)
+    compare("The same `check`, nothing changed", unchanged, (between, after))
+    compare("All rules afresh (`check --afresh`)", afresh, (between, after))
     bench.run("sweep", bench.folder)
     idle = bench.median("sweep", bench.folder)
     row("Idle `sweep`", f"{idle.seconds:.2f} s", f"{idle.seconds / first.seconds:.3f} of the first `check`")

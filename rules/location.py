@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 
 from ..store.connection import Row, Store, in_halves
+from ..store.waiting import as_completed
 from .fingerprints import Trace, give_fingerprints, place_of, wording_of
 from .results import Finding
 from .runner import Outcome, as_point
 
-_CHUNK = 10_000
+_CHUNK = 1000
 # A list of related instances this long has been cut, and renumbering would change what is left of it.
 _MOST_MARKS = 1000
 
@@ -99,8 +101,13 @@ def _look_up(store: Store, query: str, wanted: Iterable[tuple[str, int]]) -> dic
     def read(some: Iterable[tuple[str, int]]) -> None:
         rows.update({(row["key"], row["id"]): row for row in store.read(query, subjects=list(map(list, some)))})
 
-    for start in range(0, len(subjects), _CHUNK):
-        in_halves(subjects[start : start + _CHUNK], read)
+    pool = ThreadPoolExecutor(store.cores)
+    try:
+        chunks = (subjects[start : start + _CHUNK] for start in range(0, len(subjects), _CHUNK))
+        for future in as_completed([pool.submit(in_halves, chunk, read) for chunk in chunks]):
+            future.result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
     return rows
 
 
