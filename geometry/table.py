@@ -37,7 +37,7 @@ class NumberLists:
     """The numbers that one attribute holds, by the ids of a model's instances."""
 
     def __init__(self, members: _Members) -> None:
-        ids, counts = np.array(members.ids, dtype=np.int64), np.array(members.ranks, dtype=np.int64)
+        ids, counts = np.asarray(members.ids), np.asarray(members.ranks)
         order = np.argsort(ids)
         self._ids, self._counts, self._ends = ids[order], counts[order], np.cumsum(counts)[order]
         self._values = members.values
@@ -141,7 +141,7 @@ class InstanceTable:
         self.entity_numbers: Array = np.concatenate([*numbers, [0]]).astype(np.int32)
         # Ids repeat from model to model. A row's key is its model and its id's rank among all ids, as one number.
         self._distinct = np.unique(self.ids) if len(collectors) > 1 else _NO_ROWS
-        self._keys = self._keys_of(np.repeat(np.arange(len(ids)), self.sizes), self.ids[:-1])
+        self._keys = self._keys_of(np.repeat(np.arange(len(ids), dtype=np.int32), self.sizes), self.ids[:-1])
         self._columns: dict[tuple[str, int], _Column] = {}
         for name in sorted({name for collector in collectors for name in collector.references}):
             self._add_references(name, [collector.references.pop(name, None) for collector in collectors])

@@ -31,8 +31,6 @@ _LOADER_VERSION = 3
 _READ_ATTEMPTS = 3
 # Parsing holds the interpreter's lock and writing does not, so a few threads beyond the server's cores keep it busy.
 _SPARE_THREADS = 2
-# Each holds a group of files in memory, and more would only wait for that lock.
-_MOST_THREADS = 8
 # Small files are loaded in groups of about this size.
 _GROUP_BYTES = 1_000_000
 _GROUP_FILES = 100
@@ -172,7 +170,7 @@ class _Run:
 
     def load_all(self, sizes: dict[Source, int]) -> dict[str, Loaded]:
         self._progress.start(f"Loading {len(sizes):,} file{'s' * (len(sizes) > 1)}", sum(sizes.values()))
-        pool = ThreadPoolExecutor(min(self._store.cores + _SPARE_THREADS, _MOST_THREADS))
+        pool = ThreadPoolExecutor(self._store.cores + _SPARE_THREADS)
         try:
             futures = [pool.submit(self._load, group) for group in _groups(sizes)]
             outcomes = [outcome for future in as_completed(futures) for outcome in future.result()]

@@ -63,6 +63,9 @@ class LoadGroup:
             for key, content in contents.items()
         )
         self._writer.facts({key: content.facts for key, content in contents.items()})
+        for content in contents.values():
+            # Measuring needs the memory.
+            content.facts.poly_edges.clear()
         self._writer.entities({key: content.entities.all for key, content in contents.items()})
         self._writer.deviations({key: content.deviations for key, content in contents.items()})
         geometry = {key: content.geometry for key, content in contents.items()}

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import accumulate, chain, count, groupby, islice, repeat
 from operator import itemgetter
-from typing import Any
+from typing import Any, TypeVar
 
 from ..errors import TooLargeError
 from ..part21.values import Deviation
@@ -15,6 +15,8 @@ from ..store.models import UPDATE_INSTANCES
 from .chunks import Chunk, Links, Nodes
 from .derive.facts import Facts, Properties, Relationship
 from .entities import EntityUse
+
+T = TypeVar("T")
 
 _ROWS = 20_000
 _POLY_EDGES = 5000
@@ -71,12 +73,13 @@ MATCH (document:Instance {{_model: model.key, _id: row}}) USING INDEX SEEK docum
 CREATE (model)-[:HAS_EXTERNAL_REFERENCE]->(document)
 """
 _CREATE_POLY_EDGES = f"""{_ROWS_OF_MODELS}
-CREATE (model)-[:HAS_POLY_EDGE]->(edge:PolyEdge)
-WITH model.key AS key, edge, row
-UNWIND row AS link
-MATCH (node:Instance {{_model: key, _id: link[0]}}) USING INDEX SEEK node:Instance(_model, _id)
-FOREACH (use IN link[1..] | CREATE (node)-[new:USES_EDGE]->(edge) SET new = use)
-FOREACH (end IN CASE size(link) WHEN 1 THEN [node] END | CREATE (edge)-[:ENDS_AT]->(end))
+MATCH (start:Instance {{_model: model.key, _id: row[0][0]}}) USING INDEX SEEK start:Instance(_model, _id)
+MATCH (end:Instance {{_model: model.key, _id: row[0][1]}}) USING INDEX SEEK end:Instance(_model, _id)
+CREATE (model)-[:HAS_POLY_EDGE]->(edge:PolyEdge), (edge)-[:ENDS_AT]->(start), (edge)-[:ENDS_AT]->(end)
+WITH model, edge, row
+UNWIND row[1] AS use
+MATCH (face:Instance {{_model: model.key, _id: use[0]}}) USING INDEX SEEK face:Instance(_model, _id)
+CREATE (face)-[:USES_EDGE {{forward: use[1], start: row[0][0], end: row[0][1], face_sets: use[2]}}]->(edge)
 """
 
 
@@ -104,22 +107,14 @@ class Writer:
 
     def relationships(self, relationships: Iterable[tuple[str, Iterable[Relationship]]]) -> None:
         """Between instances that are already written, for each key."""
-        rows = chain.from_iterable(zip(repeat(key), own) for key, own in relationships)
-        while some := list(islice(rows, _ROWS)):
-            in_halves(some, self._relationships)
+        _in_parts(chain.from_iterable(zip(repeat(key), own) for key, own in relationships), self._relationships, _ROWS)
 
     def facts(self, facts: Mapping[str, Facts]) -> None:
-        values = [[key, *item] for key, own in facts.items() for item in own.instances.items()]
-        for start in range(0, len(values), _ROWS):
-            in_halves(values[start : start + _ROWS], lambda some: self._heavy(UPDATE_INSTANCES, rows=list(some)))
-        documents = [(key, document) for key, own in facts.items() for document in own.external_references]
+        values = ([key, *item] for key, own in facts.items() for item in own.instances.items())
+        _in_parts(values, lambda some: self._heavy(UPDATE_INSTANCES, rows=list(some)), _ROWS)
+        documents = ((key, document) for key, own in facts.items() for document in own.external_references)
         self._rows(_CREATE_EXTERNAL_REFERENCES, documents)
-        # Each row lists an edge's two ends, and then its faces, each with the properties of its use.
-        edges = [
-            (key, [(start,), (end,), *uses])
-            for key, own in facts.items()
-            for (start, end), uses in own.poly_edges.items()
-        ]
+        edges = ((key, edge) for key, own in facts.items() for edge in own.poly_edges.items())
         self._rows(_CREATE_POLY_EDGES, edges, _POLY_EDGES)
 
     def entities(self, entities: Mapping[str, Iterable[EntityUse]]) -> None:
@@ -137,12 +132,11 @@ class Writer:
         with self._store.write_slot():
             self._store.write(query, **parameters)
 
-    def _rows(self, query: str, rows: Sequence[tuple[str, Any]], size: int = _ROWS) -> None:
+    def _rows(self, query: str, rows: Iterable[tuple[str, Any]], size: int = _ROWS) -> None:
         def write(some: Sequence[tuple[str, Any]]) -> None:
             self._heavy(query, rows={key: [row for _, row in own] for key, own in groupby(some, lambda row: row[0])})
 
-        for start in range(0, len(rows), size):
-            in_halves(rows[start : start + size], write)
+        _in_parts(rows, write, size)
 
     def _nodes(self, key: str, group: list[Nodes]) -> None:
         try:
@@ -172,6 +166,12 @@ class Writer:
             for type_, some in by_type.items()
         ]
         self._heavy(_CREATE_RELATIONSHIPS, ends=ends, links=links)
+
+
+def _in_parts(rows: Iterable[T], write: Callable[[Sequence[T]], None], size: int) -> None:
+    rows = iter(rows)
+    while some := list(islice(rows, size)):
+        in_halves(some, write)
 
 
 def _columns(key: str, nodes: Nodes) -> dict[str, Any]:

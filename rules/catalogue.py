@@ -65,7 +65,10 @@ class Rule:
     @cached_property
     def screen(self) -> Screen | None:
         mark = _EXAMINED.search(self.cypher)
-        return mark and Screen(self.cypher[: mark.start()], mark[1], mark[2] or "true")
+        # In a user's rule the line alone may be a mere comment, and without a filter every row is counted anyway.
+        if not mark or (self.group == "own" and not mark[2]):
+            return None
+        return Screen(self.cypher[: mark.start()], mark[1], mark[2] or "true")
 
     @cached_property
     def version(self) -> str:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Hashable, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence, Set
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 
+from ..errors import TooLargeError
 from ..measurements.collisions import ensure_collisions
 from ..measurements.propositions import GEOMETRY_VERSION, ensure_tested
 from ..progress import Progress
@@ -25,6 +27,7 @@ _GROUP_INSTANCES = 2_000_000
 _GROUP_MODELS = 1000
 _GEOMETRY_CLAIMS = frozenset({"manifold_surface_shape_representation", "non_manifold_surface_shape_representation"})
 
+# By key and then by rule id, or from `run_rules` the other way round.
 Outcomes = dict[str, dict[str, Outcome]]
 
 
@@ -119,9 +122,15 @@ def _run(store: Store, due: Mapping[str, Sequence[Rule]], settings: Settings, pr
     fresh: Outcomes = {key: {} for key in due}
     pool = ThreadPoolExecutor(store.cores)
 
-    def submit(*, geometry: bool) -> list[Future[dict[str, dict[str, Outcome]]]]:
+    def submit(*, geometry: bool) -> dict[Future[Outcomes], Callable[[], Outcomes]]:
         chosen = ((rules, keys) for (waits, _, keys), rules in jobs.items() if waits == geometry)
-        return [pool.submit(run_rules, store, rules, keys, settings) for rules, keys in chosen]
+        return {pool.submit(job): job for job in (partial(run_rules, store, *each, settings) for each in chosen)}
+
+    def record(by_rule: Outcomes) -> None:
+        for id_, by_key in by_rule.items():
+            for key, outcome in by_key.items():
+                fresh[key][id_] = outcome
+            progress.advance(len(keys_of[id_][1]))
 
     try:
         futures = submit(geometry=False)
@@ -130,11 +139,16 @@ def _run(store: Store, due: Mapping[str, Sequence[Rule]], settings: Settings, pr
             ensure_tested(store, keys, all_faces=settings.tests_every_face)
         if keys := [key for key, rules in due.items() if any(rule.reads_collisions for rule in rules)]:
             ensure_collisions(store, keys)
-        for future in as_completed(futures + submit(geometry=True)):
-            for id_, by_key in future.result().items():
-                for key, outcome in by_key.items():
-                    fresh[key][id_] = outcome
-                progress.advance(len(keys_of[id_][1]))
+        futures |= submit(geometry=True)
+        crowded_out: list[Callable[[], Outcomes]] = []
+        for future in as_completed(futures):
+            if isinstance(future.exception(), TooLargeError):
+                crowded_out.append(futures[future])
+            else:
+                record(future.result())
+        # The others may have taken the memory.
+        for job in crowded_out:
+            record(job())
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
     return fresh

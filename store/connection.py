@@ -26,6 +26,8 @@ Parameters = Mapping[str, Any]
 _LANGUAGE = "CYPHER 5 "
 # A shared server does not tell how many cores it has, and others use them too.
 _SHARED_CORES = 4
+# More queries at once would crowd the private server's heap, and the client could not feed them.
+_MOST_CORES = 8
 _OUT_OF_MEMORY = re.compile("OutOfMemory|TransactionMemoryLimit")
 _BROKEN = re.compile("DatabaseUnavailable|Transaction(Commit|Start)Failed|TransactionLogError|critical error")
 
@@ -55,7 +57,7 @@ class Store:
     def __init__(self, address: Address) -> None:
         self.address = address
         # How many queries the server can work on at once.
-        self.cores = usable_cores() if address.home else _SHARED_CORES
+        self.cores = min(usable_cores(), _MOST_CORES) if address.home else _SHARED_CORES
         # More heavy writes than that only starve its compiler and each other.
         self._write_slots = threading.Semaphore(self.cores)
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()  # pyright: ignore[reportUnknownMemberType]

@@ -12,14 +12,13 @@ from .connection import Row, Store
 
 # Queries that only read, with parameters that match nothing. A plan is kept for a text and its parameters' types.
 Queries = Iterable[tuple[str, Row]]
-# One core is left to the work itself, and beyond a few the planners only wait for Java's compiler.
-_MOST_THREADS = 4
 
 
 @contextlib.contextmanager
 def planning_ahead(store: Store) -> Generator[Callable[[Queries], None]]:
     """Gives a function that takes queries, from any thread. Those not begun by the end are dropped."""
-    pool = ThreadPoolExecutor(min(max(store.cores - 1, 1), _MOST_THREADS))
+    # One core is left to the work itself.
+    pool = ThreadPoolExecutor(max(store.cores - 1, 1))
     known: set[str] = set()
     lock = threading.Lock()
 

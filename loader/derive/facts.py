@@ -9,6 +9,7 @@ from typing import Any
 Properties = dict[str, Any]
 # The ids of its ends, with its type between them, and its properties.
 Relationship = tuple[int, str, int, Properties | None]
+PolyEdgeUse = tuple[int, bool | None, list[int]]
 
 
 @dataclass(slots=True)
@@ -17,7 +18,7 @@ class Facts:
 
     model: Properties = field(default_factory=Properties)
     instances: dict[int, Properties] = field(default_factory=lambda: defaultdict(dict))
-    # For the two ends of each PolyEdge, the faces that use it, each with the properties of its USES_EDGE.
-    poly_edges: dict[tuple[int, int], list[tuple[int, Properties]]] = field(default_factory=lambda: defaultdict(list))
+    # For the two ends of each PolyEdge, its uses: the face, `forward` and `face_sets`.
+    poly_edges: dict[tuple[int, int], list[PolyEdgeUse]] = field(default_factory=lambda: defaultdict(list))
     # The documents that stand for other files.
     external_references: list[int] = field(default_factory=list[int])

@@ -4,10 +4,14 @@ from __future__ import annotations
 
 import contextlib
 from array import array
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import chain, repeat
 from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 _FOLLOWED = frozenset(
     """
@@ -20,38 +24,56 @@ _FOLLOWED = frozenset(
     uncertainty unit_component units used_representation voids
     """.split()  # noqa: SIM905
 )
-# Geometry and topology are most of a file, and their names would fill the memory.
-_BULK = frozenset({"geometric_representation_item", "topological_representation_item"})
-_BULK_VALUES = ("orientation", "scale")
-_VALUES = (*_BULK_VALUES, "assigned_id", "id", "name", "prefix", "reference_designator", "source_id", "value_component")
+_VALUES = ("assigned_id", "orientation", "prefix", "reference_designator", "scale", "source_id", "value_component")
+# Nearly every instance has a name, and all of them would fill the memory.
+_NAMES = ("id", "name")
+_NAMED = frozenset({"assembly_component_usage", "document", "mapped_item", "named_unit"})
 _NO_INDEX = -1
 
 
-class Outline:
-    """Instances are known by their ids. Nothing may be added once something has been asked.
+class Lookup:
+    """The numbers that go with each id, found by bisection. Dictionaries would take ten times the memory."""
 
-    The ids wait in arrays, and a dictionary is made of them only for what is asked.
-    """
+    def __init__(self, ids: ArrayLike, numbers: ArrayLike, ranks: ArrayLike) -> None:
+        """All three are (n,). The numbers of one id are in the order of their `ranks`."""
+        order = np.lexsort((np.asarray(ranks), np.asarray(ids)))
+        self.ids, self._numbers = (array("q", np.asarray(each, np.int64)[order].tobytes()) for each in (ids, numbers))
+
+    def all(self, id_: int) -> Sequence[int]:
+        start = bisect_left(self.ids, id_)
+        if start == len(self.ids) or self.ids[start] != id_:
+            return ()
+        is_one = start + 1 == len(self.ids) or self.ids[start + 1] != id_
+        return self._numbers[start : start + 1 if is_one else bisect_right(self.ids, id_, start)]
+
+    def first(self, id_: int) -> int | None:
+        at = bisect_left(self.ids, id_)
+        return self._numbers[at] if at < len(self.ids) and self.ids[at] == id_ else None
+
+
+_NOTHING = Lookup([], [], [])
+
+
+class Outline:
+    """Instances are known by their ids. Nothing may be added once something has been asked."""
 
     def __init__(self) -> None:
         # For each label, the ids of its instances in some arrays.
         self._ids: dict[str, list[array[int]]] = defaultdict(list)
         self._columns: dict[str, tuple[array[int], list[Any]]] = defaultdict(lambda: (array("q"), []))
         # For each attribute: sources, targets and indexes.
-        self._references: dict[str, list[array[int]]] = defaultdict(lambda: [array("q") for _ in range(3)])
+        self._references: dict[str, list[array[int]]] = defaultdict(lambda: list(map(array, "qqi")))
         self._members: dict[tuple[str, ...], set[int]] = {}
-        self._values: dict[str, dict[int, Any]] = {}
-        self._steps: dict[str, Mapping[int, Sequence[int]]] = {}
-        self._pairs: dict[str, set[tuple[int, ...]]] = {}
-        self._singles: dict[str, dict[int, int]] = {}
+        self._rows: dict[str, Lookup] = {}
+        self._steps: dict[str, Lookup] = {}
+        self._singles: dict[str, Lookup] = {}
 
     def add_instances(self, labels: Sequence[str], ids: Sequence[int], properties: Mapping[str, Sequence[Any]]) -> None:
         """`properties` holds a column for each property, named as in the graph."""
         packed = array("q", ids)
         for label in labels:
             self._ids[label].append(packed)
-        is_bulk = not _BULK.isdisjoint(labels) and "mapped_item" not in labels
-        for name in properties.keys() & (_BULK_VALUES if is_bulk else _VALUES):
+        for name in properties.keys() & (_VALUES if _NAMED.isdisjoint(labels) else _VALUES + _NAMES):
             owners, values = self._columns[name]
             owners.extend(packed)
             values.extend(properties[name])
@@ -73,10 +95,12 @@ class Outline:
 
     def value(self, instance: int | None, attribute: str) -> Any:
         """As the graph stores it, or None."""
-        if attribute not in self._values:
-            assert attribute in _VALUES
-            self._values[attribute] = dict(zip(*self._columns[attribute], strict=True))
-        return None if instance is None else self._values[attribute].get(instance)
+        assert attribute in _VALUES or attribute in _NAMES
+        owners, values = self._columns[attribute]
+        if attribute not in self._rows:
+            self._rows[attribute] = Lookup(owners, np.arange(len(owners)), owners) if owners else _NOTHING
+        row = None if instance is None else self._rows[attribute].first(instance)
+        return None if row is None else values[row]
 
     def text(self, instance: int | None, attribute: str) -> str | None:
         """The value as text, if it is no list. A damaged file may hold any kind of value."""
@@ -90,17 +114,12 @@ class Outline:
             return float(self.text(instance, attribute) or "")
         return None
 
-    def step(self, step: str) -> Mapping[int, Sequence[int]]:
-        """What each instance refers to by an attribute, in order. With `<` before that, what refers to each."""
+    def step(self, step: str) -> Lookup:
+        """What each instance refers to by an attribute, in order. With `<` before that, what refers to each, by id."""
         if step not in self._steps:
             sources, targets, indexes = self._references_by(step.removeprefix("<"))
-            if step.startswith("<"):
-                self._steps[step] = _grouped(sorted(zip(targets, sources, strict=True)))
-            elif max(indexes, default=_NO_INDEX) == _NO_INDEX:
-                self._steps[step] = dict(zip(sources, zip(targets), strict=True))
-            else:
-                order = sorted(range(len(indexes)), key=indexes.__getitem__)
-                self._steps[step] = _grouped((sources[row], targets[row]) for row in order)
+            columns = (targets, sources, sources) if step.startswith("<") else (sources, targets, indexes)
+            self._steps[step] = Lookup(*columns) if sources else _NOTHING
         return self._steps[step]
 
     def follow(self, start: int | None, *steps: str) -> list[int]:
@@ -108,31 +127,24 @@ class Outline:
         ends = [] if start is None else [start]
         for step in steps:
             ways = list(map(self.step, step.split("|")))
-            ends = [further for end in ends for way in ways for further in way.get(end, ())]
+            ends = [further for end in ends for way in ways for further in way.all(end)]
         return ends
 
     def first(self, start: int | None, *steps: str) -> int | None:
         return next(iter(self.follow(start, *steps)), None)
 
     def refers(self, source: int | None, attribute: str, target: int) -> bool:
-        if attribute not in self._pairs:
-            self._pairs[attribute] = set(zip(*self._references_by(attribute)[:2], strict=True))
-        return (source, target) in self._pairs[attribute]
+        sources = self.step(f"<{attribute}").all(target)
+        return source is not None and source in sources[(at := bisect_left(sources, source)) : at + 1]
 
-    def single(self, attribute: str) -> dict[int, int]:
+    def single(self, attribute: str) -> Lookup:
         """What each instance refers to, unless it lists several. Through such lists the paths could be countless."""
         if attribute not in self._singles:
-            rows = zip(*self._references_by(attribute), strict=True)
-            self._singles[attribute] = {source: target for source, target, index in rows if index == _NO_INDEX}
+            sources, targets, indexes = map(np.asarray, self._references_by(attribute))
+            alone = indexes == _NO_INDEX
+            self._singles[attribute] = Lookup(sources[alone], targets[alone], indexes[alone])
         return self._singles[attribute]
 
     def _references_by(self, attribute: str) -> list[array[int]]:
         assert attribute in _FOLLOWED
         return self._references[attribute]
-
-
-def _grouped(pairs: Iterable[tuple[int, int]]) -> dict[int, list[int]]:
-    groups: dict[int, list[int]] = defaultdict(list)
-    for key, member in pairs:
-        groups[key].append(member)
-    return groups

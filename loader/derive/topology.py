@@ -19,7 +19,7 @@ class Topology:
             "oriented_open_shell", "oriented_closed_shell", "connected_face_sub_set"
         )
         self._unwrap_face, self._unwrap_path, self._unwrap_edge = map(self._unwrapper, ("face", "path", "edge"))
-        holders = {holder for step in _TO_FACE_SETS.split("|") for holder in outline.step(step)} | self._face_sets
+        holders = {holder for step in _TO_FACE_SETS.split("|") for holder in outline.step(step).ids} | self._face_sets
         # For each representation, the shells of its own solids and surface models.
         self.face_sets_of = {
             representation: self._face_sets_below(holders.intersection(outline.follow(representation, "items")))
@@ -56,25 +56,25 @@ class Topology:
         outline = self._outline
         starts, ends = outline.step("edge_start"), outline.step("edge_end")
         vertices: list[int] = []
-        for bound in outline.step("bounds").get(face, ()):
+        for bound in outline.step("bounds").all(face):
             sense = _times(True, outline.value(bound, "orientation"))
-            for loop in outline.step("bound").get(bound, ()):
-                vertices += outline.step("loop_vertex").get(loop, ())
+            for loop in outline.step("bound").all(bound):
+                vertices += outline.step("loop_vertex").all(loop)
                 if face in outline.instances("oriented_face"):
                     continue
                 path, along = self._unwrap_path(loop, sense)
-                for listed in () if path is None else outline.step("edge_list").get(path, ()):
+                for listed in () if path is None else outline.step("edge_list").all(path):
                     edge, forward = self._unwrap_edge(listed, along)
                     if edge is not None:
-                        start, end = starts.get(edge, ()), ends.get(edge, ())
-                        vertices += (*start, *end)
-                        use = _use(forward, start[0] if start else None, end[0] if end else None, face_sets)
+                        own = starts.all(edge), ends.all(edge)
+                        vertices += (*own[0], *own[1])
+                        start, end = (each[0] if each else None for each in own)
+                        use = {"forward": forward, "start": start, "end": end, "face_sets": face_sets}
                         yield face, "USES_EDGE", edge, use
                 if loop in outline.instances("poly_loop"):
                     vertices += (points := outline.follow(loop, "polygon"))
                     for a, b in zip(points, points[1:] + points[:1], strict=True):
-                        side = min(a, b), max(a, b)
-                        facts.poly_edges[side].append((face, _use(_times(sense, a <= b), *side, face_sets)))
+                        facts.poly_edges[min(a, b), max(a, b)].append((face, _times(sense, a <= b), face_sets))
         shared = {"face_sets": face_sets}
         yield from ((face, "HAS_VERTEX", vertex, shared) for vertex in dict.fromkeys(vertices))
 
@@ -90,7 +90,7 @@ class Topology:
                 if instance in seen:
                     return None, None
                 seen.add(instance)
-                instance, forward = elements.get(instance), _times(forward, outline.value(instance, "orientation"))
+                instance, forward = elements.first(instance), _times(forward, outline.value(instance, "orientation"))
             return instance, forward
 
         return unwrap
@@ -99,7 +99,3 @@ class Topology:
 def _times(forward: bool | None, orientation: object) -> bool | None:
     """None if either is not a boolean."""
     return forward == orientation if forward is not None and isinstance(orientation, bool) else None
-
-
-def _use(forward: bool | None, start: int | None, end: int | None, face_sets: list[int]) -> dict[str, object]:
-    return {"forward": forward, "start": start, "end": end, "face_sets": face_sets}

@@ -79,7 +79,8 @@ class Units:
             if unit in outline.instances("si_unit"):
                 base, prefix = _BASES.get(outline.text(unit, "name") or ""), _PREFIXES.get(outline.text(unit, "prefix"))
                 return None if base is None or prefix is None else math.prod(factors, start=10.0 ** (base + prefix))
-            unit = outline.single("conversion_factor").get(unit, outline.single("unit_component").get(unit))
+            measure = outline.single("conversion_factor").first(unit)
+            unit = outline.single("unit_component").first(unit) if measure is None else measure
         return None
 
     def _context(self, context: int) -> _Context:

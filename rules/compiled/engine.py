@@ -21,6 +21,9 @@ from .catalogue import CompiledRule, rules_of
 from .running import Run, in_parallel
 from .survey import SUMMARIES, Survey, agreeing, survey, written_keys
 
+# A rule that finds no memory is not evaluated, so more at once could change the result.
+_THREADS = 2
+
 
 @dataclass
 class Judged:
@@ -63,7 +66,7 @@ def evaluate_compiled(
         for rule in _applying(schema, summary):
             (own.rules if rule.id in selected[key] else own.skipped).append(rule)
         by_schema[schema].append(summary | {"instances": readable[key]["instances"]})
-    pool = ThreadPoolExecutor(store.cores)
+    pool = ThreadPoolExecutor(_THREADS)
     try:
         for schema, summaries in by_schema.items():
             _evaluate(store, schema, summaries, judged, pool, progress, afresh)

@@ -1,5 +1,6 @@
 """The start of a rule decides for which models the rest is run, and is planned while the files load."""
 
+import threading
 from dataclasses import replace
 
 import pytest
@@ -7,7 +8,8 @@ from step_builder import cube, tee
 
 from processes import wait_until
 from stepgraph import Settings
-from stepgraph.errors import RuleError
+from stepgraph.errors import RuleError, TooLargeError
+from stepgraph.rules import engine
 from stepgraph.rules.check import Checker
 from stepgraph.rules.runner import query_of, run_rules
 from stepgraph.rules.screens import company
@@ -82,3 +84,21 @@ def test_a_query_is_planned_ahead_once_and_its_error_is_left_for_later(store, re
         plan([("RETURN 1 +", {}), ("RETURN $a", {"a": 1}), ("RETURN $a", {"a": 2}), ("RETURN 3", {})])
         wait_until(lambda: len(reads) >= 3)
     assert sorted(query for query, _ in reads) == ["RETURN $a", "RETURN 1 +", "RETURN 3"]
+
+
+def test_the_line_alone_is_a_comment_in_the_rule_of_a_user(check, tmp_path):
+    (rule := tmp_path / "mine.cypher").write_text(
+        "// id: mine\n// severity: error\n// title: Mine\n\n"
+        "// examined: faces\nMATCH (subject:face) RETURN subject, null AS finding"
+    )
+    assert check(cube(), rules=[rule], select=["mine"]).examined == {"mine": 6}
+
+
+def test_a_rule_that_found_no_memory_beside_others_runs_again_alone(check, monkeypatch):
+    def crowded(*arguments):
+        if threading.current_thread() is not threading.main_thread():
+            raise TooLargeError("no memory")
+        return run_rules(*arguments)
+
+    monkeypatch.setattr(engine, "run_rules", crowded)
+    assert [finding.rule for finding in check(tee()).findings] == [EDGE]
