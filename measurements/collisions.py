@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
 from ..store.connection import Store, Transaction
 from ..store.models import MODELS_BY_KEY
-from ..store.waiting import as_completed
+from ..store.waiting import in_threads
 from .upkeep import MEASUREMENT_VERSION
 
 # The server reads one model while numpy works on another.
@@ -37,12 +36,7 @@ def ensure_collisions(store: Store, keys: Sequence[str]) -> None:
         store.transact(partial(_record, key, *_find(store, key)))
 
     due = store.read(_DUE, keys=list(keys), version=MEASUREMENT_VERSION)
-    pool = ThreadPoolExecutor(_THREADS)
-    try:
-        for future in as_completed([pool.submit(examine, row["key"]) for row in due]):
-            future.result()
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+    in_threads(_THREADS, examine, [row["key"] for row in due])
 
 
 def _find(store: Store, key: str) -> tuple[list[list[Any]], str | None]:

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 
 from ..store.connection import Row, Store, in_halves
-from ..store.waiting import as_completed
+from ..store.waiting import in_threads
 from .fingerprints import Trace, give_fingerprints, place_of, wording_of
 from .results import Finding
 from .runner import Outcome, as_point
@@ -101,13 +100,8 @@ def _look_up(store: Store, query: str, wanted: Iterable[tuple[str, int]]) -> dic
     def read(some: Iterable[tuple[str, int]]) -> None:
         rows.update({(row["key"], row["id"]): row for row in store.read(query, subjects=list(map(list, some)))})
 
-    pool = ThreadPoolExecutor(store.cores)
-    try:
-        chunks = (subjects[start : start + _CHUNK] for start in range(0, len(subjects), _CHUNK))
-        for future in as_completed([pool.submit(in_halves, chunk, read) for chunk in chunks]):
-            future.result()
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+    chunks = (subjects[start : start + _CHUNK] for start in range(0, len(subjects), _CHUNK))
+    in_threads(store.cores, lambda chunk: in_halves(chunk, read), chunks)
     return rows
 
 
