@@ -9,13 +9,13 @@
 // remedy: List it in the shape representation of a product, or delete it.
 // needs: solid_model shell_based_surface_model face_based_surface_model tessellated_solid tessellated_shell
 
-WITH [(model)-[:HAS_ENTITY]->(entity) | entity] AS entities WHERE model.complete AND NOT
+MATCH (model)-[:HAS_ENTITY]->(entity)
+WHERE model.complete AND NOT
   // include: foreign
-WITH [entity IN entities WHERE entity.unknown IS NOT NULL | entity.name] AS unknown,
-  [entity IN entities WHERE any(label IN entity.labels WHERE label IN
+  AND any(label IN entity.labels WHERE label IN
     // include: bodies
-  )] AS entities
-WITH unknown, [entity IN entities | entity.name] AS names, reduce(n = 0, entity IN entities | n + entity.count) AS total
+  )
+WITH collect(entity.name) AS names, sum(entity.count) AS total WHERE total > 0
 CALL (model, names) {
   MATCH (definition:product_definition {_model: model.key})
   USING INDEX SEEK definition:product_definition(_model)
@@ -24,28 +24,32 @@ CALL (model, names) {
     // include: is-geometry
   ) AS some
 }
-CALL (model, names, total, reached, some, unknown) {
-  UNWIND reached AS subject
-  RETURN subject, null AS finding
-  UNION ALL
+CALL (model, names, total, reached) {
   // The counts spare a sound model the pass over its instances.
   UNWIND [key IN [model.key] WHERE size(reached) < total] AS key
-  MATCH (subject:Instance {_model: key})
-  USING INDEX SEEK subject:Instance(_model, _id)
-  WHERE subject._id IS NOT NULL AND subject._entity IN names AND NOT subject IN reached
-  WITH subject, [(subject)<-[use]-(user) WHERE type(use) <> 'geometric_link' | user] AS users
-  // An operand, or the parent of a replica, goes with the item that is made from it.
-  WHERE none(user IN users WHERE user:representation_item&!styled_item)
-  WITH subject, [user IN users WHERE user:representation] AS holders
-  RETURN subject, {
-    message: '{subject} (' + subject._entity + ') is in ' +
-      CASE holders WHEN [] THEN 'no representation' ELSE '{related}, which no product reaches' END +
-      ', so importers drop it',
-    related: holders,
-    undecided: EXISTS {
-      (subject)<-[:items*0..1]-()<-[*0..1]-()-[:definition*0..2]->(other) WHERE other._entity IN unknown
-    },
-    severity: CASE WHEN some THEN 'warning' END
-  } AS finding
+  MATCH (body:Instance {_model: key})
+  USING INDEX SEEK body:Instance(_model, _id)
+  WHERE body._id IS NOT NULL AND body._entity IN names AND NOT body IN reached
+  // An operand, or the parent of a replica, goes with the item that is made from it. A mesh only pictures it.
+  WITH body WHERE NOT EXISTS {
+    (body)<-[use]-(user) WHERE NOT type(use) IN ['geometric_link', 'PICTURES']
+      AND user:representation_item&!styled_item
+  }
+  RETURN collect(body) AS unreached
 }
-RETURN subject, finding
+UNWIND [true, false] AS isReached
+UNWIND CASE WHEN isReached THEN reached ELSE unreached END AS subject
+// examined: subject
+WITH * WHERE NOT isReached
+WITH *, [(subject)<-[use]-(user) WHERE type(use) <> 'geometric_link' AND user:representation | user] AS holders,
+  [(model)-[:HAS_ENTITY]->(entity) WHERE entity.unknown IS NOT NULL | entity.name] AS unknown
+RETURN subject, {
+  message: '{subject} (' + subject._entity + ') is in ' +
+    CASE holders WHEN [] THEN 'no representation' ELSE '{related}, which no product reaches' END +
+    ', so importers drop it',
+  related: holders,
+  undecided: EXISTS {
+    (subject)<-[:items*0..1]-()<-[*0..1]-()-[:definition*0..2]->(other) WHERE other._entity IN unknown
+  },
+  severity: CASE WHEN some THEN 'warning' END
+} AS finding

@@ -4,6 +4,7 @@ import pytest
 from assemblies import group, holding, mapped, part, refer, relate
 from rule_cases import Cases, Expected
 from step_builder import Raw, Step
+from tessellations import tessellated, triangulated
 
 from stepgraph.rules.runner import parameters_of, query_of
 from stepgraph.store.read_only import operators
@@ -109,6 +110,13 @@ def one_solid_of_two_is_not_reached(s, way):
         s.add("representation_relationship", "", "", drawing, main)
     elif way == "maps_the_part":
         shape(s, lost, mapped(s, main))
+    return Expected({f"{UNREACHED} warning": [lost]}, [EMPTY])
+
+
+@cases.add
+def solid_that_only_its_mesh_names(s):
+    lost = solid(s)
+    tessellated(s, triangulated(s), link=lost)
     return Expected({f"{UNREACHED} warning": [lost]}, [EMPTY])
 
 
