@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,23 +30,20 @@ DEFINITIONS = """
 UNWIND $keys AS key
 MATCH (definition:product_definition {_model: key}) USING INDEX SEEK definition:product_definition(_model)
 OPTIONAL MATCH (definition)-[:formation]->()-[:of_product]->(product)
-CALL (key, definition, product) {
-  MATCH (product)-[link:HAS_COMPONENT]->(part)
-  MATCH (usage:Instance {_model: key, _id: link.occurrence}) USING INDEX SEEK usage:Instance(_model, _id)
-  WHERE definition IN [(usage)-[:relating_product_definition]->(own) | own]
-    + [(usage)<-[:items]-()<-[:HAS_SHAPE]-(own) | own]
-  WITH link, usage, [(usage)-[:related_product_definition]->(named) WHERE named:product_definition | named._id]
-    + [(part)<-[:of_product]-()<-[:formation]-(any)<-[:MADE_OF]-(definition) | any._id] AS components
-  ORDER BY link.occurrence
-  RETURN collect([components[0], link.occurrence, link.quantity, link.rotation,
-    link.location, EXISTS { (usage)-[:PLACED_AT]->() }]) AS occurrences
-}
 RETURN key, collect([
-  definition._id, toStringOrNull(CASE WHEN product.name <> '' THEN product.name ELSE product.id END),
-  [(definition)-[:HAS_SHAPE]->(shape) | shape._id], occurrences,
-  [(definition)-[:RESOLVES_TO]->(other) | [other._model, other._id]],
-  any(hollow IN [(definition)-[:DEFINED_IN]->(document) | document._hollow] WHERE hollow)
+  definition._id, toStringOrNull(CASE WHEN product.name <> '' THEN product.name ELSE product.id END), product._id,
+  [(definition)-[link:HAS_SHAPE|MADE_OF|RESOLVES_TO|DEFINED_IN]->(end) | [type(link), end._model, end._id, end._hollow]]
 ]) AS definitions
+"""
+_OCCURRENCES = """
+UNWIND $products AS row
+MATCH (product:Instance {_model: row[0], _id: row[1]}) USING INDEX SEEK product:Instance(_model, _id)
+MATCH (product)-[link:HAS_COMPONENT]->(part)
+MATCH (usage:Instance {_model: row[0], _id: link.occurrence}) USING INDEX SEEK usage:Instance(_model, _id)
+RETURN row[0] AS key, row[1] AS product, collect([
+  link.occurrence, part._id, link.quantity, link.rotation, link.location, [(usage)<-[:items]-(shape) | shape._id],
+  [(usage)-[step:relating_product_definition|related_product_definition|PLACED_AT]->(end) | [type(step), end._id]]
+]) AS occurrences
 """
 SHAPES = """
 UNWIND $keys AS key
@@ -101,6 +99,14 @@ class Node:
     is_whole: bool = True
 
 
+class _Definition(NamedTuple):
+    product: int | None
+    # For each type of its derived relationships, the key and the id of their ends.
+    ends: dict[str, list[tuple[str, int]]]
+    # Whether it leaves its content to another file.
+    is_hollow: bool
+
+
 def read_files(store: Store, key: str) -> dict[str, str]:
     """The name of this model and of each that it refers to at any depth, by key."""
     return {row["key"]: row["name"] for row in store.read(_FILES, key=key)}
@@ -118,34 +124,67 @@ def read_assemblies(store: Store, keys: Sequence[str]) -> list[Node]:
                 sorted({b[0]: Body(*b) for b in some}.values()) for some in (solids, surfaces)
             )
             mapped[node], units[node] = sorted(items), millimetres or 1.0
-    definitions: dict[Node, list[Any]] = {}
-    for row in store.read(DEFINITIONS, keys=list(keys)):
-        for id_, name, *rest in row["definitions"]:
-            nodes[row["key"], id_] = node = Node(row["key"], id_, True, name or "")
-            definitions[node] = rest
+    definitions = _read_definitions(store, keys)
+    nodes |= {(node.key, node.instance): node for node in definitions}
     own_items: dict[str, dict[tuple[Node, int], Node]] = {}
-    for node, (shape_ids, occurrences, targets, is_hollow) in definitions.items():
-        shapes = {id_: nodes[node.key, id_] for id_ in sorted(shape_ids) if (node.key, id_) in nodes}
+    for node, definition in definitions.items():
+        shapes = {id_: nodes[key, id_] for key, id_ in sorted(definition.ends["HAS_SHAPE"]) if (key, id_) in nodes}
         inner = {
             (shape, item): shapes[id_] for shape in shapes.values() for item, id_ in mapped[shape] if id_ in shapes
         }
         own_items.setdefault(node.key, {}).update(inner)
-        others = [nodes[key, id_] for key, id_ in targets if (key, id_) in nodes]
-        node.is_whole = bool(others) or not is_hollow
+        others = [nodes[end] for end in definition.ends["RESOLVES_TO"] if end in nodes]
+        node.is_whole = bool(others) or not definition.is_hollow
         # A definition that has a shape of its own needs none from the file that it names.
-        parts = others if is_hollow else _distinct(set(shapes.values()) - set(inner.values()))
+        parts = others if definition.is_hollow else _distinct(set(shapes.values()) - set(inner.values()))
         node.uses = [Use(part, np.eye(3), np.zeros(3)) for part in parts]
-        for component, instance, quantity, rotation, location, is_placed in occurrences:
-            if part := nodes.get((node.key, component)):
-                # A placement that is not a plain one may also scale.
-                quantity = np.nan if is_placed and not location else quantity
-                place = np.reshape(rotation or [np.nan] * 9, (3, 3)), np.array(location or [np.nan] * 3)
-                node.uses.append(Use(part, *place, quantity, instance))
+    _add_occurrences(store, definitions)
     for key, items in own_items.items():
         instances = fetch_subgraph(store, key, [item for _, item in items], ["mapped_representation"])
         for (shape, item), inner in items.items():
             shape.uses.append(Use(inner, *_mapping(instances.get(item), units[inner], units[shape])))
     return list(nodes.values())
+
+
+def _read_definitions(store: Store, keys: Sequence[str]) -> dict[Node, _Definition]:
+    definitions: dict[Node, _Definition] = {}
+    for row in store.read(DEFINITIONS, keys=list(keys)):
+        # In a damaged file a definition may lead to several products.
+        for id_, name, product, links in {each[0]: each for each in row["definitions"]}.values():
+            ends: dict[str, list[tuple[str, int]]] = defaultdict(list)
+            for type_, key, end, _ in links:
+                ends[type_].append((key, end))
+            is_hollow = any(hollow for type_, _, _, hollow in links if type_ == "DEFINED_IN")
+            definitions[Node(row["key"], id_, True, name or "")] = _Definition(product, ends, is_hollow)
+    return definitions
+
+
+def _add_occurrences(store: Store, definitions: Mapping[Node, _Definition]) -> None:
+    """HAS_COMPONENT joins products. Its occurrence tells which of their definitions are meant."""
+    by_id = {(node.key, node.instance): node for node in definitions}
+    # By key, product, and the definition's own id or that of one of its shapes.
+    assemblies: dict[tuple[str, int | None, int], list[Node]] = defaultdict(list)
+    # By assembly and the component's product.
+    components: dict[tuple[Node, int | None], Node] = {}
+    for node, (product, ends, _) in definitions.items():
+        for component in filter(None, map(by_id.get, ends["MADE_OF"])):
+            components.setdefault((node, definitions[component].product), component)
+        if ends["MADE_OF"]:
+            for key, id_ in [(node.key, node.instance), *ends["HAS_SHAPE"]]:
+                assemblies[key, product, id_].append(node)
+    products = list({(key, product) for key, product, _ in assemblies if product is not None})
+    for row in store.read(_OCCURRENCES, products=products) if products else ():
+        key = row["key"]
+        for id_, part, quantity, rotation, location, shapes, steps in sorted(row["occurrences"], key=itemgetter(0)):
+            owners = shapes + [end for step, end in steps if step == "relating_product_definition"]
+            named = (by_id.get((key, end)) for step, end in steps if step == "related_product_definition")
+            component = next(filter(None, named), None)
+            # A placement that is not a plain one may also scale.
+            quantity = np.nan if not location and any(step == "PLACED_AT" for step, _ in steps) else quantity
+            place = np.reshape(rotation or [np.nan] * 9, (3, 3)), np.array(location or [np.nan] * 3)
+            for node in {node for owner in owners for node in assemblies.get((key, row["product"], owner), ())}:
+                if used := component or components.get((node, part)):
+                    node.uses.append(Use(used, *place, quantity, id_))
 
 
 def _distinct(shapes: Iterable[Node]) -> Iterator[Node]:

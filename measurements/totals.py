@@ -17,6 +17,7 @@ from ..geometry.evaluation.placements import lengths
 from ..geometry.ragged import Array
 from ..store.connection import Store, Transaction
 from ..store.models import MODELS_BY_KEY, UPDATE_INSTANCES, UPDATE_MODELS
+from ..store.waiting import in_threads
 from .assembly import DEFINITIONS, SHAPES, Body, Node, Use, bottom_up, read_assemblies, tops_of
 
 _MODELS_AT_ONCE = 500
@@ -55,25 +56,28 @@ _UNKNOWN = _Totals(np.full(3, np.nan), np.full(3, np.nan), np.full((2, 3), np.na
 def store_totals(store: Store, versions: Mapping[str, Sequence[str]]) -> None:
     """`versions` holds, for each model's key, those of the other files that it rests on. Each starts with a key."""
     keys = sorted(versions)
-    for start in range(0, len(keys), _MODELS_AT_ONCE):
-        some = keys[start : start + _MODELS_AT_ONCE]
-        below = {version.split()[0] for key in some for version in versions[key]}
-        nodes = read_assemblies(store, sorted(below.union(some)))
-        by_model: dict[str, list[Node]] = defaultdict(list)
-        for node in nodes:
-            by_model[node.key].append(node)
-        totals: dict[Node, _Totals] = defaultdict(lambda: _UNKNOWN)
-        models: list[Any] = []
-        with np.errstate(all="ignore"):
-            for node in bottom_up(nodes):
-                totals[node] = _add_up(node, totals)
-            for key in some:
-                tops = [Use(top, np.eye(3), np.zeros(3)) for top in tops_of(by_model[key])]
-                box = _add_up(Node(key, 0, True, uses=tops), totals).box
-                # What the rules found may rest on the old totals.
-                models.append([key, {"box": _stored(box.ravel()), "totalled": versions[key], "results": None}])
-        rows = [[key, n.instance, _properties(totals[n])] for key in some for n in by_model[key] if n.is_definition]
-        store.transact(partial(_write, models=models, rows=rows))
+    groups = (keys[start : start + _MODELS_AT_ONCE] for start in range(0, len(keys), _MODELS_AT_ONCE))
+    in_threads(store.cores, partial(_store_group, store, versions), groups)
+
+
+def _store_group(store: Store, versions: Mapping[str, Sequence[str]], keys: Sequence[str]) -> None:
+    below = {version.split()[0] for key in keys for version in versions[key]}
+    nodes = read_assemblies(store, sorted(below.union(keys)))
+    by_model: dict[str, list[Node]] = defaultdict(list)
+    for node in nodes:
+        by_model[node.key].append(node)
+    totals: dict[Node, _Totals] = defaultdict(lambda: _UNKNOWN)
+    models: list[Any] = []
+    with np.errstate(all="ignore"):
+        for node in bottom_up(nodes):
+            totals[node] = _add_up(node, totals)
+        for key in keys:
+            tops = [Use(top, np.eye(3), np.zeros(3)) for top in tops_of(by_model[key])]
+            box = _add_up(Node(key, 0, True, uses=tops), totals).box
+            # What the rules found may rest on the old totals.
+            models.append([key, {"box": _stored(box.ravel()), "totalled": versions[key], "results": None}])
+    rows = [[key, n.instance, _properties(totals[n])] for key in keys for n in by_model[key] if n.is_definition]
+    store.transact(partial(_write, models=models, rows=rows))
 
 
 def _write(tx: Transaction, models: list[Any], rows: list[Any]) -> None:
