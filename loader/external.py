@@ -28,6 +28,8 @@ RETURN model.key AS key, model.path AS path, model.linked AS linked,
     target: [(document)-[:RESOLVES_TO]->(target:Model) | target.key][0]
   }] AS references
 """
+# The server answers this from its counts.
+_ANY_REFERENCE = "MATCH ()-[link:HAS_EXTERNAL_REFERENCE]->() RETURN count(link) > 0 AS any"
 _BELOW = f"""
 UNWIND $keys AS key
 MATCH (top:Model {{key: key}}) USING INDEX SEEK top:Model(key)
@@ -114,6 +116,10 @@ def load_with_references(
         return loaded + load(list(members.values())) if members else loaded
 
     outcomes = load_whole(sources)
+    # Whoever stores the first reference links it to the models that are there by then.
+    if not store.read(_ANY_REFERENCE)[0]["any"]:
+        update_totals(store)
+        return outcomes
     tree = FolderTree([source.whole_file for source in sources])
     places: dict[tuple[str, int], Place] = {}
     models: dict[str, Row] = {}

@@ -38,6 +38,7 @@ WITH path, model, model.key AS key
 RETURN path, key, model.name AS name, model.readable AS readable, model.complete AS complete,
   model.instances AS instances, model.references AS references, model.faces AS faces, model.labels AS labels,
   model.length_unit AS length_unit, model.box AS box, model.open_face_sets <> [] AS is_open,
+  model.results IS NOT NULL AS has_results,
   [(model)-[:HAS_DEVIATION]->(deviation) WHERE NOT model.readable AND deviation.fatal
     | 'file.' + deviation.kind] AS causes,
   {REPRESENTATIONS} AS representations

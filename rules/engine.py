@@ -43,7 +43,8 @@ def evaluate(
     """`rules` holds the rules for each model's key. One that is removed meanwhile may lack outcomes."""
     distinct = {rule.id: rule for some in rules.values() for rule in some}
     versions = {rule.id: _version(rule, settings) for rule in distinct.values()}
-    stored = read_outcomes(store, [model["key"] for model in models], versions)
+    checked = [model["key"] for model in models if model["has_results"]]
+    stored = read_outcomes(store, checked, versions) if checked else {}
     outcomes: Outcomes = {}
     due: dict[str, list[Rule]] = {}
     nothing = Outcome()

@@ -18,6 +18,8 @@ MATCH (model:Model {key: modelKey}) USING INDEX SEEK model:Model(key)
 """
 # The rows of this variable are summaries, and each stands for its instances.
 _SUMMARY = "entity"
+# Rules that differ only by `$rule` share a plan if each has its own query. That pays for a text longer than this.
+_LONG = 1300
 
 
 class Screened(NamedTuple):
@@ -27,12 +29,11 @@ class Screened(NamedTuple):
 
 
 def company(rule: Rule) -> Hashable:
-    """Rules of one company run on the same models, so their query has the same text each time, and one plan.
-
-    A screen that asks for its rule's id stays alone, and shares its plan with those of the same text.
-    """
-    is_alone = not rule.screen or rule.group == "own" or "$rule" in rule.screen.cypher + rule.screen.condition
-    return rule.id if is_alone else (rule.needs, rule.reads_geometry)
+    """Rules of one company run on the same models, so their query has the same text each time, and one plan."""
+    if not rule.screen or rule.group == "own":
+        return rule.id
+    text = rule.screen.cypher + rule.screen.condition
+    return rule.id if "$rule" in text and len(text) > _LONG else (rule.needs, rule.reads_geometry)
 
 
 def own_model_only(rule: Rule, variable: str) -> str:
@@ -67,6 +68,9 @@ def _passes(rules: Sequence[Rule]) -> dict[tuple[str, str], dict[str, list[Rule]
     passes: dict[tuple[str, str], dict[str, list[Rule]]] = defaultdict(lambda: defaultdict(list))
     for rule in rules:
         assert rule.screen
-        start, variable, condition = rule.screen
+        # `$rule` can have only one value in a query. An id holds nothing that needs escaping.
+        start, variable, condition = (
+            text.replace("$rule", f"'{rule.id}'") if len(rules) > 1 else text for text in rule.screen
+        )
         passes[start, variable][condition].append(rule)
     return passes

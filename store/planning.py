@@ -17,8 +17,7 @@ Queries = Iterable[tuple[str, Row]]
 @contextlib.contextmanager
 def planning_ahead(store: Store) -> Generator[Callable[[Queries], None]]:
     """Gives a function that takes queries, from any thread. Those not begun by the end are dropped."""
-    # One core is left to the work itself.
-    pool = ThreadPoolExecutor(max(store.cores - 1, 1))
+    pool = ThreadPoolExecutor(store.cores)
     known: set[str] = set()
     lock = threading.Lock()
 

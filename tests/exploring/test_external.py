@@ -9,6 +9,7 @@ from step_builder import Ref, cube, tee
 
 from stepgraph import Settings
 from stepgraph.loader.sources import find_sources
+from stepgraph.store.connection import Transaction
 
 WHOLE = {"top": ("assembly", 1), "sub": ("assembly", 2), "nut": ("part", 6)}
 
@@ -65,6 +66,21 @@ def test_a_fault_in_a_file_below_fails_the_check_of_the_top(repository, files):
 def test_files_are_linked_in_any_order(repository, files, order):
     for number in order:
         assert len(repository._load(find_sources([files[number]]))) == 1
+    assert bill(repository) == WHOLE
+
+
+def test_a_repository_without_references_is_not_searched_for_them(repository, files, monkeypatch):
+    queries, run = [], Transaction.run
+
+    def noting(transaction, query, **parameters):
+        queries.append(query)
+        return run(transaction, query, **parameters)
+
+    monkeypatch.setattr(Transaction, "run", noting)
+    repository.load(files[2])
+    assert not any("document._names" in query for query in queries)
+    repository.load(files[0])
+    assert any("document._names" in query for query in queries)
     assert bill(repository) == WHOLE
 
 
@@ -201,5 +217,5 @@ def test_unchanged_links_cost_one_query(repository, store, files, tmp_path, monk
     for given in (tmp_path, files[0]):
         queries.clear()
         assert [each.action for each in repository.load(given)] == ["unchanged"] * 3
-        assert sum("EXTERNAL" in query for query in queries) == 1
+        assert sum("RESOLVES_TO" in query for query in queries) == 1
     assert read("MATCH (store:StepgraphStore) RETURN store.changed_at") == changed_at
