@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from itertools import accumulate, chain, count, groupby, islice, repeat
 from operator import itemgetter
 from typing import Any, TypeVar
@@ -169,9 +170,14 @@ class Writer:
 
 
 def _in_parts(rows: Iterable[T], write: Callable[[Sequence[T]], None], size: int) -> None:
+    """The server takes each part while the next is made. Two at once would wait for each other's locks."""
     rows = iter(rows)
-    while some := list(islice(rows, size)):
-        in_halves(some, write)
+    with ThreadPoolExecutor(1) as pool:
+        some = list(islice(rows, size))
+        while some:
+            writing = pool.submit(in_halves, some, write)
+            some = list(islice(rows, size))
+            writing.result()
 
 
 def _columns(key: str, nodes: Nodes) -> dict[str, Any]:
