@@ -5,16 +5,20 @@ from __future__ import annotations
 import dataclasses
 import gzip
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from pathlib import Path
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import msgspec
 from msgspec.structs import replace
 
 from . import drafts
 from .schema import Aggregate, Attribute, Entity, Schema
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 FOLDER = Path(__file__).parent / "dictionaries"
 SHORT_NAMES = FOLDER / "short_names.json.gz"
@@ -98,7 +102,14 @@ class Dictionary:
         self._preferred = preferred
         # A large select takes long to resolve, and each file would ask again.
         self._domains: dict[tuple[int, str | Aggregate], Domain | None] = {}
-        self.define = lru_cache(4096)(self._first_fitting)
+        self._caches: dict[Callable[..., Any], Any] = {}
+        self.define = self.cached(Dictionary._first_fitting)
+
+    def cached(self, function: Callable[Concatenate[Dictionary, P], T]) -> Callable[P, T]:
+        """The function of this dictionary. Its answers are kept for as long as the dictionary is."""
+        if function not in self._caches:
+            self._caches[function] = lru_cache(4096)(partial(function, self))
+        return self._caches[function]
 
     def declares(self, entity: str) -> bool:
         return any(entity in schema.entities for schema in self._schemas())

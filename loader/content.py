@@ -27,7 +27,7 @@ class Content:
     def __init__(self, key: str, reader: Reader, dictionaries: Dictionaries) -> None:
         self.key, self._reader, self._dictionaries = key, reader, dictionaries
         self.deviations: list[Deviation] = []
-        self.facts = Facts()
+        self._facts = Facts()
         self._outline = Outline()
         self._identities = Identities()
         self._outer: list[Links] = []
@@ -66,13 +66,18 @@ class Content:
         self.deviations += self._reader.deviations
 
     def relationships(self, on_step: Callable[[float], None]) -> Iterator[Relationship]:
-        """Those that are left once all chunks are written. Completes `facts`."""
+        """Those that are left once all chunks are written. Completes the facts."""
         for links in self._outer_links(lambda share: on_step(share / 2)):
             self._outline.add_references(links.attribute.name, links.sources, links.targets, links.indexes)
             yield from links.relationships()
         # Measuring needs its memory.
         outline, self._outline = self._outline, Outline()
-        yield from derive(outline, self.geometry, self.facts, lambda share: on_step((1 + share) / 2))
+        yield from derive(outline, self.geometry, self._facts, lambda share: on_step((1 + share) / 2))
+
+    def take_facts(self) -> Facts:
+        """Only those of the model stay, since measuring needs the memory."""
+        facts, self._facts = self._facts, Facts(self._facts.model)
+        return facts
 
     def _outer_links(self, on_step: Callable[[float], None]) -> Iterator[Links]:
         """The references that no chunk could hold. Those to no instance are recorded instead."""
@@ -91,7 +96,7 @@ class Content:
         """Of the model. They are right once `relationships` has been through."""
         return {
             **header_properties(self._reader.envelope),
-            **self.facts.model,
+            **self._facts.model,
             "encoding": self._reader.encoding,
             "instances": self.instances,
             "foreign_instances": sum(e.count for e in self.entities.all if e.unknown and not self._names_known_schema),
@@ -119,7 +124,7 @@ class Content:
         name, lines = links.attribute.name, self._identities.lines(links.sources)
         for i, (source, target, line) in enumerate(zip(links.sources, links.targets, lines, strict=True)):
             index = links.indexes[i] if links.indexes else None
-            self.facts.instances[source].setdefault("_unresolved", []).append(
+            self._facts.instances[source].setdefault("_unresolved", []).append(
                 f"{name} {'-' if index is None else index} {target}"
             )
             if resource := self._reader.envelope.references.get(f"#{target}"):

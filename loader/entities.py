@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache, partial
+from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -202,7 +202,7 @@ class Entities:
             line,
         )
         definition = self._dictionary.define(names, counts, is_complex=is_complex)
-        attributes = [AttributeUse(*place) for place in _places(self._dictionary, names, counts, is_complex)]
+        attributes = [AttributeUse(*place) for place in self._dictionary.cached(_places)(names, counts, is_complex)]
         entity = EntityUse(
             number=len(self.all),
             name="+".join(names),
@@ -225,7 +225,6 @@ class Entities:
         return entity
 
 
-@lru_cache(maxsize=4096)
 def _places(
     dictionary: Dictionary, names: tuple[str, ...], counts: tuple[int, ...], is_complex: bool
 ) -> list[tuple[str, int, int, _Declared | None]]:

@@ -62,10 +62,7 @@ class LoadGroup:
             (key, content.relationships(lambda share: on_step(2 / 3 * share / len(contents))))
             for key, content in contents.items()
         )
-        self._writer.facts({key: content.facts for key, content in contents.items()})
-        for content in contents.values():
-            # Measuring needs the memory.
-            content.facts.poly_edges.clear()
+        self._writer.facts({key: content.take_facts() for key, content in contents.items()})
         self._writer.entities({key: content.entities.all for key, content in contents.items()})
         self._writer.deviations({key: content.deviations for key, content in contents.items()})
         geometry = {key: content.geometry for key, content in contents.items()}

@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Set
 
+from ..sources import STEP_NAME
 from .facts import Facts, Relationship
 from .outline import Outline
 from .shapes import Shapes
 
 # One line, which is no reference to an instance.
 _NAME = re.compile("[^#][^\n\r\x85\u2028\u2029]*")
-_STEP_NAME = re.compile(r".*\.(stp|step|p21|stpz)(\.gz)?", re.IGNORECASE | re.ASCII)
 _ASSIGNED = ("<assigned_document", "items")
 
 
@@ -36,7 +36,7 @@ def external_references(outline: Outline, shapes: Shapes, assemblies: Set[int], 
         if not (is_file or hollow):
             continue
         names = list(filter(_NAME.fullmatch, _names(outline, document)))
-        step_names = list(filter(_STEP_NAME.fullmatch, names))
+        step_names = list(filter(STEP_NAME.search, names))
         if step_names or (hollow and is_file and names):
             facts.instances[document] |= {"_names": step_names or names, "_hollow": hollow}
             facts.external_references.append(document)

@@ -1,6 +1,7 @@
 """The rotation and the shift that take one placement or transformation operator to another.
 
 A vector is three floats. NaN stands for what a damaged file leaves unknown, and spreads to the result.
+The frames of geometry/evaluation/placements.py would need each placement as an `Instance`, and refuse a damaged one.
 """
 
 from __future__ import annotations

@@ -50,6 +50,12 @@ class Lookup:
         at = bisect_left(self.ids, id_)
         return self._numbers[at] if at < len(self.ids) and self.ids[at] == id_ else None
 
+    def has(self, id_: int, number: int) -> bool:
+        """Only for numbers that are their own ranks."""
+        end = bisect_right(self.ids, id_)
+        at = bisect_left(self._numbers, number, bisect_left(self.ids, id_), end)
+        return at < end and self._numbers[at] == number
+
 
 _NOTHING = Lookup([], [], [])
 
@@ -134,8 +140,7 @@ class Outline:
         return next(iter(self.follow(start, *steps)), None)
 
     def refers(self, source: int | None, attribute: str, target: int) -> bool:
-        sources = self.step(f"<{attribute}").all(target)
-        return source is not None and source in sources[(at := bisect_left(sources, source)) : at + 1]
+        return source is not None and self.step(f"<{attribute}").has(target, source)
 
     def single(self, attribute: str) -> Lookup:
         """What each instance refers to, unless it lists several. Through such lists the paths could be countless."""

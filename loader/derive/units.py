@@ -30,7 +30,7 @@ class _Context(NamedTuple):
 class Units:
     def __init__(self, outline: Outline) -> None:
         self._outline = outline
-        self._factors: dict[int | None, float | None] = {
+        self._factors: dict[int, float | None] = {
             unit: self._factor(unit)
             for unit in outline.instances("named_unit")
             if self._is_length(unit) or self._is_angle(unit)
@@ -46,8 +46,7 @@ class Units:
     def record(self, facts: Facts) -> None:
         outline = self._outline
         for unit, factor in self._factors.items():
-            if unit is not None:
-                facts.instances[unit]["_factor"] = factor
+            facts.instances[unit]["_factor"] = factor
         uses = Counter[tuple[str | None, float | None, float | None]]()
         for context, (unit, millimetres, radians, tolerance) in self._contexts.items():
             facts.instances[context] |= {"_millimetres": millimetres, "_radians": radians, "_tolerance": tolerance}
@@ -87,7 +86,7 @@ class Units:
         outline = self._outline
         units = outline.follow(context, "units")
         length, angle = (next(filter(is_of_kind, units), None) for is_of_kind in (self._is_length, self._is_angle))
-        millimetres = self._factors.get(length)
+        millimetres, radians = (None if unit is None else self._factors.get(unit) for unit in (length, angle))
         tolerances = [
             value * _ratio(self._factors.get(unit), millimetres)
             for measure in outline.follow(context, "uncertainty")
@@ -95,7 +94,7 @@ class Units:
             for unit in filter(self._is_length, outline.follow(measure, "unit_component"))
         ]
         tolerance = min((each for each in tolerances if each > 0), default=None)
-        return _Context(length, millimetres, self._factors.get(angle), tolerance)
+        return _Context(length, millimetres, radians, tolerance)
 
 
 def _ratio(factor: float | None, millimetres: float | None) -> float:
