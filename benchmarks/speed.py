@@ -98,14 +98,14 @@ def first_answer(bench: Bench) -> None:
 
 
 def cores(bench: Bench) -> None:
-    """Needs Linux, for `taskset`."""
+    """Needs Linux, for `taskset`. All cores run before and after the one, since the machine's speed wanders."""
     check = ("check", bench.folder, "--debug")
-    one = bench.run_cold(*check, prefix=("taskset", "--cpu-list", str(min(os.sched_getaffinity(0)))))
+    one_core = ("taskset", "--cpu-list", str(min(os.sched_getaffinity(0))))
+    before, one, after = (bench.run_cold(*check, prefix=prefix) for prefix in ((), one_core, ()))
     row("First `check` on one core", f"{one.seconds:.0f} s", "1", phases(one))
-    every = bench.run_cold(*check)
-    notes = f"{phases(every)}; client {every.cpu_seconds:.0f} CPU s"
-    ratio = f"{one.seconds / every.seconds:.1f} times as fast"
-    row(f"First `check` on {usable_cores()} cores", f"{every.seconds:.0f} s", ratio, notes)
+    ratio = f"{one.seconds / fmean((before.seconds, after.seconds)):.1f} times as fast"
+    notes = f"{phases(after)}; client {after.cpu_seconds:.0f} CPU s"
+    row(f"First `check` on {usable_cores()} cores", f"{before.seconds:.0f} and {after.seconds:.0f} s", ratio, notes)
 
 
 def first_release(bench: Bench) -> list[str]:
