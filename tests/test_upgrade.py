@@ -172,3 +172,24 @@ def test_a_model_whose_file_is_gone_is_measured_from_the_graph(release):
     assert measured == [("geometry.inside-out", pytest.approx(-1))]
     query = f"MATCH (solid:manifold_solid_brep {{_model: '{key}'}}) RETURN solid._volume AS volume"
     assert [row["volume"] for row in release.repository.query(query)] == [pytest.approx(-1)]
+
+
+def test_a_copy_of_a_rule_of_the_release_works_with_the_present_fragments(release, repository, tmp_path):
+    originals = {
+        "schema.missing-attribute": "schema/missing-attribute",
+        "schema.abstract-entity": "schema/abstract-entity",
+        "file.unknown-entity": "file/unknown-entity",
+        SHARED_EDGE: f"topology/{SHARED_EDGE}",
+    }
+    for id_, name in originals.items():
+        text = (release.root / "release" / "stepgraph" / "rules" / f"{name}.cypher").read_text()
+        (tmp_path / f"{id_}.cypher").write_text(text.replace("// id: ", "// id: my."))
+    save(samples(), tmp_path / "files")
+    repository.settings = Settings(rules=[tmp_path], select=["my.", *originals])
+    models = repository.check(tmp_path / "files").models
+
+    def outcomes(id_):
+        return [(m.examined[id_], [(f.instance, f.message) for f in m.findings if f.rule == id_]) for m in models]
+
+    assert [outcomes(f"my.{id_}") for id_ in originals] == list(map(outcomes, originals))
+    assert [sum(len(found) for _, found in outcomes(id_)) for id_ in originals] == [3, 0, 1, 1]

@@ -12,7 +12,7 @@ WHERE model.readable
 // examined: entity
 WITH * WHERE entity.counts IS NOT NULL
 WITH entity, null AS attribute
-// include: suspects
+// include: entity-instances
 WITH subject, entity, attribute, [i IN range(0, size(coalesce(entity.counts, [])) - 1)
   WHERE entity.counts[i] >= 0 AND entity.counts[i] <> entity.written_counts[i]][0] AS i
 RETURN subject, CASE WHEN i IS NOT NULL THEN {

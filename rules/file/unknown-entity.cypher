@@ -11,7 +11,7 @@ WHERE model.readable
 // examined: entity
 WITH * WHERE entity.unknown IS NOT NULL
 WITH entity, null AS attribute
-// include: suspects
+// include: entity-instances
 RETURN subject, {
   message: '{subject} is of the unknown entity ' + entity.unknown[0]
 } AS finding

@@ -10,7 +10,7 @@ MATCH (model)-[:HAS_ENTITY]->(entity)
 // examined: entity
 WITH * WHERE entity.abstract IS NOT NULL
 WITH entity, null AS attribute
-// include: suspects
+// include: entity-instances
 RETURN subject, {
   message: '{subject} is of the abstract entity ' + entity.abstract[0] + ' and of none of its subtypes',
   severity:

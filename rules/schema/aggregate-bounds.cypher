@@ -14,7 +14,7 @@ WITH * WHERE NOT '*' IN attribute.forms AND (
     any(n IN attribute.written_sizes WHERE n < attribute.fewest OR n > attribute.most)
     OR any(n IN attribute.written_row_sizes WHERE n < attribute.row_fewest OR n > attribute.row_most)
   )
-// include: suspects
+// include: entity-instances
 WITH subject, attribute, place, form, subject['_' + attribute.name + '_rows'] AS rows
 WITH subject, attribute, place, rows, CASE
   WHEN rows IS NOT NULL THEN size(rows)

@@ -11,7 +11,7 @@
 WHERE attribute.written_values IS NOT NULL AND size(attribute.values) > 0
 // examined: entity
 WITH * WHERE any(value IN attribute.written_values WHERE NOT value IN attribute.values)
-// include: suspects
+// include: entity-instances
 WITH subject, attribute, place, [value IN [] + subject[attribute.name] WHERE form IN ['b', 'e', 'B', 'E'] |
   CASE WHEN form IN ['e', 'E'] THEN value WHEN value = true THEN 't' WHEN value = false THEN 'f' ELSE 'u' END
 ] AS values

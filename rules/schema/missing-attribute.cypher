@@ -18,7 +18,7 @@ WITH * WHERE CASE
     ELSE any(form IN attribute.written_forms WHERE form IN ['$', '*'] AND NOT form IN attribute.forms)
       AND NOT '*' IN attribute.forms AND (entity.unknown IS NULL OR '$' IN attribute.written_forms)
   END
-// include: suspects
+// include: entity-instances
 WITH subject, attribute, CASE
   WHEN attribute IS NULL
   THEN '{subject} (' + entity.name + ') lacks the part ' + entity.omitted[0] + ' and its attributes'

@@ -10,7 +10,7 @@
 WHERE attribute.written_sizes IS NOT NULL
 // examined: entity
 WITH * WHERE attribute.written_repeats
-// include: suspects
+// include: entity-instances
 WITH subject, attribute, place, form, CASE
   WHEN subject['_' + attribute.name + '_rows'] IS NOT NULL THEN []
   // The text tells typed values apart, which their bare values would not.

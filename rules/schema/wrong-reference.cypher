@@ -17,7 +17,7 @@ WITH * WHERE any(target IN attribute.written_targets WHERE
     // An oriented_edge as edge_element, and the like: a circle of them would hold no edge for any rule to see.
     OR (attribute.name ENDS WITH '_element' AND target CONTAINS 'oriented_')
   )
-// include: suspects
+// include: entity-instances
 WITH subject, attribute, place,
   [(subject)-[link]->(target) WHERE type(link) = attribute.name
     AND none(label IN labels(target) WHERE label IN attribute.targets) | target] AS wrong,

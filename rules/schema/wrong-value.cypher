@@ -16,7 +16,7 @@ WITH * WHERE NOT '*' IN attribute.forms AND (
     any(form IN attribute.written_forms WHERE NOT form IN attribute.forms + ['$', '*'] OR form = 'l')
     OR attribute.written_kinds <> attribute.kinds OR attribute.whole
   )
-// include: suspects
+// include: entity-instances
 WITH subject, attribute, place, subject[attribute.name] AS value,
   [kind IN subject['_' + attribute.name + '_kinds'] WHERE NOT kind IN attribute.kinds] AS kinds,
   form + CASE WHEN subject['_' + attribute.name + '_rows'] IS NULL THEN '' ELSE form END AS form,

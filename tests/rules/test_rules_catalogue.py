@@ -38,7 +38,8 @@ def test_each_rule_explains_itself():
 
 def test_each_fragment_is_used():
     used = {path for rule in RULES for path, _ in rule.file.origins}
-    assert set((BUILT_IN / "fragments").rglob("*.cypher")) - used == set()
+    # That one is for users' rules, and tests/test_upgrade.py runs it.
+    assert [path.stem for path in set((BUILT_IN / "fragments").rglob("*.cypher")) - used] == ["suspects"]
 
 
 def test_reference_is_current():
