@@ -35,11 +35,22 @@ _BROKEN = re.compile("DatabaseUnavailable|Transaction(Commit|Start)Failed|Transa
 logging.getLogger("neo4j").addHandler(logging.NullHandler())
 
 
-class _Rows(list[Any]):
+class _Unlogged:
     """The driver formats every parameter for its log, even while that is off, at more cost than sending it."""
 
     def __repr__(self) -> str:
-        return f"<{len(self)} rows>"
+        return "<rows>"
+
+
+class _List(_Unlogged, list[Any]):
+    pass
+
+
+class _Map(_Unlogged, dict[str, Any]):
+    pass
+
+
+_COPIES: dict[type, type[_List | _Map]] = {list: _List, dict: _Map}
 
 
 class Transaction:
@@ -47,8 +58,13 @@ class Transaction:
         self._transaction = transaction
 
     def run(self, query: str, **parameters: Any) -> list[Row]:
-        lists = {name: _Rows(cast(list[Any], value)) for name, value in parameters.items() if type(value) is list}
-        return _rows(self._transaction.run(_text(_LANGUAGE + query), parameters | lists))
+        copies = {name: kind(value) for name, value in parameters.items() if (kind := _COPIES.get(type(value)))}
+        try:
+            return _rows(self._transaction.run(_text(_LANGUAGE + query), parameters | copies))
+        finally:
+            # The driver keeps them in a cycle, which the garbage collector would have to search and free.
+            for copy in copies.values():
+                copy.clear()
 
 
 class Store:
