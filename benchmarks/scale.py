@@ -10,6 +10,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from pathlib import Path
+from statistics import fmean
 
 from ..api.training_run import EXAMPLES, repeated
 from .bench import TESTS, Bench, measure, row
@@ -36,12 +37,16 @@ def small_files(bench: Bench) -> None:
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(text.replace("'tee'", f"'tee {number}'"))
     sweep = ("sweep", bench.scratch / "small", "--debug")
-    before = bench.run_cold(*sweep, prefix=first_release(bench))
-    row(f"First `sweep` of 10,000 small files with {FIRST_RELEASE}", f"{before.seconds:.0f} s", "1", phases(before))
-    first = bench.run(*sweep)
-    ratio = f"{first.seconds / before.seconds:.2f} of {FIRST_RELEASE}"
+    # The release runs before and after, since the machine's speed wanders.
+    release = first_release(bench)
+    before = bench.run_cold(*sweep, prefix=release)
+    first, idle = bench.run(*sweep), bench.median(*sweep)
+    bench.server.stop()
+    after = bench.run_cold(*sweep, prefix=release)
+    for run in (before, after):
+        row(f"First `sweep` of 10,000 small files with {FIRST_RELEASE}", f"{run.seconds:.0f} s", "1", phases(run))
+    ratio = f"{first.seconds / fmean((before.seconds, after.seconds)):.2f} of {FIRST_RELEASE}"
     row("First `sweep` of them, each with a finding", f"{first.seconds:.0f} s", ratio, phases(first))
-    idle = bench.median(*sweep)
     row("Idle `sweep` of them", f"{idle.seconds:.1f} s", f"{idle.seconds / first.seconds:.3f} of the first")
 
 
