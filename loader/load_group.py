@@ -21,6 +21,8 @@ from .content import Content
 from .writer import Writer
 
 WRITES_IN_FLIGHT = 2
+# Of the work that is left after reading. The last third is measuring.
+_LINKING_SHARE = 0.6
 
 
 class LoadGroup:
@@ -59,12 +61,13 @@ class LoadGroup:
         while self._writes:
             self._writes.popleft().result()
         self._writer.relationships(
-            (key, content.relationships(lambda share: on_step(2 / 3 * share / len(contents))))
+            (key, content.relationships(lambda share: on_step(_LINKING_SHARE * share / len(contents))))
             for key, content in contents.items()
         )
         self._writer.facts({key: content.take_facts() for key, content in contents.items()})
         self._writer.entities({key: content.entities.all for key, content in contents.items()})
         self._writer.deviations({key: content.deviations for key, content in contents.items()})
+        on_step(2 / 3)
         geometry = {key: content.geometry for key, content in contents.items()}
         # If one model defeats it, the next check measures each on its own.
         measured = measure_models(self._store, geometry, lambda share: on_step((2 + share) / 3))

@@ -44,8 +44,10 @@ def measure_models(
     if not keys:
         return True
     table = InstanceTable([collectors[key] for key in keys])
+    contexts = read_contexts(store, keys)
+    on_step(0.1)
     try:
-        results = measure(table, read_contexts(store, keys), lambda share: on_step(share / 2))
+        results = measure(table, contexts, lambda share: on_step(0.1 + 0.4 * share))
     except UNFORESEEN:
         return False
 

@@ -13,17 +13,21 @@ from .shapes import Shapes
 from .topology import Topology
 from .units import Units
 
+_TOPOLOGY_SHARE = 0.8
+
 
 def derive(
     outline: Outline, geometry: Collector, facts: Facts, on_step: Callable[[float], None]
 ) -> Iterator[Relationship]:
     """Yields the relationships, and adds the rest to `facts`. `on_step` is told the share that is done."""
     topology = Topology(outline)
-    yield from topology.relationships(facts, on_step)
+    yield from topology.relationships(facts, lambda share: on_step(_TOPOLOGY_SHARE * share))
     units = Units(outline)
     units.record(facts)
     shapes = Shapes(outline, topology.face_sets_of)
     yield from shapes.relationships()
+    on_step((1 + _TOPOLOGY_SHARE) / 2)
     occurrences = Occurrences(outline, geometry, shapes, units)
     yield from occurrences.relationships()
     yield from external_references(outline, shapes, occurrences.assemblies, facts)
+    on_step(1)
