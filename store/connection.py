@@ -50,15 +50,17 @@ class _Map(_Unlogged, dict[str, Any]):
     pass
 
 
-_COPIES: dict[type, type[_List | _Map]] = {list: _List, dict: _Map}
-
-
 class Transaction:
     def __init__(self, transaction: neo4j.ManagedTransaction) -> None:
         self._transaction = transaction
 
     def run(self, query: str, **parameters: Any) -> list[Row]:
-        copies = {name: kind(value) for name, value in parameters.items() if (kind := _COPIES.get(type(value)))}
+        copies: dict[str, _List | _Map] = {
+            name: kind(cast(Any, value))
+            for name, value in parameters.items()
+            for plain, kind in ((list, _List), (dict, _Map))
+            if type(value) is plain
+        }
         try:
             return _rows(self._transaction.run(_text(_LANGUAGE + query), parameters | copies))
         finally:
