@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import logging
+import random
 import re
 import threading
 import time
@@ -28,10 +29,12 @@ _LANGUAGE = "CYPHER 5 "
 _SHARED_CORES = 4
 # More queries at once would crowd the private server's heap, and the client could not feed them.
 _MOST_CORES = 8
+# In seconds. It doubles with each retry.
+_FIRST_PAUSE = 0.2
 _OUT_OF_MEMORY = re.compile("OutOfMemory|TransactionMemoryLimit")
 _BROKEN = re.compile("DatabaseUnavailable|Transaction(Commit|Start)Failed|TransactionLogError|critical error")
 
-# The driver logs each retry; without a handler Python would print that to the terminal.
+# The driver logs each lost connection; without a handler Python would print that to the terminal.
 logging.getLogger("neo4j").addHandler(logging.NullHandler())
 
 
@@ -51,7 +54,7 @@ class _Map(_Unlogged, dict[str, Any]):
 
 
 class Transaction:
-    def __init__(self, transaction: neo4j.ManagedTransaction) -> None:
+    def __init__(self, transaction: neo4j.Transaction) -> None:
         self._transaction = transaction
 
     def run(self, query: str, **parameters: Any) -> list[Row]:
@@ -78,6 +81,8 @@ class Store:
         self.cores = min(usable_cores(), _MOST_CORES) if address.home else _SHARED_CORES
         # More heavy writes than that only starve its compiler and each other.
         self._write_slots = threading.Semaphore(self.cores)
+        # A cluster may be electing a leader; a private server that has gone will not come back.
+        self._retries = 4 if address.home else 8
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()  # pyright: ignore[reportUnknownMemberType]
         try:
             self._driver = neo4j.GraphDatabase.driver(  # pyright: ignore[reportUnknownMemberType]
@@ -86,9 +91,6 @@ class Store:
                 telemetry_disabled=True,
                 notifications_min_severity="OFF",
                 connection_timeout=10,
-                # A cluster may be electing a leader; a private server that has gone will not come back.
-                max_transaction_retry_time=3 if address.home else 30,
-                initial_retry_delay=0.2,
             )
         except (exceptions.ConfigurationError, ValueError) as error:
             raise UsageError(f"{address.uri!r} is not a Neo4j address: {error}") from error
@@ -114,27 +116,23 @@ class Store:
         return tuple(map(int, re.findall(r"\d+", agent.partition("/")[2])[:2]))
 
     def read(self, query: str, *, seconds: float | None = None, **parameters: Any) -> list[Row]:
-        return self._managed(lambda tx: tx.run(query, **parameters), write=False, seconds=seconds)
+        return self._transact(lambda tx: tx.run(query, **parameters), write=False, seconds=seconds)
 
     def write(self, query: str, **parameters: Any) -> list[Row]:
         return self.transact(lambda tx: tx.run(query, **parameters))
 
     def transact(self, work: Callable[[Transaction], T]) -> T:
         """Runs the work in one write transaction, and again if that fails for a passing reason."""
-        return self._managed(work, write=True, seconds=None)
+        return self._transact(work, write=True, seconds=None)
 
     def write_in_batches(self, query: str, *, retries: int = 0, **parameters: Any) -> None:
         """For `IN TRANSACTIONS`, which commits as it goes. Only what may be done twice, as deleting, can be retried."""
-        with self._explained():
-            for attempt in range(retries + 1):
-                try:
-                    with self._session(write=True) as session:
-                        session.run(_text(_LANGUAGE + query), parameters).consume()
-                    return
-                except (exceptions.TransientError, exceptions.SessionExpired) as error:
-                    if attempt == retries or _OUT_OF_MEMORY.search(str(error)):
-                        raise
-                    time.sleep(0.2 * 2**attempt)
+
+        def attempt() -> None:
+            with self._session(write=True) as session:
+                session.run(_text(_LANGUAGE + query), parameters).consume()
+
+        self._retried(attempt, retries)
 
     def plan(self, query: str, parameters: Parameters) -> tuple[str | None, Row]:
         """The query's type (`r`, `w`, `rw` or `s`) and its plan, without running it."""
@@ -157,19 +155,30 @@ class Store:
             result = session.run(neo4j.Query(_text(query), timeout=seconds), dict(parameters))
             yield list(result.keys()), iter(result)
 
-    def _managed(self, work: Callable[[Transaction], T], *, write: bool, seconds: float | None) -> T:
-        @neo4j.unit_of_work(timeout=seconds)
-        def attempt(transaction: neo4j.ManagedTransaction) -> T:
-            try:
-                return work(Transaction(transaction))
-            except exceptions.TransientError as error:
-                # The driver would repeat it unchanged.
-                if _OUT_OF_MEMORY.search(error.code or ""):
-                    raise self._explain(error) from error
-                raise
+    def _transact(self, work: Callable[[Transaction], T], *, write: bool, seconds: float | None) -> T:
+        # Not the driver's `execute_read`, nor `with` on the transaction. After a failure both look at a connection
+        # that is back in the pool, and if another thread has it by then, they lose the error and its retry.
+        def attempt() -> T:
+            with self._session(write=write) as session:
+                transaction = session.begin_transaction(timeout=seconds)
+                result = work(Transaction(transaction))
+                transaction.commit()
+                return result
 
-        with self._explained(), self._session(write=write) as session:
-            return session.execute_write(attempt) if write else session.execute_read(attempt)
+        return self._retried(attempt, self._retries)
+
+    def _retried(self, attempt: Callable[[], T], retries: int) -> T:
+        with self._explained():
+            for number in range(retries):
+                try:
+                    return attempt()
+                except (exceptions.Neo4jError, exceptions.DriverError) as error:
+                    # Work that is too large would be so again.
+                    if not error.is_retryable() or _OUT_OF_MEMORY.search(str(error)):
+                        raise
+                # Unequal pauses keep two clients from meeting again.
+                time.sleep(_FIRST_PAUSE * 2**number * random.uniform(0.8, 1.2))
+            return attempt()
 
     def _session(self, *, write: bool) -> neo4j.Session:
         return self._driver.session(  # pyright: ignore[reportUnknownMemberType]
