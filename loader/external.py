@@ -7,7 +7,7 @@ unchanged. It is linked to whichever stored model has that path.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from pathlib import Path, PureWindowsPath
 
 from ..measurements.upkeep import update_totals
@@ -117,10 +117,21 @@ def load_with_references(
 
     outcomes = load_whole(sources)
     # Whoever stores the first reference links it to the models that are there by then.
-    if not store.read(_ANY_REFERENCE)[0]["any"]:
-        update_totals(store)
-        return outcomes
-    tree = FolderTree([source.whole_file for source in sources])
+    if store.read(_ANY_REFERENCE)[0]["any"]:
+        tree = FolderTree([source.whole_file for source in sources])
+        outcomes = _resolve(store, outcomes, files, tree, load_whole if follow else None)
+    update_totals(store)
+    return outcomes
+
+
+def _resolve(
+    store: Store,
+    outcomes: list[Loaded],
+    files: Mapping[str, Source],
+    tree: FolderTree,
+    load: Callable[[Sequence[Source]], list[Loaded]] | None,
+) -> list[Loaded]:
+    """Finds the files that the models name, and links them. `load` loads further files, and adds them to `files`."""
     places: dict[tuple[str, int], Place] = {}
     models: dict[str, Row] = {}
     targets: set[str] = set()
@@ -137,14 +148,13 @@ def load_with_references(
                 source = files[outcome.path]
                 place = tree.find_in_archive(source, reference["names"]) if source.member or outcome.members else None
                 place = places[outcome.key, reference["id"]] = place or _find(tree, source.file, reference)
-                if follow and place.file and place.path not in files:
+                if place.file and place.path not in files:
                     named[place.path] = place.file
-        fresh = load_whole(find_sources(named.values())) if named else []
+        fresh = load(find_sources(named.values())) if load and named else []
         outcomes = outcomes + fresh
     keys = {outcome.path: outcome.key for outcome in outcomes}
     if not all(_is_current(models[key], places, keys) for key in keys.values() if key in models):
         store.transact(lambda tx: _link(tx, places, tree))
-    update_totals(store)
     return outcomes
 
 

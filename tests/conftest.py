@@ -10,6 +10,7 @@ import pytest
 
 from stepgraph import Repository, Settings
 from stepgraph.server.private import PrivateServer
+from stepgraph.store.connection import Store
 from stepgraph.store.lifecycle import remove_models
 
 # What these tests need is not part of the project. CI sets every variable.
@@ -96,6 +97,19 @@ def repository(shared_repository):
 @pytest.fixture
 def store(repository):
     return repository._store
+
+
+@pytest.fixture
+def reads(monkeypatch):
+    """The queries that are read from now on, each with its parameters."""
+    sent, read = [], Store.read
+
+    def noting(store, query, **parameters):
+        sent.append((query, parameters))
+        return read(store, query, **parameters)
+
+    monkeypatch.setattr(Store, "read", noting)
+    return sent
 
 
 @pytest.fixture

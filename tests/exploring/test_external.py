@@ -9,7 +9,6 @@ from step_builder import Ref, cube, tee
 
 from stepgraph import Settings
 from stepgraph.loader.sources import find_sources
-from stepgraph.store.connection import Transaction
 
 WHOLE = {"top": ("assembly", 1), "sub": ("assembly", 2), "nut": ("part", 6)}
 
@@ -69,18 +68,11 @@ def test_files_are_linked_in_any_order(repository, files, order):
     assert bill(repository) == WHOLE
 
 
-def test_a_repository_without_references_is_not_searched_for_them(repository, files, monkeypatch):
-    queries, run = [], Transaction.run
-
-    def noting(transaction, query, **parameters):
-        queries.append(query)
-        return run(transaction, query, **parameters)
-
-    monkeypatch.setattr(Transaction, "run", noting)
+def test_a_repository_without_references_is_not_searched_for_them(repository, files, reads):
     repository.load(files[2])
-    assert not any("document._names" in query for query in queries)
+    assert not any("document._names" in query for query, _ in reads)
     repository.load(files[0])
-    assert any("document._names" in query for query in queries)
+    assert any("document._names" in query for query, _ in reads)
     assert bill(repository) == WHOLE
 
 
@@ -204,18 +196,12 @@ def test_a_sweep_that_removes_the_last_file_of_a_folder_breaks_its_cycle(reposit
     assert ("a.stp", "assembly-cycle") not in findings(repository.check())
 
 
-def test_unchanged_links_cost_one_query(repository, store, files, tmp_path, monkeypatch):
+def test_unchanged_links_are_read_once_and_not_written(repository, store, files, tmp_path, reads):
     repository.load(tmp_path)
-    queries, read = [], store.read
-
-    def counting(query, **parameters):
-        queries.append(query)
-        return read(query, **parameters)
-
-    changed_at = read("MATCH (store:StepgraphStore) RETURN store.changed_at")
-    monkeypatch.setattr(store, "read", counting)
+    changed_at = store.read("MATCH (store:StepgraphStore) RETURN store.changed_at")
     for given in (tmp_path, files[0]):
-        queries.clear()
+        reads.clear()
         assert [each.action for each in repository.load(given)] == ["unchanged"] * 3
-        assert sum("RESOLVES_TO" in query for query in queries) == 1
-    assert read("MATCH (store:StepgraphStore) RETURN store.changed_at") == changed_at
+        # One asks whether the repository has any, and one reads those of all three files.
+        assert ["RESOLVES_TO" in query for query, _ in reads if "EXTERNAL" in query] == [False, True]
+    assert store.read("MATCH (store:StepgraphStore) RETURN store.changed_at") == changed_at

@@ -13,23 +13,9 @@ from stepgraph.rules import engine
 from stepgraph.rules.check import Checker
 from stepgraph.rules.runner import query_of, run_rules
 from stepgraph.rules.screens import company
-from stepgraph.store.connection import Store
 from stepgraph.store.planning import planning_ahead
 
 EDGE = "edge-shared-by-more-than-two-faces"
-
-
-@pytest.fixture
-def reads(monkeypatch):
-    """The queries that are read from now on, each with its parameters."""
-    sent, read = [], Store.read
-
-    def noting(store, query, **parameters):
-        sent.append((query, parameters))
-        return read(store, query, **parameters)
-
-    monkeypatch.setattr(Store, "read", noting)
-    return sent
 
 
 def test_the_whole_rule_runs_only_where_its_screen_leaves_a_row(repository, tmp_path, reads):
