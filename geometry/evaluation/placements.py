@@ -1,6 +1,7 @@
 """Directions, placements and transformation operators, with the defaults of ISO 10303-42."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,8 @@ from ...instance import Instance
 from .attributes import Array, number, optional, reference, triple, unusable
 
 X, Y, Z = np.eye(3)
+# Exporters write a zero as 6e-17 and the like, which must not decide on an axis.
+_ROUNDING = 1e-12
 
 
 class Frame(NamedTuple):
@@ -57,8 +60,13 @@ def transformation(instance: Instance) -> Frame:
     return Frame(np.array(triple(reference(instance, "local_origin"))), scale * np.array([x, y, z]))
 
 
+def lies_along_x(z: Array | Sequence[float]) -> bool:
+    """For such a unit axis, `first_proj_axis` takes Y as the default reference, and for any other X."""
+    return math.hypot(z[1], z[2]) <= _ROUNDING
+
+
 def _first_axis(instance: Instance, attribute: str, z: Array) -> Array:
-    x = _optional(instance, attribute, X if math.hypot(z[1], z[2]) > 1e-12 else Y)
+    x = _optional(instance, attribute, Y if lies_along_x(z) else X)
     return _unit(x - (x @ z) * z, instance)
 
 

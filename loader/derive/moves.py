@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from ...geometry.evaluation.placements import lies_along_x
 from ...geometry.table import Collector, NumberLists
 from .outline import Outline
 
@@ -50,7 +51,7 @@ class Frames:
             reference = (second[1], -second[0], 0.0)
         second = second or (_Y if placement in outline.instances("cartesian_transformation_operator_3d") else _ZERO)
         z = _unit(axis or _Z)
-        reference = reference or (_Y if abs(z[0]) == 1 else _X)
+        reference = reference or (_Y if lies_along_x(z) else _X)
         x = _unit([r - along * _dot(reference, z) for r, along in zip(reference, z, strict=True)])
         y = [z[(k + 1) % 3] * x[(k + 2) % 3] - z[(k + 2) % 3] * x[(k + 1) % 3] for k in range(3)]
         # An operator mirrors if its second axis points against that of a right-handed frame.

@@ -56,3 +56,18 @@ def test_an_occurrence_has_a_place_only_if_its_point_is_sound(repository, store,
     rotation = location and [1, 0, 0, 0, 1, 0, 0, 0, 1]
     found = store.read(PLACES, key=repository.load(path)[0].key)
     assert found == [{"quantity": 1, "location": location, "rotation": rotation}]
+
+
+@pytest.mark.parametrize(
+    ("axis", "x"), [((1, 0, 0), (0, 1, 0)), ((-1, 6e-17, 0), (0, 1, 0)), ((1, 1e-9, 0), (0, -1, 0))]
+)
+def test_an_occurrence_without_a_ref_direction_is_turned_as_the_standard_says(repository, store, tmp_path, axis, x):
+    """`first_proj_axis` projects (1, 0, 0), unless the axis lies along it."""
+    step = Step()
+    shapes = {name: step.representation([], "shape_representation") for name in ("whole", "part")}
+    step.placement = lambda origin=None: step.add(
+        "axis2_placement_3d", "", step.point(0, 0, 0), step.direction(*axis) if origin else None, None
+    )
+    step.occurrence(*((step.product(name, shape), shape) for name, shape in shapes.items()))
+    (found,) = store.read(PLACES, key=repository.load(step.save(tmp_path / "model.step"))[0].key)
+    assert found["rotation"][::3] == pytest.approx(x, abs=1e-8)
