@@ -95,6 +95,9 @@ def large_file(bench: Bench) -> None:
             stream.write(piece)
     os.environ["STEPGRAPH_HEAP_MB"] = "4096"
     os.environ["TERM"] = "xterm"
+    peer = bench.run_cold("check", file, prefix=first_release(bench))
+    work = f"`check` of one {file.stat().st_size / 1e6:.0f} MB file"
+    row(f"{work} with {FIRST_RELEASE}", f"{peer.seconds:.0f} s", "1", f"client {peer.peak_megabytes:.0f} MB")
     screen, terminal = os.openpty()
     with ThreadPoolExecutor(1) as pool:
         watching = pool.submit(_bar_moves, screen)
@@ -104,7 +107,7 @@ def large_file(bench: Bench) -> None:
             os.close(terminal)
     moves = watching.result()
     notes = f"{bench.instances() / 1e6:.1f} M instances; client {run.peak_megabytes:.0f} MB; heap 4 GB"
-    row(f"`check` of one {file.stat().st_size / 1e6:.0f} MB file", f"{run.seconds:.0f} s", "", notes)
+    row(work, f"{run.seconds:.0f} s", f"{run.seconds / peer.seconds:.2f} of {FIRST_RELEASE}", notes)
     pause, shown = max((later[0] - earlier[0], earlier[1]) for earlier, later in pairwise(moves))
     row("Its progress bar", f"{len(moves)} steps", "", f"the longest took {pause:.0f} s, at {shown}")
 
