@@ -10,7 +10,7 @@ import pytest
 
 from stepgraph import Repository, Settings
 from stepgraph.server.private import PrivateServer
-from stepgraph.store.connection import Store
+from stepgraph.store.connection import Transaction
 from stepgraph.store.lifecycle import remove_models
 
 # What these tests need is not part of the project. CI sets every variable.
@@ -100,15 +100,15 @@ def store(repository):
 
 
 @pytest.fixture
-def reads(monkeypatch):
-    """The queries that are read from now on, each with its parameters."""
-    sent, read = [], Store.read
+def queries(monkeypatch):
+    """Those that transactions run from now on, each with its parameters."""
+    sent, run = [], Transaction.run
 
-    def noting(store, query, **parameters):
+    def noting(transaction, query, **parameters):
         sent.append((query, parameters))
-        return read(store, query, **parameters)
+        return run(transaction, query, **parameters)
 
-    monkeypatch.setattr(Store, "read", noting)
+    monkeypatch.setattr(Transaction, "run", noting)
     return sent
 
 

@@ -68,11 +68,11 @@ def test_files_are_linked_in_any_order(repository, files, order):
     assert bill(repository) == WHOLE
 
 
-def test_a_repository_without_references_is_not_searched_for_them(repository, files, reads):
+def test_a_repository_without_references_is_not_searched_for_them(repository, files, queries):
     repository.load(files[2])
-    assert not any("document._names" in query for query, _ in reads)
+    assert not any("document._names" in query for query, _ in queries)
     repository.load(files[0])
-    assert any("document._names" in query for query, _ in reads)
+    assert any("document._names" in query for query, _ in queries)
     assert bill(repository) == WHOLE
 
 
@@ -196,12 +196,12 @@ def test_a_sweep_that_removes_the_last_file_of_a_folder_breaks_its_cycle(reposit
     assert ("a.stp", "assembly-cycle") not in findings(repository.check())
 
 
-def test_unchanged_links_are_read_once_and_not_written(repository, store, files, tmp_path, reads):
+def test_unchanged_links_are_read_once_and_not_written(repository, store, files, tmp_path, queries):
     repository.load(tmp_path)
     changed_at = store.read("MATCH (store:StepgraphStore) RETURN store.changed_at")
     for given in (tmp_path, files[0]):
-        reads.clear()
+        queries.clear()
         assert [each.action for each in repository.load(given)] == ["unchanged"] * 3
         # One asks whether the repository has any, and one reads those of all three files.
-        assert ["RESOLVES_TO" in query for query, _ in reads if "EXTERNAL" in query] == [False, True]
+        assert ["RESOLVES_TO" in query for query, _ in queries if "EXTERNAL" in query] == [False, True]
     assert store.read("MATCH (store:StepgraphStore) RETURN store.changed_at") == changed_at

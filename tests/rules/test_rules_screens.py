@@ -18,11 +18,11 @@ from stepgraph.store.planning import planning_ahead
 EDGE = "edge-shared-by-more-than-two-faces"
 
 
-def test_the_whole_rule_runs_only_where_its_screen_leaves_a_row(repository, tmp_path, reads):
+def test_the_whole_rule_runs_only_where_its_screen_leaves_a_row(repository, tmp_path, queries):
     sound, faulty = repository.check(cube().save(tmp_path / "cube.step"), tee().save(tmp_path / "tee.step")).models
     assert [(model.examined[EDGE], len(model.findings)) for model in (sound, faulty)] == [(12, 0), (10, 1)]
     whole = {query_of(rule): rule.id for rule in repository.rules() if rule.screen}
-    assert [(whole[query], given["models"]) for query, given in reads if query in whole] == [(EDGE, [faulty.key])]
+    assert [(whole[query], given["models"]) for query, given in queries if query in whole] == [(EDGE, [faulty.key])]
 
 
 def test_a_copy_of_a_built_in_rule_gives_the_same(repository, tmp_path):
@@ -55,21 +55,21 @@ def test_a_screen_that_fails_among_others_is_named(repository, store, tmp_path):
         run_rules(store, [first, second], [key], Settings())
 
 
-def test_what_is_planned_ahead_is_what_a_check_sends(repository, store, tmp_path, reads):
+def test_what_is_planned_ahead_is_what_a_check_sends(repository, store, tmp_path, queries):
     (loaded,) = repository.load(cube().save(tmp_path / "cube.step"))
     labels = store.read("MATCH (model:Model {key: $key}) RETURN model.labels AS labels", key=loaded.key)[0]["labels"]
     ahead = {query for query, _ in Checker(repository.settings).first_queries(set(labels))}
-    reads.clear()
+    queries.clear()
     repository.check(loaded.path)
-    assert ahead <= {query for query, _ in reads}
-    assert {query for query, given in reads if "rule" in given} <= ahead
+    assert ahead <= {query for query, _ in queries}
+    assert {query for query, given in queries if "rule" in given} <= ahead
 
 
-def test_a_query_is_planned_ahead_once_and_its_error_is_left_for_later(store, reads):
+def test_a_query_is_planned_ahead_once_and_its_error_is_left_for_later(store, queries):
     with planning_ahead(store) as plan:
         plan([("RETURN 1 +", {}), ("RETURN $a", {"a": 1}), ("RETURN $a", {"a": 2}), ("RETURN 3", {})])
-        wait_until(lambda: len(reads) >= 3)
-    assert sorted(query for query, _ in reads) == ["RETURN $a", "RETURN 1 +", "RETURN 3"]
+        wait_until(lambda: len(queries) >= 3)
+    assert sorted(query for query, _ in queries) == ["RETURN $a", "RETURN 1 +", "RETURN 3"]
 
 
 def test_the_line_alone_is_a_comment_in_the_rule_of_a_user(check, tmp_path):
