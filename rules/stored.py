@@ -26,8 +26,9 @@ _FIELDS = [field.name for field in fields(Finding)]
 
 # Reading a node's properties at once is quicker than one by one, and a list is quicker to send than a map.
 _READ = f"""{MODELS_BY_KEY}
-RETURN key, model.results AS results, [f IN [(model)-[:HAS_FINDING]->(node) | properties(node)] WHERE f.rule IN $rules
-  | [{", ".join(f"f.{name}" for name in _FIELDS)}]] AS findings
+RETURN key, model.results AS results,
+  [f IN [(model)-[:HAS_FINDING]->(node) WHERE node.rule IN $rules | properties(node)]
+    | [{", ".join(f"f.{name}" for name in _FIELDS)}]] AS findings
 """
 _DELETE = """
 UNWIND $rows AS row
