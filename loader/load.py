@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from .load_group import LoadGroup
 
 # Raise it when the same file would give another graph: stored models are then loaded anew.
-_LOADER_VERSION = 3
+_LOADER_VERSION = 4
 _READ_ATTEMPTS = 3
 # Parsing holds the interpreter's lock and writing does not, so a few threads beyond the server's cores keep it busy.
 _SPARE_THREADS = 2
