@@ -108,11 +108,11 @@ class Writer:
 
     def relationships(self, relationships: Iterable[tuple[str, Iterable[Relationship]]]) -> None:
         """Between instances that are already written, for each key."""
-        _in_parts(chain.from_iterable(zip(repeat(key), own) for key, own in relationships), self._relationships, _ROWS)
+        _pipelined(chain.from_iterable(zip(repeat(key), own) for key, own in relationships), self._relationships, _ROWS)
 
     def facts(self, facts: Mapping[str, Facts]) -> None:
         values = ([key, *item] for key, own in facts.items() for item in own.instances.items())
-        _in_parts(values, lambda some: self._heavy(UPDATE_INSTANCES, rows=list(some)), _ROWS)
+        _pipelined(values, lambda some: self._heavy(UPDATE_INSTANCES, rows=list(some)), _ROWS)
         documents = ((key, document) for key, own in facts.items() for document in own.external_references)
         self._rows(_CREATE_EXTERNAL_REFERENCES, documents)
         edges = ((key, edge) for key, own in facts.items() for edge in own.poly_edges.items())
@@ -137,7 +137,7 @@ class Writer:
         def write(some: Sequence[tuple[str, Any]]) -> None:
             self._heavy(query, rows={key: [row for _, row in own] for key, own in groupby(some, lambda row: row[0])})
 
-        _in_parts(rows, write, size)
+        _pipelined(rows, write, size)
 
     def _nodes(self, key: str, group: list[Nodes]) -> None:
         try:
@@ -169,7 +169,7 @@ class Writer:
         self._heavy(_CREATE_RELATIONSHIPS, ends=ends, links=links)
 
 
-def _in_parts(rows: Iterable[T], write: Callable[[Sequence[T]], None], size: int) -> None:
+def _pipelined(rows: Iterable[T], write: Callable[[Sequence[T]], None], size: int) -> None:
     """The server takes each part while the next is made. Two at once would wait for each other's locks."""
     rows = iter(rows)
     with ThreadPoolExecutor(1) as pool:

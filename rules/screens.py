@@ -19,7 +19,7 @@ MATCH (model:Model {key: modelKey}) USING INDEX SEEK model:Model(key)
 # The rows of this variable are summaries, and each stands for its instances.
 _SUMMARY = "entity"
 # Rules that differ only by `$rule` share a plan if each has its own query. That pays for a text longer than this.
-_LONG = 1300
+_OWN_QUERY_CHARACTERS = 1300
 
 
 class Screened(NamedTuple):
@@ -33,7 +33,7 @@ def company(rule: Rule) -> Hashable:
     if not rule.screen or rule.group == "own":
         return rule.id
     text = rule.screen.cypher + rule.screen.condition
-    return rule.id if "$rule" in text and len(text) > _LONG else (rule.needs, rule.reads_geometry)
+    return rule.id if "$rule" in text and len(text) > _OWN_QUERY_CHARACTERS else (rule.needs, rule.reads_geometry)
 
 
 def own_model_only(rule: Rule, variable: str) -> str:

@@ -16,7 +16,7 @@ from typing import Any
 
 import msgspec
 
-from ..store.connection import Store, Transaction, in_halves
+from ..store.connection import BATCH_RETRIES, Store, Transaction, in_halves
 from ..store.models import MODELS_BY_KEY, UPDATE_MODELS
 from .results import Finding, position
 from .runner import Outcome
@@ -81,7 +81,9 @@ def write_outcomes(store: Store, outcomes: Mapping[str, Mapping[str, Outcome]], 
         tx.run(UPDATE_MODELS, rows=updates)
 
     store.transact(lambda tx: record(tx, done=False))
-    store.write_in_batches(_DELETE, retries=6, rows=[[key, list(by_rule)] for key, by_rule in outcomes.items()])
+    store.write_in_batches(
+        _DELETE, retries=BATCH_RETRIES, rows=[[key, list(by_rule)] for key, by_rule in outcomes.items()]
+    )
     rows: list[Any] = [
         [key, {name: getattr(finding, name) for name in _FIELDS}]
         for key in sorted(outcomes)

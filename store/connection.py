@@ -29,6 +29,8 @@ _LANGUAGE = "CYPHER 5 "
 _SHARED_CORES = 4
 # More queries at once would crowd the private server's heap, and the client could not feed them.
 _MOST_CORES = 8
+# For batches that may be done twice. Two clients that delete beside each other can deadlock.
+BATCH_RETRIES = 6
 # In seconds. It doubles with each retry.
 _FIRST_PAUSE = 0.2
 _OUT_OF_MEMORY = re.compile("OutOfMemory|TransactionMemoryLimit")

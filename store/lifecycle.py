@@ -19,7 +19,7 @@ import psutil
 
 from ..errors import ServerError, StepgraphError, TooLargeError
 from ..processes import find_process, mark
-from .connection import Store, Transaction
+from .connection import BATCH_RETRIES, Store, Transaction
 
 _HEARTBEAT_SECONDS = 30
 # A process on another machine counts as dead after this long without a heartbeat.
@@ -172,7 +172,9 @@ def _delete(store: Store, keys: Sequence[str]) -> None:
         for start, statement in product(range(0, len(keys), _DELETE_MODELS), _DELETE):
             while True:
                 try:
-                    store.write_in_batches(statement, retries=6, keys=keys[start : start + _DELETE_MODELS], rows=rows)
+                    store.write_in_batches(
+                        statement, retries=BATCH_RETRIES, keys=keys[start : start + _DELETE_MODELS], rows=rows
+                    )
                     break
                 except TooLargeError:
                     if (rows := rows // 4) == 0:

@@ -17,7 +17,7 @@ from ...compiler.population import Surveyed
 from ...compiler.scope import Session
 from ...errors import QueryError, ServerError, TooLargeError
 from ...express.library import SchemaFile
-from ...store.connection import Row, Store
+from ...store.connection import BATCH_RETRIES, Row, Store
 from ...store.models import MODELS_BY_KEY
 from ...store.waiting import as_completed
 from ..results import Finding, milder, position
@@ -150,9 +150,9 @@ class Run:
 
         def derive(row: Row) -> None:
             if row["has_others"]:
-                store.write_in_batches(_FORGET_FACTS.format(*names), retries=6, key=row["key"])
+                store.write_in_batches(_FORGET_FACTS.format(*names), retries=BATCH_RETRIES, key=row["key"])
             parameters = _parameters(query, session, [by_key[row["key"]]], "")
-            store.write_in_batches(query, retries=6, key=row["key"], **parameters)
+            store.write_in_batches(query, retries=BATCH_RETRIES, key=row["key"], **parameters)
             store.write(_HAS_FACTS, key=row["key"], stamp=session.stamp)
 
         in_parallel(self._pool, derive, store.read(_LACKING_FACTS, keys=list(by_key), stamp=session.stamp))
