@@ -1,5 +1,8 @@
 """How long work tells its caller where it is."""
 
+from .inert import printable
+from .log import logger
+
 
 class Progress:
     """Ignores everything. Subclass it to show progress; its methods may be called from any thread."""
@@ -12,3 +15,10 @@ class Progress:
 
     def note(self, message: str) -> None:
         """Something that the user should know, which is no result."""
+
+
+class LoggedNotes(Progress):
+    """Logs each note as a warning, which Python prints unless the program has set its logging up otherwise."""
+
+    def note(self, message: str) -> None:
+        logger.warning("%s", printable(message))

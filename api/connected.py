@@ -1,18 +1,25 @@
-"""The state that every part of `Repository` shares: settings, progress and one connection."""
+"""What every part of `Repository` starts from: its settings and its connection."""
 
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Self
 
-from ..progress import Progress
+from ..progress import LoggedNotes, Progress
 from ..rules.settings import Settings
 from ..server.private import PrivateServer
 from ..store.address import Address
 from ..store.connection import Store
-from ..store.format import prepare
-from ..store.lifecycle import clear_leftovers
+from .connection import Connection
+
+# One path or name, or several.
+Paths = str | Path | Iterable[str | Path]
+
+
+def listed(*given: Paths) -> list[str | Path]:
+    return [each for some in given for each in ([some] if isinstance(some, str | os.PathLike) else some)]
 
 
 class Connected:
@@ -27,17 +34,23 @@ class Connected:
         settings: Settings | None = None,
         progress: Progress | None = None,
     ) -> None:
-        """With `uri`, that server; with `home`, the private server in that folder.
+        """Uses the server at `uri`, or the private server in the folder `home`.
 
         With neither, NEO4J_URI or else STEPGRAPH_HOME decides, as on the command line. Nothing is started
         or connected until it is needed. `settings` defaults to those of the working folder.
         """
         uri = uri or (None if home else os.environ.get("NEO4J_URI"))
         self.server = PrivateServer(home)
-        self.settings = settings or Settings.load()
-        self._shared = Address.shared(uri, username, password, database) if uri else None
-        self._progress = progress or Progress()
-        self._open_store: Store | None = None
+        shared = Address.shared(uri, username, password, database) if uri else None
+        self._connection = Connection(self.server, shared, settings or Settings.load(), progress or LoggedNotes())
+
+    @property
+    def settings(self) -> Settings:
+        return self._connection.settings
+
+    @settings.setter
+    def settings(self, settings: Settings) -> None:
+        self._connection.settings = settings
 
     def __enter__(self) -> Self:
         return self
@@ -47,9 +60,7 @@ class Connected:
 
     def close(self) -> None:
         """Closes the connection. A private server runs on until it is idle."""
-        if self._open_store:
-            self._open_store.close()
-            self._open_store = None
+        self._connection.close()
 
     def connect(self) -> Address:
         """Starts the private server if need be, and returns what another client needs to reach the graph."""
@@ -57,15 +68,8 @@ class Connected:
 
     @property
     def _store(self) -> Store:
-        if self._open_store and not self._shared and self.server.status().uri != self._open_store.address.uri:
-            self.close()
-        if not self._open_store:
-            store = Store(self._shared or Address.private(self.server, self._progress))
-            try:
-                prepare(store)
-                clear_leftovers(store)
-            except BaseException:
-                store.close()
-                raise
-            self._open_store = store
-        return self._open_store
+        return self._connection.store
+
+    @property
+    def _progress(self) -> Progress:
+        return self._connection.progress

@@ -1,12 +1,14 @@
 """The one class that programs use."""
 
+from .checking import Checking
+from .comparing import Comparing
 from .reporting import Reporting
 from .sweeping import Sweeping
 from .viewing import Viewing
 
 
-class Repository(Viewing, Sweeping, Reporting):
-    """STEP models in Neo4j. It does all that the command line does.
+class Repository(Checking, Comparing, Viewing, Sweeping, Reporting):
+    """Keeps STEP models in Neo4j, and does all that the command line does. Several threads may share one.
 
     with Repository() as repository:
         for model in repository.check("parts").models:

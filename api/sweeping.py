@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import UsageError
+from ..history.judge import Judge
 from ..loader.stored_files import select_models
-from ..rules.check import Checker
 from ..store.models import list_models
-from .checking import Checking
+from .connected import Connected, Paths, listed
 
 # As in exploring.py, a check does not pay for these imports.
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from ..history.results import SweepResult
 
 
-class Sweeping(Checking):
+class Sweeping(Connected):
     def sweep(
         self,
         folder: str | Path,
@@ -61,14 +61,14 @@ class Sweeping(Checking):
             baseline=Baseline(Path(baseline), may_be_missing=update_baseline) if baseline else None,
             update_baseline=update_baseline,
         )
-        checker = Checker(self.settings)
+        judge = Judge(self.settings, self._progress)
         sweep = Sweep(self._store, options, self.settings, self._progress)
         deliver = deliver or (lambda _: None)
         if dry_run:
             return sweep.preview(deliver)
-        return sweep.run(lambda sources: self._load(sources, checker), checker, deliver)
+        return sweep.run(lambda sources: self._connection.load(sources, judge.checker), judge, deliver)
 
-    def audit(self, *selection: str | Path, worst: int = 10) -> AuditResult:
+    def audit(self, *selection: Paths, worst: int = 10) -> AuditResult:
         """Compares stored models: those named and those below the given folders, or else all.
 
         A file that has changed is loaded again, and rules are run where no current result is stored.
@@ -77,11 +77,12 @@ class Sweeping(Checking):
 
         if worst < 0:
             raise UsageError(f"the number of worst models cannot be {worst}")
-        checker = Checker(self.settings)
+        judge = Judge(self.settings, self._progress)
         if not (stored := list_models(self._store)):
             raise UsageError("no model is stored yet. `stepgraph sweep DIR` or `stepgraph load PATH` adds some.")
-        models = select_models(stored, selection)
-        return audit(self._store, lambda: self._check_stored(checker, models), worst, self._progress)
+        models = select_models(stored, listed(*selection))
+        check_stored = self._connection.check_stored
+        return audit(self._store, lambda: judge.finish(check_stored(judge.checker, models)), worst, self._progress)
 
 
 def _patterns(patterns: Sequence[str]) -> list[str]:

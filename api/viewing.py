@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..atomic import explained, replacing
 from ..errors import UsageError
-from ..loader.stored_files import changed_files
+from ..history.judge import Judge
+from ..loader.stored_files import names_several
 from ..queries.catalogue import Query, find_query
 from ..queries.running import Rows, whole_models
-from ..rules.check import Checker
-from ..store.models import Model, find_model, list_models
+from ..store.models import Model, list_models, read_files
 from .exploring import Exploring
 
 if TYPE_CHECKING:
@@ -25,8 +25,8 @@ class Viewing(Exploring):
 
         `model` is a stored model or a file. What is new or changed is loaded and checked first.
         """
-        path = _page_path(output)
-        self._write_view(self._current(model), path, None)
+        path = page_path(output)
+        self._write_view(self._connection.find(model), path, None)
 
     def view_query(
         self,
@@ -37,20 +37,22 @@ class Viewing(Exploring):
         model: str | Path | None = None,
         colour_by: str | None = None,
     ) -> Rows:
-        """As `view`, with what the query returns marked on the model, and coloured by a column of numbers.
+        """Works as `view` does, with what the query returns marked on the model, and coloured by a column of numbers.
 
-        `$models` holds all the files of `model`. Without one, the assembly that holds most of the result is shown.
+        `$models` holds all the files of `model`. Without one, or with a folder or a pattern, the assembly that holds
+        most of the result is shown.
         """
         from ..queries.answers import Answer, assembly_of, named_in, require_numbers
 
-        path = _page_path(output)
+        path = page_path(output)
         found = query if isinstance(query, Query) else find_query(query)
         given = dict(parameters or {})
         if found.parameters is not None and all(each.name != "model" for each in found.parameters):
             model = given.pop("model", model)
-        top = self._current(model) if model else None
-        keys = [file.key for file in self._files(top)] if top else []
-        asked = [top.key] if top and "$models" in found.cypher else []
+        several = [model] if model and names_several(model) else []
+        top = self._connection.find(model) if model and not several else None
+        keys = list(read_files(self._store, top.key)) if top else []
+        asked = [top.key] if top and "$models" in found.cypher else several
         with self.stream(found, given, models=asked, all_files=True) as result:
             columns, rows = result.columns, list(result.values)
         if colour_by is not None:
@@ -60,39 +62,23 @@ class Viewing(Exploring):
         named = named_in(columns, rows, stored, possible[0] if len(possible) == 1 else None)
         title = " ".join([*(found.name or found.cypher).split(), *(f"{name}={value}" for name, value in given.items())])
         answer = Answer(title, columns, rows, named, colour_by)
-        self._write_view(top or self.model(assembly_of(self._store, named)), path, answer)
+        self._write_view(top or self._connection.find(assembly_of(self._store, named)), path, answer)
         return Rows(columns, iter(rows))
 
-    def _current(self, model: str | Path) -> Model:
-        """A file that is not stored yet is loaded, and so are the changed files of one that is."""
-        stored = list_models(self._store)
-        if os.path.isfile(model) and str(Path(model).resolve()) not in {each.path for each in stored}:  # noqa: PTH113
-            self.load(model)
-            return self.model(str(model))
-        found = find_model(stored, str(model))
-        keys = [file.key for file in self._files(found)]
-        if changed := changed_files(self._store, keys, self._read_options):
-            self._load(changed, follow=True)
-        return self.model(found.path)
-
-    def _files(self, top: Model) -> list[Model]:
-        from ..measurements.assembly import read_files
-
-        return list_models(self._store, read_files(self._store, top.key))
-
     def _write_view(self, top: Model, path: Path, answer: Answer | None) -> None:
-        from ..export.destination import replacing
-        from ..reports.html.view import to_view
+        from ..viewer.view import View
 
         if not top.readable:
             raise UsageError(f"{top.name} could not be read, so there is nothing to view. `stepgraph check` says why.")
-        store, files = self._store, self._files(top)
-        with replacing(path) as stream, whole_models(store, [top.key]):
-            check = Checker(self.settings).check(store, [file.path for file in files], self._progress)
-            stream.write(to_view(store, top, check, answer, self.settings, self._progress).encode())
+        store = self._store
+        files = list_models(store, read_files(store, top.key))
+        with explained(path), replacing(path) as stream, whole_models(store, [top.key]):
+            judge = Judge(self.settings, self._progress)
+            check = judge.finish(judge.checker.check(store, [file.path for file in files], self._progress))
+            stream.write(View(store, top, check, self.settings, self._progress).page(answer).encode())
 
 
-def _page_path(output: str | Path) -> Path:
+def page_path(output: str | Path) -> Path:
     if (path := Path(output)).suffix.lower() not in (".html", ".htm"):
         raise UsageError(f"{path}: the name of a page must end in .html")
     return path

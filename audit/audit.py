@@ -9,11 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import ServerError
+from ..measurements.same_shapes import group_with_their_like
 from ..progress import Progress
 from ..rules.results import CheckResult, ModelResult
 from ..store.connection import Row, Store
 from ..store.cypher_file import CypherFile, read_cypher_file
 from ..store.models import list_models
+from ..wording import some_of
 from .results import AuditResult, Table
 
 _FOLDER = Path(__file__).parent / "tables"
@@ -23,6 +25,10 @@ _ATTEMPTS = 3
 def audit(store: Store, run_check: Callable[[], CheckResult], worst: int, progress: Progress) -> AuditResult:
     for _ in range(_ATTEMPTS):
         check = run_check()
+        if edited := [model.name for model in check.models if model.status == "edited"]:
+            progress.note(f"The tables leave out what was edited in the graph: {some_of(edited)}.")
+        broken = [model.key for model in check.models if any(each.broken_rules for each in model.representations)]
+        group_with_their_like(store, broken, [model.key for model in check.models], progress)
         progress.start("Auditing")
         tables = _tables(store, check, worst)
         expected = {(model.key, model.status != "unreadable") for model in check.models}
@@ -34,7 +40,7 @@ def audit(store: Store, run_check: Callable[[], CheckResult], worst: int, progre
 def _tables(store: Store, check: CheckResult, worst: int) -> dict[str, Table]:
     # Most models were examined by one of a few sets of rules.
     rule_sets: dict[tuple[str, ...], int] = {}
-    verdicts = {model.key: _verdicts(model, rule_sets) for model in check.models}
+    verdicts = {model.key: _verdicts(model, rule_sets) for model in check.models if model.status != "edited"}
     parameters: Row = {"rule_sets": list(map(list, rule_sets)), "worst": worst}
     file = _read("models")
     rows = store.read(file.cypher, models=list(verdicts.values()), **parameters)
@@ -49,7 +55,7 @@ def _tables(store: Store, check: CheckResult, worst: int) -> dict[str, Table]:
 
 def _verdicts(model: ModelResult, rule_sets: dict[tuple[str, ...], int]) -> dict[str, Any]:
     """What the settings decide, and so the graph does not hold."""
-    severities = Counter(finding.severity for finding in model.findings)
+    severities = Counter(finding.standing for finding in model.findings)
     found = Counter(finding.rule for finding in model.findings)
     rules = tuple(rule for rule, examined in model.examined.items() if examined)
     return {

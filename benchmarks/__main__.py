@@ -9,7 +9,7 @@ from pathlib import Path
 import psutil
 
 from ..api.training_run import prepare_server
-from . import defects, express, meshing, scale, speed, viewing
+from . import contacts, defects, express, meshing, revisions, scale, speed, viewing
 from .bench import Bench
 
 PARTS = {
@@ -24,6 +24,9 @@ PARTS = {
     "ten-times": scale.ten_times,
     "large-file": scale.large_file,
     "extremes": scale.extremes,
+    "growth": scale.growth,
+    "revisions": revisions.against_loading,
+    "contacts": contacts.against_open_cascade,
     "express": express.compiled_rules,
     "meshing": meshing.against_open_cascade,
     "pages": viewing.pages,

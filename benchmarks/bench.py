@@ -44,7 +44,8 @@ def measure(*command: str | Path, home: Path | None = None, terminal: int | None
         log.seek(0)
         peak = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
         run = Run(seconds, usage.ru_utime + usage.ru_stime, peak, out.read(), log.read())
-    if process.returncode not in (0, 1) or "Traceback" in run.log:
+    # `--debug` also shows the tracebacks that a sound run carries on from.
+    if process.returncode not in (0, 1) or ("Traceback" in run.log and "--debug" not in command):
         raise SystemExit(f"{command} failed:\n{run.log}{run.out[-2000:]}")
     return run
 

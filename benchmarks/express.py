@@ -14,7 +14,7 @@ from .speed import open_cascade, phases
 _COPIES = (4, 16)
 
 
-def _schemas(bench: Bench) -> Path:
+def schemas_of(bench: Bench) -> Path:
     folder = Path(os.environ.get("STEPGRAPH_SCHEMAS") or bench.folder.parent.parent / "schemas")
     if not folder.is_dir():
         raise SystemExit(f"{folder}: no such folder. Set STEPGRAPH_SCHEMAS to one that holds the EXPRESS schemas.")
@@ -22,7 +22,7 @@ def _schemas(bench: Bench) -> Path:
 
 
 def compiled_rules(bench: Bench) -> None:
-    schemas = _schemas(bench)
+    schemas = schemas_of(bench)
     for schema in sorted(library_of([schemas]).schemas, key=lambda each: each.path):
         own = [rule for rule in rules_of(schema) if rule.file.path == schema.path]
         row(f"Rules of {schema.path.name} that compile", f"{sum(rule.compiles for rule in own):,} of {len(own):,}")

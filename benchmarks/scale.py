@@ -14,6 +14,7 @@ from statistics import fmean
 
 from ..api.training_run import EXAMPLES, repeated
 from .bench import TESTS, Bench, measure, row
+from .express import schemas_of
 from .speed import FIRST_RELEASE, first_release, phases
 
 
@@ -145,9 +146,30 @@ def extremes(bench: Bench) -> None:
         )
 
 
+def growth(bench: Bench) -> None:
+    """Times the kinds of model that invite quadratic work."""
+    schemas = schemas_of(bench)
+    glb = ("export", "-o", bench.scratch / "out.glb")
+    for work, shape, size, command in (
+        ("`check` of {:,} faces that share their points", "shared_points", 5000, ("check",)),
+        ("`export` of {:,} such faces", "shared_points", 5000, glb),
+        ("`load` of {:,} bodies, each exact and meshed", "pictured_balls", 4000, ("load",)),
+        ("`check --express` of a part placed {:,} times", "board", 10_000, ("check", "--express", schemas)),
+        ("`check --thorough` of {:,} long thin faces", "triangulated_bar", 10_000, ("check", "--thorough")),
+        ("`interference` of {:,} wires", "wire_bundle", 10_000, ("interference",)),
+        ("`check` of mapped items nested {:,} deep", "nested_maps", 20, ("check",)),
+    ):
+        # The first run has the server plan the queries.
+        sizes = size // 10 + 1, size // 10, size
+        _, tenth, whole = (bench.run(*command, generate(bench, "large_shapes", f"{shape}({n})")) for n in sizes)
+        ratio = f"{whole.seconds / tenth.seconds:.1f} of a tenth the size"
+        row(work.format(size), f"{whole.seconds:.0f} s", ratio, f"client {whole.peak_megabytes:.0f} MB")
+
+
 def generate(bench: Bench, module: str, call: str) -> Path:
     """With a generator from the tests."""
-    file = bench.scratch / f"{call}.step"
+    if (file := bench.scratch / f"{call}.step").exists():
+        return file
     program = f"import sys, {module}; {module}.{call}.save(sys.argv[1])"
     measure("env", f"PYTHONPATH={TESTS}", sys.executable, "-c", program, file)
     return file

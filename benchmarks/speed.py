@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import os
+import re
 import shutil
 import sys
 import time
@@ -153,12 +154,10 @@ def parsing(bench: Bench) -> None:
 
 
 def phases(run: Run) -> str:
-    """From the lines that `--debug` prints, such as `3.2 s: Checking`."""
-    starts = [line.partition(" s: ") for line in run.log.splitlines() if " s: " in line]
-    times = [float(time) for time, _, _ in starts] + [run.seconds]
-    return ", ".join(
-        f"{task.split()[0].lower()} {times[n + 1] - times[n]:.1f} s" for n, (_, _, task) in enumerate(starts)
-    )
+    """Gives the time of each task, from the lines that `--debug` prints, such as `3.2 s: Checking`."""
+    starts = re.findall(r"^([\d.]+) s: (\S+)", run.log, re.MULTILINE)
+    times = [float(time) for time, _ in starts] + [run.seconds]
+    return ", ".join(f"{task.lower()} {times[n + 1] - times[n]:.1f} s" for n, (_, task) in enumerate(starts))
 
 
 def _parse_seconds(file: Path) -> float:

@@ -1,22 +1,19 @@
 """The commands that query, show, view and export."""
 
 import contextlib
-import os
 import sys
 import time
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
-from ..errors import StepgraphError, UsageError
-from ..reports.text.terminal import Terminal, counted
+from ..errors import UsageError
+from ..reports.text.terminal import Terminal
 from ..text_files import decode_lines
+from ..wording import counted
 from . import common
 from .progress import progress
-
-if TYPE_CHECKING:
-    from ..api.repository import Repository
 
 app = typer.Typer()
 
@@ -27,39 +24,9 @@ def _query_names(incomplete: str) -> list[str]:
     return [each.name for each in shipped_queries() if each.name.startswith(incomplete)]
 
 
-def _model_names(incomplete: str) -> list[str]:
-    """Only from a private server that runs already, since a key press must not wait for one to start."""
-    from ..api.repository import Repository
-
-    with contextlib.suppress(StepgraphError), Repository() as repository:
-        if not os.environ.get("NEO4J_URI") and repository.server.status().running:
-            names = (model.name for model in repository.models(unique_names=True))
-            return [name for name in names if name.startswith(incomplete) and name.isprintable()]
-    return []
-
-
-def _set_chord(repository: "Repository", chord_tolerance: float | None) -> None:
-    if chord_tolerance:
-        repository.settings = repository.settings.replace(chord_tolerance=chord_tolerance)
-
-
-def _open(url: str) -> None:
-    import webbrowser
-
-    # Without a display, `webbrowser` would start a text browser in this terminal.
-    if sys.platform != "linux" or os.environ.keys() & {"DISPLAY", "WAYLAND_DISPLAY"}:
-        webbrowser.open(url)
-
-
-def _present(page: Path, *, open_: bool) -> None:
-    progress.note(f"Wrote {page}.")
-    if open_:
-        _open(page.resolve().as_uri())
-
-
 RowFormat = Annotated[Literal["text", "json", "csv"], typer.Option("--format", "-f", help="How to print the rows.")]
 ModelName = Annotated[
-    str, typer.Argument(metavar="MODEL", help="A stored model's name, or a file.", autocompletion=_model_names)
+    str, typer.Argument(metavar="MODEL", help="A stored model's name, or a file.", autocompletion=common.model_names)
 ]
 Chord = Annotated[
     float | None,
@@ -69,7 +36,6 @@ Chord = Annotated[
         help="How far the triangles may lie from the faces. Default: 0.1, or more on large radii.",
     ),
 ]
-Open = Annotated[bool, typer.Option("--open/--no-open", help="Open the page in a web browser.")]
 Write = Annotated[bool, typer.Option("--write", help="Allow queries to change the graph.")]
 
 
@@ -92,8 +58,8 @@ def query(
             "--model",
             "-m",
             metavar="MODEL",
-            help="Only this model; repeat it for more.",
-            autocompletion=_model_names,
+            help="Only this model, or those of a folder or a pattern. Repeatable.",
+            autocompletion=common.model_names,
         ),
     ] = None,
     all_files: Annotated[
@@ -111,13 +77,12 @@ def query(
         Path | None, typer.Option(metavar="FILE", help="With --view: the page. Default: query.view.html.")
     ] = None,
     chord_tolerance: Chord = None,
-    open_: Open = True,
+    open_: common.Open = True,
 ) -> None:
     """Run Cypher or a shipped query, and print its rows."""
     from ..queries.catalogue import find_query
     from ..reports.rows import write_rows
 
-    common.require_writable(output)
     common.require_writable(page)
     if not view and (colour_by is not None or page or chord_tolerance):
         raise UsageError("--colour-by, --page and --chord-tolerance need --view")
@@ -129,7 +94,7 @@ def query(
         raise UsageError("give Cypher, a .cypher file or a name from `stepgraph queries`")
     found = find_query("".join(decode_lines(sys.stdin.buffer, "standard input")) if text in (None, "-") else text)
     parameters = dict(map(found.from_text, param or ()))
-    with common.open_repository() as repository:
+    with common.open_repository(chord_tolerance=chord_tolerance) as repository:
         if not view:
             with (
                 repository.stream(found, parameters, models=model or (), write=write, all_files=all_files) as rows,
@@ -137,33 +102,32 @@ def query(
             ):
                 write_rows(stream, format_, rows)
             return
-        _set_chord(repository, chord_tolerance)
         page = page or Path("query.view.html")
         rows = repository.view_query(found, page, parameters, model=model[0] if model else None, colour_by=colour_by)
-    _present(page, open_=open_)
+    common.present(page, open_=open_)
     with common.open_output(output) as stream:
         write_rows(stream, format_, rows)
 
 
 @app.command()
+@common.with_options("config")
 def view(
     model: Annotated[
-        str, typer.Argument(metavar="MODEL", help="A STEP file, or a stored model.", autocompletion=_model_names)
+        str, typer.Argument(metavar="MODEL", help="A STEP file, or a stored model.", autocompletion=common.model_names)
     ],
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="The page. Default: NAME.view.html.")
     ] = None,
     chord_tolerance: Chord = None,
-    open_: Open = True,
-    config: common.Config = None,
+    open_: common.Open = True,
+    **options: Any,
 ) -> None:
     """Show a model in 3D, with its tree and its findings, as one HTML file."""
     common.require_writable(output)
     output = output or Path(f"{Path(model).stem}.view.html")
-    with common.open_repository(config) as repository:
-        _set_chord(repository, chord_tolerance)
+    with common.open_repository(chord_tolerance=chord_tolerance, **options) as repository:
         repository.view(model, output)
-    _present(output, open_=open_)
+    common.present(output, open_=open_)
 
 
 @app.command()
@@ -188,19 +152,19 @@ def queries(
 
 
 @app.command()
+@common.with_options("config")
 def tree(
     model: ModelName,
     depth: Annotated[int | None, typer.Option(min=0, metavar="N", help="Show only so many levels.")] = None,
     check: Annotated[bool, typer.Option("--check", help="Run the rules on models not yet checked.")] = False,
     format_: common.Format = "text",
     output: common.Output = None,
-    config: common.Config = None,
+    **options: Any,
 ) -> None:
     """Show an assembly, with quantities and the number of findings."""
     from ..reports.text.exploring import write_tree
 
-    common.require_writable(output)
-    with common.open_repository(config) as repository:
+    with common.open_repository(**options) as repository:
         lines = repository.tree(model, depth=depth, check=check)
     common.emit(format_, output, {"tree": lines}, lambda out: write_tree(out, lines))
 
@@ -238,8 +202,7 @@ def export(
 ) -> None:
     """Write a stored model as STEP or GraphML, or its shape as glTF or STL."""
     common.require_writable(output)
-    with common.open_repository() as repository:
-        _set_chord(repository, chord_tolerance)
+    with common.open_repository(chord_tolerance=chord_tolerance) as repository:
         count = repository.export(model, output, roots=root or (), graph=graph)
     kind = "triangle" if output.suffix.lower() in (".glb", ".stl") else "instance" if graph == "instances" else "node"
     progress.note(f"Wrote {counted(count, kind)} to {output}.")
@@ -259,7 +222,7 @@ def browse(
     port: Annotated[
         int, typer.Option(min=0, max=65535, metavar="N", help="The page's port. Default: any free one.")
     ] = 0,
-    open_: Open = True,
+    open_: common.Open = True,
 ) -> None:
     """Serve Neo4j Browser for the repository, until interrupted."""
     with common.open_repository() as repository, repository.browse(port) as browser:
@@ -273,24 +236,21 @@ def browse(
             out.line(f"Password:      {password}")
             out.line("Queries there can change the graph. Ctrl-C stops the page.")
         if open_:
-            _open(browser.url)
+            common.open_in_browser(browser.url)
         with contextlib.suppress(KeyboardInterrupt):
             while True:
                 time.sleep(3600)
 
 
 @app.command()
+@common.with_options("config")
 def interference(
-    model: ModelName,
-    format_: common.Format = "text",
-    output: common.Output = None,
-    config: common.Config = None,
+    model: ModelName, format_: common.Format = "text", output: common.Output = None, **options: Any
 ) -> None:
     """List the components of an assembly that run into each other, as they are placed."""
     from ..reports.text.interference import write_interferences
 
-    common.require_writable(output)
-    with common.open_repository(config) as repository:
+    with common.open_repository(**options) as repository:
         result = repository.interferences(model)
     common.emit(format_, output, result, lambda out: write_interferences(out, result))
-    raise typer.Exit(int(bool(result.interferences)))
+    raise typer.Exit(1 if result.interferences else 0 if result.complete else 2)

@@ -11,15 +11,18 @@ from typing import Annotated
 
 import typer
 
+from ..atomic import remove_drafts_on_termination
 from ..errors import StepgraphError
-from . import checking, exploring, models, rules, server, sweeping
+from ..log import logger
+from . import checking, comparing, exploring, models, rules, server, sweeping
+from .help import CommandsByJob
 from .progress import progress
 
 # Plain help, since rich would double the time that `--help` takes.
-app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-for commands in (checking, models, rules, exploring, sweeping):
+app = typer.Typer(cls=CommandsByJob, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+for commands in (checking, comparing, sweeping, rules, exploring, models):
     app.add_typer(commands.app)
-app.add_typer(server.app, name="server")
+app.add_typer(server.app, name="server", cls=CommandsByJob)
 
 
 def _print_version(asked: bool) -> None:
@@ -32,7 +35,7 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def _root(
-    debug: Annotated[bool, typer.Option("--debug", help="Show tracebacks, and when each step starts.")] = False,
+    debug: Annotated[bool, typer.Option("--debug", help="Show when each step starts, and every traceback.")] = False,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
     ] = False,
@@ -44,42 +47,47 @@ def _root(
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    tune_python()
+    remove_drafts_on_termination()
+    if (status := run(sys.argv[1:])) == 130:
+        print("Interrupted. What was stored is whole; the next command clears the rest.", file=sys.stderr, flush=True)
+        # Python would wait for worker threads, and they for the server.
+        os._exit(130)
+    sys.exit(status)
+
+
+def tune_python() -> None:
     # A load makes millions of objects and no cycles; looking for them often would take a third of its time.
     gc.set_threshold(1_000_000, 20, 100)
     # Nor are they looked for on the way out.
     atexit.register(gc.freeze)
     # The matrices are tiny, and idle threads would spin on the cores that the server needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Accepted anywhere on the line.
-    debug = progress.logs_tasks = "--debug" in sys.argv
-    try:
-        app([argument for argument in sys.argv[1:] if argument != "--debug"], prog_name="stepgraph")
-    except SystemExit as request:
-        if request.code == 130:
-            print(
-                "Interrupted. What was stored is whole; the next command clears the rest.",
-                file=sys.stderr,
-                flush=True,
-            )
-            # Python would wait for worker threads, and they for the server.
-            os._exit(130)
-        raise
-    except Exception as error:
-        if debug:
-            import traceback
 
-            traceback.print_exc()
-        for line in f"stepgraph: {_describe(error)}".split("\n"):
-            progress.note(line.expandtabs(4))
-        sys.exit(2)
+
+def run(arguments: list[str]) -> int | str | None:
+    """Runs one command, and returns its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    # It is accepted anywhere on the line.
+    with progress.debugging("--debug" in arguments):
+        try:
+            app([argument for argument in arguments if argument != "--debug"], prog_name="stepgraph")
+        except SystemExit as request:
+            return request.code
+        except Exception as error:
+            logger.debug("The command failed:", exc_info=True)
+            for line in f"stepgraph: {_describe(error)}".split("\n"):
+                progress.note(line.expandtabs(4))
+            return 2
 
 
 def _describe(error: Exception) -> str:
     if isinstance(error, StepgraphError):
         return str(error)
+    if isinstance(error, MemoryError):
+        return "ran out of memory. What was not finished is not stored as done: run the command again with more."
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     return f"unexpected {type(error).__name__}: {error}. --debug shows where."

@@ -1,7 +1,7 @@
 """The commands that load, list and remove models."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -12,19 +12,17 @@ app = typer.Typer()
 
 
 @app.command()
+@common.with_options("schema", "encoding", "config")
 def load(
     paths: Annotated[list[Path], typer.Argument(help="Files and folders.")],
     format_: common.Format = "text",
     output: common.Output = None,
-    schema: common.Schemas = None,
-    encoding: common.Encoding = None,
-    config: common.Config = None,
+    **options: Any,
 ) -> None:
     """Load what is new or changed, without checking it."""
     from ..reports.text.listings import write_loaded
 
-    common.require_writable(output)
-    with common.open_repository(config, schemas=schema, encoding=encoding) as repository:
+    with common.open_repository(**options) as repository:
         outcomes = repository.load(*paths)
     common.emit(format_, output, {"models": outcomes}, lambda out: write_loaded(out, outcomes))
     raise typer.Exit(int(any(outcome.error for outcome in outcomes)))
@@ -53,7 +51,6 @@ def remove(
 
     if not (names or missing or all_):
         raise UsageError("name the models or folders to remove, or give --missing or --all")
-    common.require_writable(output)
     with common.open_repository() as repository:
         removed = repository.remove(*names or (), missing=missing, all=all_)
     common.emit(format_, output, {"models": removed}, lambda out: write_removed(out, removed))

@@ -2,26 +2,49 @@
 
 from __future__ import annotations
 
+import contextlib
+import logging
 import sys
 import time
+from collections.abc import Generator
 from typing import TYPE_CHECKING
 
+from ..inert import printable
+from ..log import logger
 from ..progress import Progress
-from ..reports.inert import printable
 from ..reports.text.terminal import Terminal
 
 if TYPE_CHECKING:
     import rich.progress
 
 
+class _InertHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        # An exception's text may quote a file.
+        print(printable(self.format(record), keep_lines=True), file=sys.stderr)
+
+
 class TerminalProgress(Progress):
     def __init__(self) -> None:
         self._bar: rich.progress.Progress | None = None
         self._started = time.monotonic()
-        self.logs_tasks = False
+        self._logs_tasks = False
+
+    @contextlib.contextmanager
+    def debugging(self, is_on: bool) -> Generator[None]:
+        """If `is_on`, shows when each task starts, and what stepgraph logs. The driver's log stays off."""
+        handler, self._logs_tasks = _InertHandler(), is_on
+        if is_on:
+            logger.addHandler(handler)
+            logger.setLevel(logging.DEBUG)
+        try:
+            yield
+        finally:
+            logger.removeHandler(handler)
+            logger.setLevel(logging.NOTSET)
 
     def start(self, task: str, total: float | None = None) -> None:
-        if self.logs_tasks:
+        if self._logs_tasks:
             self.note(f"{time.monotonic() - self._started:.2f} s: {task}")
         if not sys.stderr.isatty():
             return

@@ -27,7 +27,7 @@ Reports = Annotated[
     typer.Option(
         "--report",
         metavar="FILE",
-        help="Also write this file: .html, .csv, .xml (JUnit), .sarif, .json or .txt. Repeatable.",
+        help="Also write this file: .html, .md (a note), .csv, .xml (JUnit), .sarif, .json or .txt. Repeatable.",
     ),
 ]
 
@@ -39,15 +39,22 @@ def plan(
     format_: ReportFormat | None, output: Path | None, reports: list[Path] | None, *, dry_run: bool = False
 ) -> Targets:
     """Call it before the long work, since it refuses what could not be written afterwards."""
-    from ..loader.sources import STEP_NAME
-
     output = None if str(output) == "-" else output
     targets: Targets = [(file, format_of(file)) for file in reports or ()]
     # Standard output is last, so that a closed pipe costs no file.
     targets.append((output, format_ or (format_of(output, "text") if output else "text")))
-    seen: set[Path] = set()
-    for file, its_format in targets:
+    for _, its_format in targets:
         require_fitting(its_format, dry_run=dry_run)
+    require_distinct([file for file, _ in targets])
+    return targets
+
+
+def require_distinct(files: list[Path | None]) -> None:
+    """Refuses files that cannot be written, that hold a model, or that are named twice."""
+    from ..loader.sources import STEP_NAME
+
+    seen: set[Path] = set()
+    for file in files:
         if file:
             require_writable(file)
             if STEP_NAME.search(file.name):
@@ -57,7 +64,6 @@ def plan(
             if file.resolve() in seen:
                 raise UsageError(f"{file}: is named for two reports")
             seen.add(file.resolve())
-    return targets
 
 
 def write(repository: Repository, result: Result, targets: Targets, *, verbose: bool = False) -> None:

@@ -1,7 +1,7 @@
 """The commands about rules themselves."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -13,37 +13,25 @@ RuleId = Annotated[str, typer.Argument(metavar="RULE", help="A rule's id, or its
 
 
 @app.command("rules")
-def list_rules(
-    format_: common.Format = "text",
-    output: common.Output = None,
-    select: common.Select = None,
-    rules: common.RuleFolders = None,
-    express: common.Express = None,
-    config: common.Config = None,
-) -> None:
+@common.with_options("select", "rules", "express", "config")
+def list_rules(format_: common.Format = "text", output: common.Output = None, **options: Any) -> None:
     """List the rules."""
-    from ..reports.machine.json_text import rule_document
     from ..reports.text.listings import write_rules
+    from ..rules.catalogue import rule_document
 
-    with common.open_repository(config, select=select, rules=rules, express=express) as repository:
-        found = repository.rules(*repository.settings.select if select else ())
+    with common.open_repository(**options) as repository:
+        found = repository.rules(*repository.settings.select if options["select"] else ())
     common.emit(format_, output, {"rules": list(map(rule_document, found))}, lambda out: write_rules(out, found))
 
 
 @app.command()
-def explain(
-    name: RuleId,
-    format_: common.Format = "text",
-    output: common.Output = None,
-    rules: common.RuleFolders = None,
-    express: common.Express = None,
-    config: common.Config = None,
-) -> None:
+@common.with_options("rules", "express", "config")
+def explain(name: RuleId, format_: common.Format = "text", output: common.Output = None, **options: Any) -> None:
     """Show a rule's meaning, source clause, remedy and Cypher."""
-    from ..reports.machine.json_text import rule_document
     from ..reports.text.listings import write_explanation
+    from ..rules.catalogue import rule_document
 
-    with common.open_repository(config, rules=rules, express=express) as repository:
+    with common.open_repository(**options) as repository:
         rule = repository.rule(name)
     common.emit(
         format_,
@@ -54,6 +42,7 @@ def explain(
 
 
 @app.command()
+@common.with_options("rules", "express", "config")
 def test_rule(
     name: RuleId,
     paths: Annotated[
@@ -62,14 +51,12 @@ def test_rule(
     ] = None,
     format_: common.Format = "text",
     output: common.Output = None,
-    rules: common.RuleFolders = None,
-    express: common.Express = None,
-    config: common.Config = None,
+    **options: Any,
 ) -> None:
     """Run a rule on pass-*, fail-* and na-* files, and compare."""
     from ..reports.text.listings import write_examples
 
-    with common.open_repository(config, rules=rules, express=express) as repository:
+    with common.open_repository(**options) as repository:
         results = repository.test_rule(name, *paths or ())
     common.emit(format_, output, {"files": results}, lambda out: write_examples(out, results))
     raise typer.Exit(int(not all(result.ok for result in results)))

@@ -6,6 +6,7 @@ import re
 import shlex
 import sys
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from prompt_toolkit import PromptSession
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion
@@ -14,10 +15,12 @@ from prompt_toolkit.history import FileHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 
 from ..api.repository import Repository
-from ..errors import StepgraphError, UsageError
-from ..queries.catalogue import find_query, shipped_queries
+from ..errors import QueryError, StepgraphError, UsageError
+from ..inert import printable
+from ..log import log_caught
+from ..queries.catalogue import Query, find_query, shipped_queries
+from ..queries.running import MAY_WRITE
 from ..queries.spelling import Names, ends_statement, written_names
-from ..reports.inert import printable
 from ..reports.rows import write_rows
 from ..reports.text.exploring import write_instance, write_queries, write_tree
 from ..reports.text.listings import write_models
@@ -73,6 +76,7 @@ def run_shell(repository: Repository, *, write: bool) -> int:
         try:
             _execute(repository, statement, write=write)
         except StepgraphError as error:
+            log_caught()
             progress.clear()
             print(printable(str(error), keep_lines=True), file=sys.stderr)
             failed = True
@@ -141,9 +145,15 @@ def _execute(repository: Repository, statement: str, *, write: bool) -> None:
     match _words(statement) if statement.startswith(":") else [":run", statement.removesuffix(";")]:
         case [":run", name, *assignments]:
             query = find_query(name)
-            with repository.stream(query, dict(map(query.from_text, assignments)), write=write) as rows:
-                progress.clear()
-                write_rows(sys.stdout, "text", rows)
+            parameters = dict(map(query.from_text, assignments))
+            try:
+                # A query that only reads must not make every model count as edited.
+                _print_rows(repository, query, parameters, write=False)
+            except QueryError as error:
+                if not write or MAY_WRITE not in str(error):
+                    raise
+                log_caught()
+                _print_rows(repository, query, parameters, write=True)
         case [":models"]:
             write_models(out, repository.models(unique_names=True))
         case [":queries"]:
@@ -158,6 +168,12 @@ def _execute(repository: Repository, statement: str, *, write: bool) -> None:
             out.table(("command", "gives"), _COMMANDS.items())
         case _:
             raise UsageError(f"{statement} is not understood. :help lists the commands.")
+
+
+def _print_rows(repository: Repository, query: Query, parameters: dict[str, Any], *, write: bool) -> None:
+    with repository.stream(query, parameters, write=write) as rows:
+        progress.clear()
+        write_rows(sys.stdout, "text", rows)
 
 
 def _words(statement: str) -> list[str]:

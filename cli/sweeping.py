@@ -1,7 +1,7 @@
 """The `sweep` and `audit` commands."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -12,6 +12,7 @@ app = typer.Typer()
 
 
 @app.command()
+@common.with_options()
 def sweep(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder tree.", readable=False)],
     include: Annotated[
@@ -29,42 +30,17 @@ def sweep(
     fail_on_new: Annotated[
         bool, typer.Option("--fail-on-new", help="Give exit status 1 for new findings only.")
     ] = False,
-    baseline: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Compare with these accepted findings. Implies --fail-on-new."),
-    ] = None,
-    update_baseline: Annotated[
-        bool, typer.Option("--update-baseline", help="Accept the present findings into the baseline file.")
-    ] = False,
+    baseline: common.Baseline = None,
+    update_baseline: common.UpdateBaseline = False,
     format_: reporting.Format = None,
     output: common.Output = None,
     report: reporting.Reports = None,
-    select: common.Select = None,
-    ignore: common.Ignore = None,
-    fail_on: common.FailOn = None,
-    rules: common.RuleFolders = None,
-    express: common.Express = None,
-    schema: common.Schemas = None,
-    encoding: common.Encoding = None,
-    all_faces: common.AllFaces = False,
-    thorough: common.Thorough = False,
     verbose: common.Verbose = False,
-    config: common.Config = None,
+    **options: Any,
 ) -> None:
     """Follow a folder tree, check it, and say what is new and what is fixed."""
     targets = reporting.plan(format_, output, report, dry_run=dry_run)
-    with common.open_repository(
-        config,
-        select=select,
-        ignore=ignore,
-        fail_on=fail_on,
-        rules=rules,
-        express=express,
-        schemas=schema,
-        encoding=encoding,
-        all_faces=all_faces,
-        thorough=thorough,
-    ) as repository:
+    with common.open_repository(**options) as repository:
         result = repository.sweep(
             folder,
             include=include or (),
@@ -83,6 +59,7 @@ def sweep(
 
 
 @app.command()
+@common.with_options("profile", "select", "ignore", "fail_on", "rules", "express", "all_faces", "thorough", "config")
 def audit(
     selection: Annotated[
         list[str] | None, typer.Argument(help="Stored models, and folders that hold some. Default: all.")
@@ -91,27 +68,11 @@ def audit(
     format_: reporting.Format = None,
     output: common.Output = None,
     report: reporting.Reports = None,
-    select: common.Select = None,
-    ignore: common.Ignore = None,
-    fail_on: common.FailOn = None,
-    rules: common.RuleFolders = None,
-    express: common.Express = None,
-    all_faces: common.AllFaces = False,
-    thorough: common.Thorough = False,
-    config: common.Config = None,
+    **options: Any,
 ) -> None:
     """Compare stored models: manifoldness, and findings by rule, exporter, schema and folder."""
     targets = reporting.plan(format_, output, report)
-    with common.open_repository(
-        config,
-        select=select,
-        ignore=ignore,
-        fail_on=fail_on,
-        rules=rules,
-        express=express,
-        all_faces=all_faces,
-        thorough=thorough,
-    ) as repository:
+    with common.open_repository(**options) as repository:
         result = repository.audit(*selection or (), worst=worst)
         reporting.write(repository, result, targets)
     raise typer.Exit(int(result.failed))

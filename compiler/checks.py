@@ -10,17 +10,33 @@ from typing import Literal
 from ..express import syntax
 from ..express.constraints import Constraint, forbidden_by
 from ..express.syntax import Declared, Expression
-from . import aggregates, cypher, instances, statements, supertypes
-from .attributes import attribute, referring
-from .comparisons import compared
-from .cypher import EMPTY, Code, Const, NotCompilableError, Var
-from .expressions import translate
-from .hoisting import hoisted, knowing_repeats
-from .logic import all_of, any_of, every, negated
-from .population import COMPLEX, Population
-from .queries import selection
-from .scope import TOO_LARGE, Scope, Session
-from .values import TAG, Type, Value, bind, choose, condition, constant, if_present, plain, truth, value, when_present
+from . import supertypes
+from .constructs import statements
+from .constructs.attributes import attribute, referring
+from .constructs.comparisons import compared
+from .constructs.expressions import translate
+from .constructs.hoisting import hoisted, knowing_repeats
+from .constructs.queries import selection
+from .operations import aggregates, instances
+from .operations.logic import all_of, any_of, every, negated
+from .operations.scope import TOO_LARGE, Scope, Session
+from .operations.values import (
+    TAG,
+    Type,
+    Value,
+    bind,
+    choose,
+    condition,
+    constant,
+    if_present,
+    plain,
+    truth,
+    value,
+    when_present,
+)
+from .survey.population import COMPLEX, Population
+from .target import cypher
+from .target.cypher import EMPTY, Code, Const, NotCompilableError, Var
 
 SUBJECT, MODEL = Var("subject"), Var("model")
 # Planning takes a fraction of a millisecond for each character.

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from . import cypher
 from .checks import MODEL, SUBJECT, Check
-from .cypher import Code, Form, Let, Var
-from .layout import Layout, fresh_name, needs_no_name
-from .scope import Session
+from .operations.scope import Session
+from .target import cypher
+from .target.cypher import Code, Form, Let, Var
+from .target.layout import Layout, fresh_name, needs_no_name
 
 _WIDTH = 88
 

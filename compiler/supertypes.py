@@ -7,13 +7,14 @@ from collections.abc import Collection, Sequence
 from ..express import syntax
 from ..express.specification import entities_in
 from ..express.syntax import Expression
-from . import cypher, instances
-from .comparisons import compared
-from .cypher import Const, Form, NotCompilableError, Var
-from .logic import all_of, any_of, negated
-from .population import General
-from .scope import Session
-from .values import Value, condition, constant
+from .constructs.comparisons import compared
+from .operations import instances
+from .operations.logic import all_of, any_of, negated
+from .operations.scope import Session
+from .operations.values import Value, condition, constant
+from .survey.population import General
+from .target import cypher
+from .target.cypher import Const, Form, NotCompilableError, Var
 
 # @0 has the topmost supertypes of each part. Each turn joins the parts that share one with those joined so far.
 _CONNECTED = """all(@1 IN @0 WHERE @1[0] IN reduce(@2 = @0[0], @3 IN @0 |

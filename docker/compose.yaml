@@ -3,6 +3,8 @@ services:
   neo4j:
     image: neo4j:2026.08.1-community
     restart: unless-stopped
+    # Docker would kill it after ten seconds, in the middle of its last checkpoint.
+    stop_grace_period: 2m
     environment:
       NEO4J_AUTH: neo4j/${NEO4J_PASSWORD:?set NEO4J_PASSWORD to at least 8 characters without a slash}
       NEO4J_dbms_usage__report_enabled: "false"

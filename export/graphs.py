@@ -12,12 +12,13 @@ import networkx as nx
 
 from ..queries.catalogue import find_query
 from ..queries.structure import Definition, read_structure
+from ..store.bulky import LIGHT_PROPERTIES, read_bulky
 from ..store.connection import Store
 
-_INSTANCES = """CYPHER 5
-MATCH (node:Instance {_model: $key}) USING INDEX SEEK node:Instance(_model, _id)
+_INSTANCES = f"""CYPHER 5
+MATCH (node:Instance {{_model: $key}}) USING INDEX SEEK node:Instance(_model, _id)
 WHERE node._id IS NOT NULL AND ($ids IS NULL OR node._id IN $ids)
-RETURN properties(node), [label IN labels(node) WHERE label <> 'Instance'],
+RETURN {LIGHT_PROPERTIES}, [label IN labels(node) WHERE label <> 'Instance'],
   [(node)-[link]->(target) WHERE type(link) = toLower(type(link))
     | [target._id, type(link), properties(link)]]
 """
@@ -32,9 +33,11 @@ _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 def instance_graph(store: Store, key: str, ids: Collection[int] | None = None) -> nx.MultiDiGraph[int]:
     graph: nx.MultiDiGraph[int] = nx.MultiDiGraph()
+    bulky = read_bulky(store, key)
     with store.stream(_INSTANCES, {"key": key, "ids": ids and list(ids)}) as (_, records):
-        for properties, labels, references in cast(Iterator[Sequence[Any]], records):
-            source = properties["_id"]
+        for light, labels, references in cast(Iterator[Sequence[Any]], records):
+            source = light["_id"]
+            properties = bulky.get(source) or light
             del properties["_model"]
             # A file chooses the names of properties, so they are not passed as keywords.
             graph.add_nodes_from([(source, properties | {"_labels": sorted(labels)})])

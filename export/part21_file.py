@@ -11,7 +11,8 @@ from ..errors import UsageError
 from ..part21.reader import Reader
 from ..part21.values import Envelope, Value
 from ..part21.writer import write
-from ..queries.values import PROPERTIES_AND_REFERENCES, Rebuilder
+from ..queries.values import REFERENCES, Rebuilder
+from ..store.bulky import LIGHT_PROPERTIES, read_bulky
 from ..store.connection import Store
 from ..store.models import Model
 
@@ -57,12 +58,13 @@ def write_part21(store: Store, model: Model, stream: TextIO, ids: Collection[int
         ]
     rebuilder = Rebuilder(store, model.key)
     order = _BY_LINE if len(envelope.sections) > 1 else _BY_ID
-    query = f"{_ALL if ids is None else _SOME}{order} RETURN {PROPERTIES_AND_REFERENCES}"
-    count = 0
+    query = f"{_ALL if ids is None else _SOME}{order} RETURN {LIGHT_PROPERTIES}, {REFERENCES}"
+    count, bulky = 0, read_bulky(store, model.key)
 
     def instances() -> Iterator[tuple[int, int, str | tuple[str, ...], list[Value]]]:
         nonlocal count
-        for properties, references in cast(Iterator[Sequence[Any]], records):
+        for light, references in cast(Iterator[Sequence[Any]], records):
+            properties = bulky.get(light["_id"]) or light
             count += 1
             entity, parameters, _ = rebuilder.rebuild(properties, references)
             yield properties["_id"], properties["_line"], entity, parameters

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import hashlib
-import os
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,7 +12,9 @@ from pathlib import Path
 
 import msgspec
 
+from ..atomic import replacing
 from ..errors import UsageError
+from ..log import carrying_on
 from . import syntax
 from .dictionary import BUILT_IN, built_in, edition_for
 from .parser import parse
@@ -174,15 +175,14 @@ def _add_built_in(whole: Declarations) -> None:
 def _parsed(path: Path, text: str, cache_folder: Path) -> Declarations:
     """A protocol takes seconds to parse, so its tree is kept in the cache, if that can be written."""
     file = cache_folder / f"{hashlib.sha256(_parser_text() + text.encode(errors='replace')).hexdigest()[:32]}.msgpack"
-    with contextlib.suppress(OSError, msgspec.DecodeError, RecursionError):
+    with carrying_on(OSError, msgspec.DecodeError, RecursionError), contextlib.suppress(FileNotFoundError):
         return msgspec.msgpack.decode(file.read_bytes(), type=Declarations)
     declarations = parse(path, text)
-    with contextlib.suppress(OSError, RecursionError):
+    with carrying_on(OSError, RecursionError):
         if len(text) > _WORTH_CACHING:
             cache_folder.mkdir(parents=True, exist_ok=True)
-            draft = file.with_suffix(f".{os.getpid()}")
-            draft.write_bytes(msgspec.msgpack.encode(declarations))
-            draft.replace(file)
+            with replacing(file) as stream:
+                stream.write(msgspec.msgpack.encode(declarations))
     return declarations
 
 

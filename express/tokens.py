@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from ..errors import UsageError
+from ..log import log_caught
 from ..text_files import decode
 
 T = TypeVar("T")
@@ -29,6 +30,7 @@ def read_text(path: Path) -> str:
     try:
         text = decode(data, path)
     except UsageError:
+        log_caught()
         # EXPRESS is ASCII. Published schemas have other bytes in their remarks.
         text = data.decode("latin-1")
     return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -3,10 +3,16 @@
 from __future__ import annotations
 
 import numpy as np
+from shapely.errors import ShapelyError
 
+from ..log import log_caught
 from .budget import EXHAUSTED, Budget
 from .evaluation.attributes import Undecidable, reason_of
 from .ragged import Array
+
+# What absurd data, or a mistake of ours, may still raise. The caller then leaves the work undecided, and not done.
+# MemoryError is not among them, since it says nothing about the model.
+UNFORESEEN = (ArithmeticError, ValueError, LookupError, ShapelyError)
 
 
 class Failures:
@@ -29,11 +35,15 @@ class Failures:
             self.causes[which[new]] = np.broadcast_to(causes, which.shape)[new]
 
     def record_raised(self, index: int, failure: Exception) -> None:
+        # GEOS reports a lack of memory as it does a fault of the geometry.
+        if isinstance(failure, ShapelyError) and "bad_alloc" in str(failure):
+            raise MemoryError from failure
+        log_caught()
         cause = failure.instance if isinstance(failure, Undecidable) else None
         self.record(np.array([index]), reason_of(failure), cause)
 
     def record_lost(self, which: Array, models: Array, budget: Budget) -> None:
-        """For items whose numbers came out as NaN. `models` has an entry for every item."""
+        """Notes the items whose numbers came out as NaN. `models` has an entry for every item."""
         which = np.flatnonzero(which) if which.dtype == bool else which
         self.record(which[budget.left[models[which]] < 0], EXHAUSTED)
         self.record(which, "its geometry cannot be computed")

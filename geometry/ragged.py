@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any
 
@@ -13,30 +13,38 @@ Array = NDArray[Any]
 
 
 def finite(values: Array, default: float = 0) -> Array:
-    """With `default` in place of NaN and infinity."""
+    """Puts `default` in place of NaN and infinity."""
     return np.where(np.isfinite(values), values, default)
 
 
 def expand(counts: Array) -> tuple[Array, Array]:
-    """For lists of these lengths: the owner of each member, and its rank in its list."""
+    """Gives the owner of each member of lists of these lengths, and its rank in its list."""
     owners = np.repeat(np.arange(len(counts)), counts)
     return owners, np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]
 
 
 def ranks_of(owners: Array) -> Array:
-    """For members in order of owner: the rank of each in its list."""
+    """Gives the rank of each member in its list. The members must be in order of owner."""
     return np.arange(len(owners)) - np.searchsorted(owners, owners)
 
 
+def position(ascending: Array, wanted: Array) -> Array:
+    """Finds by bisection where each wanted number stands among the ascending ones, with -1 for one that is absent."""
+    if not len(ascending):
+        return np.full(np.shape(wanted), -1)
+    at = np.minimum(ascending.searchsorted(wanted), len(ascending) - 1)
+    return np.where(ascending[at] == wanted, at, -1)
+
+
 def sums(values: Array, owners: Array, count: int) -> Array:
-    """(m,) or (m, k) values to (count,) or (count, k) sums."""
+    """Adds (m,) or (m, k) values up to (count,) or (count, k) sums."""
     if values.ndim == 1:
         return np.bincount(owners, values, count).astype(float)
     return np.stack([sums(column, owners, count) for column in values.T], 1)
 
 
 def maxima(values: Array, owners: Array, count: int, initial: float = -np.inf) -> Array:
-    """As `sums`. One NaN makes its owner's result NaN."""
+    """Works as `sums` does, but takes the greatest. One NaN makes its owner's result NaN."""
     if values.ndim > 1:
         return np.stack([maxima(column, owners, count, initial) for column in values.T], 1)
     result = np.full(count, float(initial))
@@ -49,25 +57,31 @@ def minima(values: Array, owners: Array, count: int, initial: float = np.inf) ->
 
 
 def anywhere(mask: Array, owners: Array, count: int) -> Array:
-    """(count,): whether any member of each list is marked."""
+    """Tells for each of the (count,) lists whether any member is marked."""
     return np.bincount(owners[mask], minlength=count) > 0
 
 
 def best(values: Array, owners: Array, most: int = 1) -> Array:
-    """The positions of the `most` greatest values of each owner, in order of owner."""
+    """Finds the positions of the `most` greatest values of each owner, in order of owner."""
     order = np.lexsort((-values, owners))
     return order[ranks_of(owners[order]) < most]
 
 
+def put(wholes: Iterable[Array], which: Array, parts: Iterable[Array]) -> None:
+    """Writes each part into these rows of its whole, as for the fields of two named tuples."""
+    for whole, part in zip(wholes, parts, strict=True):
+        whole[which] = part
+
+
 def blocks(weights: Array, limit: float) -> Iterator[Array]:
-    """The positions of consecutive items, in blocks that weigh about `limit` each."""
+    """Yields the positions of consecutive items, in blocks that weigh about `limit` each."""
     numbers = (np.cumsum(weights) - weights) // limit
     if len(weights):
         yield from np.split(np.arange(len(weights)), np.flatnonzero(np.diff(numbers)) + 1)
 
 
 def connected_components(links: Array, count: int) -> Array:
-    """(count,): the connected component of each node of a graph with these (m, 2) links."""
+    """Numbers the connected component of each of the (count,) nodes of a graph with these (m, 2) links."""
     # The import takes longer than most models take to measure.
     from scipy.sparse import coo_array, csgraph
 
@@ -88,24 +102,24 @@ class Ragged:
 
     @classmethod
     def grouping(cls, owners: Array, count: int) -> Ragged:
-        """For each owner, the positions at which it stands."""
+        """Lists for each owner the positions at which it stands."""
         return cls.of(owners, np.arange(len(owners)), count)
 
     def __getitem__(self, index: int) -> Array:
         return self.values[self.starts[index] : self.starts[index] + self.counts[index]]
 
     def take(self, which: Array) -> tuple[Array, Array]:
-        """The members of these lists, each with its list's position in `which`."""
+        """Gives the members of these lists, each with its list's position in `which`."""
         owners, positions = self.positions(which)
         return owners, self.values[positions]
 
     def positions(self, which: Array) -> tuple[Array, Array]:
-        """As `take`, but with where each member stands in `values`."""
+        """Works as `take` does, but tells where each member stands in `values`."""
         owners, ranks = expand(self.counts[which])
         return owners, self.starts[which][owners] + ranks
 
     def rank(self, which: Array, values: Array) -> Array:
-        """How many members of each list are at most its value. The lists must be sorted."""
+        """Counts the members of each list that are at most its value. The lists must be sorted."""
         found = np.searchsorted(self._keys, which + 1j * finite(values), side="right")
         return found - self.starts[which]
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from array import array
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, repeat
 from typing import Any, cast
 
@@ -15,7 +15,7 @@ import numpy as np
 
 from ..instance import Instance
 from .evaluation.shape import DEEPEST
-from .ragged import Array, Ragged, expand
+from .ragged import Array, Ragged, expand, position
 
 # Instances with one of these labels are kept, unless they have one of the others.
 KEPT = ("geometric_representation_item", "topological_representation_item", "composite_curve_segment", "representation")
@@ -23,6 +23,7 @@ LEFT_OUT = ("styled_item",)
 # These lead to nothing that is measured.
 UNFOLLOWED = ("associated_geometry", "context_of_items")
 _NUMBER, _FLAG, _REFERENCE = range(3)
+_OPERATORS = {"union": 0, "intersection": 1, "difference": 2}
 
 
 class _Members:
@@ -33,19 +34,21 @@ class _Members:
         self.values: array[Any] = array(type_code)
 
 
-class NumberLists:
-    """The numbers that one attribute holds, by the ids of a model's instances."""
+class Column:
+    """Holds the values of one attribute, for the rows or the ids that have it."""
 
-    def __init__(self, members: _Members) -> None:
-        ids, counts = np.asarray(members.ids), np.asarray(members.ranks)
-        order = np.argsort(ids)
-        self._ids, self._counts, self._ends = ids[order], counts[order], np.cumsum(counts)[order]
-        self._values = members.values
+    def __init__(self, owners: Array, counts: Array, values: Array) -> None:
+        order = np.argsort(owners, kind="stable")
+        self.owners, self._order = owners[order], np.append(order, len(owners)).astype(np.int32)
+        self.lists = Ragged(np.append(counts, 0).astype(np.int32), values)
 
-    def get(self, id_: int | None) -> list[float] | None:
-        if id_ is None or (at := self._ids.searchsorted(id_)) == len(self._ids) or self._ids[at] != id_:
-            return None
-        return self._values[self._ends[at] - self._counts[at] : self._ends[at]].tolist()
+    def find(self, owners: Array) -> Array:
+        """Gives each owner's position in `lists`. One without the attribute gets the last list, which is empty."""
+        return self._order[position(self.owners, owners.astype(self.owners.dtype))]
+
+    def lists_of(self, owners: Array) -> Ragged:
+        at = self.find(owners)
+        return Ragged(self.lists.counts[at], self.lists.take(at)[1])
 
 
 class Collector:
@@ -70,6 +73,8 @@ class Collector:
         for name, column in properties.items():
             if name == "master_representation":
                 self._add_values("by_parameter", ids, [value == "parameter" for value in column])
+            elif name == "operator":
+                self._add_values(name, ids, [_OPERATORS.get(str(value)) for value in column])
             elif name != "name" and (name[0] != "_" or name.endswith("_rows")):
                 self._add_values(name, ids, column)
 
@@ -82,8 +87,10 @@ class Collector:
             members.values.extend(targets)
             members.ranks.extend([index or 0 for index in indexes] if indexes else repeat(0, len(sources)))
 
-    def number_lists(self, attribute: str) -> NumberLists:
-        return NumberLists(self.values.get((attribute, _NUMBER)) or _Members("d"))
+    def numbers(self, attribute: str) -> Column:
+        """Gives the numbers that an attribute holds, by id. No instance may be added afterwards."""
+        members = self.values.get((attribute, _NUMBER)) or _Members("d")
+        return Column(np.asarray(members.ids), np.asarray(members.ranks), np.asarray(members.values))
 
     def _add_values(self, name: str, ids: Sequence[int], column: Sequence[Any]) -> None:
         """Keeps numbers, lists of numbers and booleans. Whatever else was written counts as absent."""
@@ -100,23 +107,8 @@ class Collector:
                 self._add_values(name, [id_], [value])
 
 
-class _Column:
-    """The values of one attribute, for the rows that have it."""
-
-    def __init__(self, rows: Array, counts: Array, values: Array) -> None:
-        self._order = np.append(np.argsort(rows, kind="stable"), len(rows)).astype(np.int32)
-        # A last entry, which no row matches, spares the search a test for the end.
-        self._rows = np.append(rows, np.iinfo(np.int32).max).astype(np.int32)[self._order]
-        self.lists = Ragged(np.append(counts, 0).astype(np.int32), values)
-
-    def find(self, rows: Array) -> Array:
-        """The position in `lists` for each row. The last list is empty."""
-        at = np.searchsorted(self._rows, rows.astype(np.int32))
-        return np.where(self._rows[at] == rows, self._order[at], len(self._order) - 1)
-
-
 _NO_ROWS = np.empty(0, dtype=np.int32)
-_NO_COLUMN = _Column(_NO_ROWS, _NO_ROWS, _NO_ROWS)
+_NO_COLUMN = Column(_NO_ROWS, _NO_ROWS, _NO_ROWS)
 
 
 class InstanceTable:
@@ -142,12 +134,12 @@ class InstanceTable:
         # Ids repeat from model to model. A row's key is its model and its id's rank among all ids, as one number.
         self._distinct = np.unique(self.ids) if len(collectors) > 1 else _NO_ROWS
         self._keys = self._keys_of(np.repeat(np.arange(len(ids), dtype=np.int32), self.sizes), self.ids[:-1])
-        self._columns: dict[tuple[str, int], _Column] = {}
+        self._columns: dict[tuple[str, int], Column] = {}
         for name in sorted({name for collector in collectors for name in collector.references}):
             self._add_references(name, [collector.references.pop(name, None) for collector in collectors])
         for key in sorted({key for collector in collectors for key in collector.values}):
             found = [(model, each.values.pop(key)) for model, each in enumerate(collectors) if key in each.values]
-            self._columns[key] = _Column(*self._joined(found)[1:])
+            self._columns[key] = Column(*self._joined(found)[1:])
 
     def _add_references(self, name: str, by_model: Sequence[_Members | None]) -> None:
         found = [(model, members) for model, members in enumerate(by_model) if members]
@@ -157,10 +149,10 @@ class InstanceTable:
         order = order[sources[order] >= 0]
         if len(order):
             rows, counts = np.unique(sources[order], return_counts=True)
-            self._columns[name, _REFERENCE] = _Column(rows, counts, targets[order])
+            self._columns[name, _REFERENCE] = Column(rows, counts, targets[order])
 
     def _joined(self, found: Sequence[tuple[int, _Members]]) -> tuple[Array, Array, Array, Array]:
-        """The members of several models: their models, rows, ranks and values."""
+        """Joins the members of several models, and gives their models, rows, ranks and values."""
         numbers, parts = zip(*found, strict=True)
         models = np.repeat(np.array(numbers, dtype=np.int32), [len(part.ids) for part in parts])
         ids, ranks, values = (
@@ -171,20 +163,19 @@ class InstanceTable:
 
     def rows_of(self, models: Array | int, ids: Array) -> Array:
         """`models` is the model of each id, or of all."""
-        at = np.searchsorted(self._keys, self._keys_of(models, ids))
-        is_own = (at < (self._firsts + self.sizes)[models]) & (self.ids[at] == ids)
-        return np.where(is_own, at, -1).astype(np.int32)
+        return position(self._keys, self._keys_of(models, ids)).astype(np.int32)
 
     def _keys_of(self, models: Array | int, ids: Array) -> Array:
         if len(self.sizes) == 1:
             return ids
-        return np.asarray(models, dtype=np.int64) * (len(self._distinct) + 1) + np.searchsorted(self._distinct, ids)
+        # An id that no model has gets the rank of the last row's -1, which is in no key.
+        return np.asarray(models, dtype=np.int64) * len(self._distinct) + position(self._distinct, ids).clip(0)
 
     def models_of(self, rows: Array) -> Array:
         return np.searchsorted(self._firsts, rows.clip(0), side="right") - 1
 
     def has(self, rows: Array, *labels: str) -> Array:
-        """Whether each row has any of the labels."""
+        """Tells whether each row has any of the labels."""
         return self._entities_with(labels)[self.entity_numbers[rows]]
 
     def select(self, label: str, *, but: Collection[str] = ()) -> Array:
@@ -197,29 +188,32 @@ class InstanceTable:
         return self._lists(rows, attribute, _NUMBER)
 
     def number(self, rows: Array, attribute: str) -> Array:
-        """NaN unless exactly one number was written."""
+        """Gives NaN unless exactly one number was written."""
         return self._single(rows, attribute, _NUMBER, np.nan)
 
     def flag(self, rows: Array, attribute: str) -> Array:
-        """1 for true, -1 for false, and 0 for anything else."""
+        """Gives 1 for true, -1 for false, and 0 for anything else."""
         return (2 * self._single(rows, attribute, _FLAG, 0.5) - 1).astype(int)
 
     def many(self, rows: Array, attribute: str) -> Ragged:
         return self._lists(rows, attribute, _REFERENCE)
 
     def one(self, rows: Array, attribute: str) -> Array:
-        """-1 unless exactly one instance is referred to."""
+        """Gives -1 unless exactly one instance is referred to."""
         return self._single(rows, attribute, _REFERENCE, -1)
 
     def refers(self, rows: Array, attribute: str) -> Array:
-        """Whether a reference was written, even to an instance that is missing."""
+        """Tells whether a reference was written, even to an instance that is missing."""
         column = self._columns.get((attribute, _REFERENCE), _NO_COLUMN)
         return column.lists.counts[column.find(rows)] > 0
 
+    def columns(self) -> Iterator[tuple[str, bool, Array, Ragged]]:
+        """Yields each attribute's name, whether it holds references, the rows that have it, and their lists."""
+        for (name, kind), column in self._columns.items():
+            yield name, kind == _REFERENCE, column.owners, column.lists_of(column.owners)
+
     def _lists(self, rows: Array, attribute: str, kind: int) -> Ragged:
-        column = self._columns.get((attribute, kind), _NO_COLUMN)
-        at = column.find(rows)
-        return Ragged(column.lists.counts[at], column.lists.take(at)[1])
+        return self._columns.get((attribute, kind), _NO_COLUMN).lists_of(rows)
 
     def _single(self, rows: Array, attribute: str, kind: int, default: float) -> Array:
         result = np.full(len(rows), default)
@@ -230,7 +224,7 @@ class InstanceTable:
         return result
 
     def instances(self, roots: Array) -> dict[int, Instance]:
-        """These rows and all that they refer to as objects, by row, for the kinds that are evaluated one by one."""
+        """Makes objects of these rows and all that they refer to, for the kinds that are evaluated one by one."""
         made: dict[int, Instance] = {}
         references: list[tuple[int, str, int]] = []
         rows = np.unique(roots[roots >= 0])
@@ -261,7 +255,7 @@ class InstanceTable:
         return made
 
     def unwrap(self, rows: Array, *steps: tuple[str, str | None]) -> tuple[Array, Array]:
-        """What stands behind wrappers such as oriented edges, and the product of their flags (see `flag`).
+        """Finds what stands behind wrappers such as oriented edges, and the product of their flags (see `flag`).
 
         Each step names the attribute that leads on, and the flag if there is one. A cycle leads to row -1.
         """
@@ -282,5 +276,5 @@ class InstanceTable:
 
 
 def members(lists: Ragged) -> tuple[Array, Array]:
-    """The owner of each member, and the members."""
+    """Gives the owner of each member, and the members."""
     return expand(lists.counts)[0], lists.values

@@ -1,16 +1,15 @@
 """Points to draw edges, curves and vertices with. Nothing here raises on bad data."""
 
-from contextlib import suppress
-
 import numpy as np
 
 from ..instance import Instance
+from ..log import carrying_on, log_caught
 from .evaluation.attributes import FAILURES, Array, reference, unwrap
 from .evaluation.b_splines import BSpline
 from .evaluation.builder import Builder
 from .evaluation.placements import lengths
 from .evaluation.shape import ROUNDING, Shape, extent
-from .trimming.edges import stretch_of, trace
+from .evaluation.stretches import stretch_of, trace
 
 Point = tuple[float, float, float]
 # Gives a circle 32 chords.
@@ -19,7 +18,7 @@ _SAG = 2e-3
 
 def point_of(instance: Instance, radians_per_unit: float = 1.0) -> Point | None:
     """The position of a vertex or of a point of any kind."""
-    with np.errstate(all="ignore"), suppress(*FAILURES):
+    with np.errstate(all="ignore"), carrying_on(*FAILURES):
         return next(iter(_listed(Builder(radians_per_unit).point(instance)[None])), None)
     return None
 
@@ -29,11 +28,12 @@ def edge_points(edge: Instance, radians_per_unit: float = 1.0) -> list[Point]:
     try:
         edge, forward = unwrap(edge, "edge_element")
     except FAILURES:
+        log_caught()
         return []
     vertices = (vertex for name in ("edge_start", "edge_end") if (vertex := edge.one(name)))
     ends = [point for vertex in vertices if (point := point_of(vertex, radians_per_unit))]
     points = ends if len(ends) == 2 else []
-    with np.errstate(all="ignore"), suppress(*FAILURES):
+    with np.errstate(all="ignore"), carrying_on(*FAILURES):
         geometry = reference(edge, "edge_geometry")
         if not points:
             points = curve_points(geometry, radians_per_unit)
@@ -49,7 +49,7 @@ def edge_points(edge: Instance, radians_per_unit: float = 1.0) -> list[Point]:
 
 def curve_points(curve: Instance, radians_per_unit: float = 1.0) -> list[Point]:
     """A polyline along a whole curve, or nothing if that is unbounded or cannot be evaluated."""
-    with np.errstate(all="ignore"), suppress(*FAILURES):
+    with np.errstate(all="ignore"), carrying_on(*FAILURES):
         shape = Builder(radians_per_unit).curve(curve)
         if np.isfinite(shape.box).all():
             return _polyline(shape, *shape.box[0].tolist())

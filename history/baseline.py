@@ -9,6 +9,7 @@ from typing import Literal
 
 import msgspec
 
+from ..atomic import explained, replacing
 from ..errors import UsageError
 from ..rules.catalogue import Severity
 from ..text_files import decode
@@ -108,9 +109,5 @@ class Baseline:
             content = contents.get(name) or self._models[name]
             models[name] = _Model(content.size, content.sha256, findings)
         self._models = dict(sorted(models.items()))
-        draft = self.file.with_name(f"{self.file.name}.new")
-        try:
-            draft.write_bytes(msgspec.json.format(msgspec.json.encode(_Document(1, self._models)), indent=1) + b"\n")
-            draft.replace(self.file)
-        except OSError as error:
-            raise UsageError(f"{self.file}: {error.strerror}") from error
+        with explained(self.file), replacing(self.file) as stream:
+            stream.write(msgspec.json.format(msgspec.json.encode(_Document(1, self._models)), indent=1) + b"\n")

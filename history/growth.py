@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from ..rules.catalogue import SEVERITIES
+from ..rules.catalogue import SEVERITIES, is_measuring
 from ..rules.fingerprints import ID_LIST, Trace, trace_of
 from ..rules.results import Finding
 from .known import Known
@@ -40,7 +40,7 @@ def counts_its_edges(rule: str) -> bool:
     return rule in _STATED
 
 
-def has_grown(old: Known, finding: Finding) -> bool:
+def has_grown(old: Known, finding: Finding, factor: float = _CLEARLY) -> bool:
     before = old.finding
     if before.severity != finding.severity and SEVERITIES.index(finding.severity) > SEVERITIES.index(before.severity):
         return True
@@ -50,10 +50,10 @@ def has_grown(old: Known, finding: Finding) -> bool:
             return True
     if old.trace != finding.trace and _has_spread(trace_of(old.trace), trace_of(finding.trace)):
         return True
-    if finding.rule.startswith("geometry.") and old.value is None:
+    if is_measuring(finding.rule) and old.value is None:
         # What could not be measured has turned out to be a fault.
         return finding.value is not None
-    return _is_worse(finding, old.value, _CLEARLY)
+    return _is_worse(finding, old.value, factor)
 
 
 def value_to_keep(old: Known, finding: Finding) -> float | None:

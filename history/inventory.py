@@ -5,7 +5,6 @@ The two differ after a `check`, a `load` or an interrupted sweep, so each file h
 
 from __future__ import annotations
 
-import contextlib
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from typing import NamedTuple
 import msgspec
 
 from ..loader.sources import STEP_NAME, Source, as_text, prefix_of, sha256, size_of, stamp
+from ..log import carrying_on
 from ..store.connection import Row, Store, Transaction
 
 # Shards take turns, so that none reads half of another's moves.
@@ -23,10 +23,10 @@ _READ = """
 RETURN COLLECT { MATCH (folder:StepgraphFolder {path: $folder}) RETURN folder.subfolders }[0] AS subfolders,
   COLLECT {
     MATCH (file:StepgraphFile {folder: $folder}) WHERE file.name IS NOT NULL
-    RETURN [file.name, file.size, file.sha256, file.stamp, file.moved_from]
+    RETURN [file.name, file.size, file.sha256, file.stamp, file.solids, file.moved_from]
   } AS files,
   COLLECT {
-    MATCH (model:StepgraphModel) WHERE model.path STARTS WITH $prefix
+    MATCH (model:StepgraphModel) WHERE model.path STARTS WITH $prefix AND NOT model:StepgraphPending
     RETURN [model.path, model.key, model.size, model.sha256, model.stamp, model.readable, model.complete,
       model.members]
   } AS models
@@ -52,7 +52,8 @@ SET file.name = row.name, file.moved_from = coalesce(file.moved_from, row.old),
 _WRITE = """
 UNWIND $rows AS row
 MERGE (file:StepgraphFile {folder: $folder, name: row[0]})
-SET file.size = row[1], file.sha256 = row[2], file.stamp = row[3], file.moved_from = null
+SET file.size = row[1], file.sha256 = row[2], file.stamp = row[3], file.solids = row[4],
+  file.moved_from = null, file.revision = null
 """
 _FORGET = """
 UNWIND $names AS name
@@ -72,6 +73,8 @@ class FileRecord(NamedTuple):
     sha256: str
     # Only for an unreadable file, since its model does not speak for its bytes.
     stamp: str | None = None
+    # When it was last checked. Earlier releases did not record it.
+    solids: int | None = None
     # Until a sweep has reported the move.
     moved_from: str | None = None
 
@@ -129,9 +132,12 @@ class Inventory:
     def path_of(self, name: str) -> str:
         return prefix_of(self.folder) + name.replace("/", os.sep)
 
+    def source_of(self, name: str) -> Source:
+        return Source(Path(self.path_of(name)), name, in_folder=True)
+
     def content_of(self, source: Source) -> Content | None:
         """Of the file as it is now. It is hashed only if no stamp vouches for it."""
-        with contextlib.suppress(OSError):
+        with carrying_on(OSError):
             now = stamp(source.file.stat())
             if (model := self.models.get(source.name)) and model.readable and model.stamp == now:
                 return model.content
@@ -143,7 +149,7 @@ class Inventory:
 
     def members_of(self, source: Source) -> list[str]:
         """As `Source.members`. The file is opened only if no stamp vouches for it."""
-        with contextlib.suppress(OSError):
+        with carrying_on(OSError):
             model = self.models.get(source.name)
             if model and model.members is not None and model.stamp == stamp(source.file.stat()):
                 return model.members
@@ -177,7 +183,7 @@ class Inventory:
     ) -> None:
         """Writes what differs from this inventory."""
         tx.run(_LOCK, folder=self.folder)
-        if rows := [[name, *record[:3]] for name, record in files.items() if record != self.files.get(name)]:
+        if rows := [[name, *record[:4]] for name, record in files.items() if record != self.files.get(name)]:
             tx.run(_WRITE, folder=self.folder, rows=rows)
         if names := list(removed):
             tx.run(_FORGET, folder=self.folder, names=names)

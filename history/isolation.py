@@ -7,6 +7,8 @@ from typing import TypeVar
 
 from ..errors import QueryError, RuleError, StepgraphError, TooLargeError
 from ..loader.sources import Source
+from ..log import log_caught
+from ..store.waiting import halves
 
 T = TypeVar("T")
 
@@ -27,8 +29,8 @@ def isolating(sources: list[Source], work: Callable[[list[Source]], T], failures
             raise
         if isinstance(error, QueryError | RuleError) and len(failures) >= _MOST_QUERY_FAILURES:
             raise
+        log_caught()
         if len(sources) == 1:
             failures[sources[0].name] = str(error) if is_ours else f"unexpected {type(error).__name__}: {error}"
             return []
-    half = len(sources) // 2
-    return isolating(sources[:half], work, failures) + isolating(sources[half:], work, failures)
+    return [result for half in halves(sources) for result in isolating(list(half), work, failures)]

@@ -15,7 +15,7 @@ class Known(NamedTuple):
     all_faces: bool
     # The measurement that later ones are held against.
     value: float | None
-    # Empty in what release 0.1 wrote.
+    # Empty in what the first release wrote.
     trace: str
     # The element id of its node in the history, or of the node that it follows on from.
     node: str | None = None

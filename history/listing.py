@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..errors import UsageError
 from ..loader.sources import STEP_NAME, Source, as_text
+from ..log import log_caught
 from .scope import Scope, folders_of
 
 _MOUNT_POINT = "mount "
@@ -35,6 +36,7 @@ class Listing:
                 if not name:
                     cause = f"cannot list the folder: {error.strerror}. Nothing was removed."
                     raise UsageError(f"{as_text(str(root))}: {cause}") from error
+                log_caught()
                 self.unlistable[name] = error.strerror or "it gave no reason"
                 continue
             # Device numbers change with every mount, so they are not kept.

@@ -43,7 +43,7 @@ class _Matcher:
     def pair_identical(self) -> None:
         """All that an idle sweep needs."""
         indexes = {old.finding.fingerprint: i for i, old in self.old.items()}
-        # A baseline of release 0.1 may be kept for years.
+        # A baseline of the first release may be kept for years.
         named = named_fingerprints(self._model.findings) if self._known and not self._known[0].trace else {}
         for j, finding in enumerate(self._model.findings):
             if (i := indexes.pop(named.get(finding.fingerprint, finding.fingerprint), None)) is not None:
@@ -109,7 +109,7 @@ class _Matcher:
 
         for each, times in Counter(identities.values()).items():
             attempt(each, each, times)
-        # Release 0.1 hashed the product's name too. The likeliest names are tried first, since there may be many.
+        # The first release hashed the product's name too. There may be many, so the likeliest are tried first.
         attempt_names(lambda f: (f.rule, f.product, f.message))
         attempt_names(lambda f: (f.rule, f.product))
         attempt_names(lambda f: (f.rule, f.message))

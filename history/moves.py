@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 from ..loader.sources import Source
+from ..log import carrying_on
 from .inventory import Content, Inventory
 
 
@@ -21,7 +21,7 @@ def find_moves(
     sizes = {content.size for contents in departed.values() for content in contents}
     arrived: dict[str, Content] = {}
     for source in sources if departed else ():
-        with contextlib.suppress(OSError):
+        with carrying_on(OSError):
             is_candidate = source.name not in inventory.files and (source.member or source.file.stat().st_size in sizes)
             if is_candidate and (content := inventory.content_of(source)):
                 arrived[source.name] = content

@@ -13,10 +13,11 @@ from dataclasses import asdict, fields
 from typing import Any
 
 from ..errors import ServerError
-from ..store.connection import Store, Transaction, in_halves
+from ..store.connection import Store, Transaction
+from ..store.waiting import in_chunks
 from .comparison import Comparison
 from .known import Known, KnownFindings
-from .results import SweepSummary, SweptFinding
+from .results import Revision, SweepSummary, SweptFinding
 
 _CHUNK = 10_000
 # No sweep takes this long to write itself down.
@@ -36,7 +37,7 @@ MATCH (sweep:StepgraphSweep {{folder: $folder}})
 WHERE CASE WHEN sweep:Sweep THEN coalesce(sweep.shard, '') = coalesce($shard, '')
   ELSE timestamp() - sweep.recorded_at > {_ABANDONED_SECONDS} * 1000 END
 RETURN sweep.key AS key, sweep:Sweep AS finished,
-  [{", ".join(f"sweep.{field.name}" for field in fields(SweepSummary))}] AS fields
+  coalesce(sweep.scope, '') AS scope, [{", ".join(f"sweep.{field.name}" for field in fields(SweepSummary))}] AS fields
 ORDER BY sweep.recorded_at
 """
 _BEGIN = "CREATE (:StepgraphSweep {folder: $folder, key: $key, shard: $shard, recorded_at: timestamp()})"
@@ -55,48 +56,61 @@ WITH sweep, finding, $rows[model][elementId(finding)] AS value WHERE value IS NO
 """
 _CLOSE = f"{_EACH_FINDING} CREATE (sweep)-[:CLOSED {{reason: value}}]->(finding)"
 _REWORD = f"{_EACH_FINDING} SET finding += value"
-_FINISH = f"{_SWEEP} SET sweep:Sweep, sweep += $summary RETURN sweep.key"
+_FINISH = f"{_SWEEP} SET sweep:Sweep, sweep += $summary, sweep.scope = $scope RETURN sweep.key"
+_REVISE = f"""{_SWEEP}
+UNWIND $rows AS row
+CREATE (sweep)-[:REVISED]->(revision:Revision {{folder: $folder, at: datetime($at)}}) SET revision += row
+"""
 _IN_BATCHES = f"IN TRANSACTIONS OF {_CHUNK} ROWS"
 # The findings go first, since they would be open again without their sweep.
 _DELETE = (
     f"""{_SWEEP}-[link]->(finding) WHERE type(link) = CASE WHEN sweep:Sweep THEN 'CLOSED' ELSE 'OPENED' END
     CALL (finding) {{ DETACH DELETE finding }} {_IN_BATCHES}""",
+    f"{_SWEEP}-[:REVISED]->(revision) CALL (revision) {{ DETACH DELETE revision }} {_IN_BATCHES}",
     f"{_SWEEP}-[link]->() CALL (link) {{ DELETE link }} {_IN_BATCHES}",
     f"{_SWEEP} DETACH DELETE sweep",
 )
 
 
 class Record:
-    """The history of one folder, as one shard sees it when this is made."""
+    """The history of one folder, as one shard sees it when this is made. `scope` stands for what this sweep covers."""
 
-    def __init__(self, store: Store, folder: str, shard: str | None) -> None:
-        self._store, self._folder, self._shard = store, folder, shard
+    def __init__(self, store: Store, folder: str, shard: str | None, scope: str) -> None:
+        self._store, self._folder, self._shard, self._scope = store, folder, shard, scope
         self._key = secrets.token_hex(6)
         rows = store.read(_READ_SWEEPS, folder=folder, shard=shard)
         self._abandoned = [row["key"] for row in rows if not row["finished"]]
         # By key, oldest first.
         self.sweeps = {row["key"]: SweepSummary(*row["fields"]) for row in rows if row["finished"]}
+        # Those that covered the same. The counts of the others would show a change where there is none.
+        self.comparable = [self.sweeps[row["key"]] for row in rows if row["finished"] and row["scope"] == scope]
         self.findings: KnownFindings = {}
         for row in store.read(_READ_FINDINGS, folder=folder):
             finding = SweptFinding(*row["fields"])
             known = Known(finding, row["fatal"], row["all_faces"], row["value"], row["trace"], row["node"])
             self.findings.setdefault(finding.model, []).append(known)
 
-    def add(self, summary: SweepSummary, changes: Comparison, along: Callable[[Transaction], None]) -> None:
+    def add(
+        self,
+        summary: SweepSummary,
+        changes: Comparison,
+        revisions: list[Revision],
+        along: Callable[[Transaction], None],
+    ) -> None:
         """`along` runs in the transaction that makes the sweep count."""
         self._write(_BEGIN, shard=self._shard)
         closed = [(old, "fixed") for old in changes.fixed] + [(old, "dropped") for old in changes.dropped]
         closed += [(known, "worsened") for known in changes.new if known.node]
         self._write_each(_CLOSE, closed)
         earlier = {known.node: known for some in self.findings.values() for known in some}
-        self._write_each(_REWORD, ((k, _properties(k)) for k in changes.unchanged if k != earlier[k.node]))
-        for start in range(0, len(changes.new), _CHUNK):
-            rows = [_properties(known) for known in changes.new[start : start + _CHUNK]]
-            in_halves(rows, lambda some: self._write(_OPEN, rows=some))
+        self._write_each(_REWORD, ((k, _properties(k)) for k in changes.unchanged if k.node and k != earlier[k.node]))
+        in_chunks(changes.new, _CHUNK, lambda some: self._write(_OPEN, rows=list(map(_properties, some))))
 
         def finish(tx: Transaction) -> None:
             along(tx)
-            if not tx.run(_FINISH, folder=self._folder, key=self._key, summary=asdict(summary)):
+            if rows := list(map(asdict, revisions)):
+                tx.run(_REVISE, folder=self._folder, key=self._key, at=summary.started_at, rows=rows)
+            if not tx.run(_FINISH, folder=self._folder, key=self._key, summary=asdict(summary), scope=self._scope):
                 raise ServerError(f"the sweep of {self._folder} stalled and was cleared. Run it again.")
 
         self._store.transact(finish)
@@ -114,9 +128,7 @@ class Record:
                 rows[known.finding.model][known.node] = value
             self._write(query, rows=dict(rows))
 
-        items = list(values)
-        for start in range(0, len(items), _CHUNK):
-            in_halves(items[start : start + _CHUNK], write)
+        in_chunks(list(values), _CHUNK, write)
 
     def _write(self, query: str, **parameters: Any) -> None:
         self._store.write(query, folder=self._folder, key=self._key, **parameters)

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import ClassVar, Literal
 
-# Release 0.1 had these three here, so programs import them from here.
-from ..audit.results import AuditResult as AuditResult
-from ..audit.results import Cell as Cell
-from ..audit.results import Table as Table
-from ..rules.catalogue import SEVERITIES, Severity
+# The first release had these three here, so programs import them from here.
+from ..audit.results import AuditResult as AuditResult, Cell as Cell, Table as Table
+from ..revisions.results import DiffShape
+from ..rules.catalogue import Severity
 from ..rules.results import CheckResult
 
 Action = Literal["added", "replaced", "moved", "removed", "unreadable", "skipped", "unchanged"]
@@ -23,6 +22,21 @@ class SweptFile:
     path: str
     action: Action
     moved_from: str | None = None
+    # How many solids fewer it holds than at the last sweep.
+    solids_lost: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Revision:
+    """How a replaced file compares with what the last sweep saw."""
+
+    name: str
+    path: str
+    shape: DiffShape
+    summary: str
+    # The largest, in millimetres.
+    deviation: float | None
+    moved_from: str | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +73,25 @@ class SweepSummary:
     dropped: int
 
 
+@dataclass(slots=True, kw_only=True)
+class BaselineResult(CheckResult):
+    """The result of a check against a baseline. Its lists are as in a sweep's."""
+
+    KINDS: ClassVar = ("new", "fixed", "unchanged", "not_checked")
+
+    baseline: str
+    new: list[SweptFinding]
+    fixed: list[SweptFinding]
+    unchanged: list[SweptFinding]
+    not_checked: list[SweptFinding]
+
+    @property
+    def failed(self) -> bool:
+        """Whether the command line would exit with 1."""
+        is_edited = any(model.status == "edited" for model in self.models)
+        return self.fail_on != "never" and (is_edited or _fails_anew(self, self.new))
+
+
 @dataclass(slots=True)
 class SweepResult:
     folder: str
@@ -74,7 +107,7 @@ class SweepResult:
     unchanged: list[SweptFinding]
     # Those of deleted files, which nobody fixed.
     dropped: list[SweptFinding]
-    # The recorded sweeps of this folder and shard, oldest first, ending with this one.
+    # The recorded sweeps of this folder and shard that covered the same, oldest first, ending with this one.
     trend: list[SweepSummary]
     # Why part of the folder could not be swept. With any, the command line exits with 2.
     problems: list[str]
@@ -82,6 +115,9 @@ class SweepResult:
     fail_on_new: bool
     # Earlier findings that this sweep could not look for, and so does not call fixed.
     not_checked: list[SweptFinding] = field(default_factory=list[SweptFinding])
+    # When the last sweep started, whatever it covered.
+    since: str | None = None
+    revisions: list[Revision] = field(default_factory=list[Revision])
 
     @property
     def failed(self) -> bool:
@@ -89,6 +125,14 @@ class SweepResult:
         fail_on = self.check.fail_on
         if self.problems or fail_on == "never":
             return bool(self.problems)
-        if not self.fail_on_new:
-            return self.check.failed
-        return any(SEVERITIES.index(finding.severity) >= SEVERITIES.index(fail_on) for finding in self.new)
+        return _fails_anew(self.check, self.new) if self.fail_on_new else self.check.failed
+
+
+def news(check: CheckResult, new: list[SweptFinding]) -> set[tuple[str | None, str | None]]:
+    """Gives the model and the fingerprint of each finding that is new, or whose waiver has ended."""
+    return {(each.model, each.fingerprint) for each in (*new, *check.idle_waivers)}
+
+
+def _fails_anew(check: CheckResult, new: list[SweptFinding]) -> bool:
+    due = news(check, new)
+    return any((m.name, f.fingerprint) in due and m.fails(f) for m in check.models for f in m.findings)

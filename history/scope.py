@@ -13,6 +13,7 @@ class Scope:
     """Names are paths in the swept folder, with `/`."""
 
     def __init__(self, include: Sequence[str], exclude: Sequence[str], shard: str | None) -> None:
+        self.patterns = sorted(include), sorted(exclude)
         self._included = _matcher(include, default=True)
         self._excluded = _matcher(exclude, default=False)
         self._entered: dict[str, bool] = {"": True}

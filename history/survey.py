@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
 
 from ..errors import UsageError
@@ -31,7 +32,7 @@ class Survey:
     """
 
     def __init__(self, store: Store, root: Path, scope: Scope, *, dry_run: bool, allow_empty: bool) -> None:
-        self._scope = scope
+        self._root, self._scope = root, scope
         # The graph first, so that a model which appears meanwhile is not taken for that of a deleted file.
         self.inventory = Inventory.read(store, root, lock=not dry_run)
         self.listing = listing = Listing(root, scope)
@@ -70,6 +71,21 @@ class Survey:
             f"{folder}: cannot list the folder: {cause}. Nothing in it was removed."
             for folder, cause in sorted(listing.unlistable.items())
         ] + [f"{folder}: {_suddenly_empty(count)}" for folder, count in sorted(emptied.items())]
+
+    def replaced(self) -> list[str]:
+        """Names the files whose content is not what the last sweep saw."""
+        files, content_of = self.inventory.files, self.inventory.content_of
+        return [
+            each.name for each in self.sources if each.name in files and content_of(each) != files[each.name].content
+        ]
+
+    def follow(self, store: Store, renamed: Mapping[str, str]) -> None:
+        """Takes the old name for each new one. The record and the findings of that file go to its next revision."""
+        if renamed:
+            self.inventory.move(store, {new: (old, self.inventory.files[old].content) for new, old in renamed.items()})
+            self.inventory = Inventory.read(store, self._root, lock=True)
+            self.moved |= renamed
+            self.removed = [name for name in self.removed if name not in renamed.values()]
 
     def subfolders(self) -> dict[str, str]:
         """The identities to record. An emptied folder keeps its own while any shard has files in it."""

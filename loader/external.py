@@ -7,10 +7,10 @@ unchanged. It is linked to whichever stored model has that path.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path, PureWindowsPath
 
-from ..measurements.upkeep import update_totals
+from ..measurements.upkeep import TOTALLED
 from ..store.connection import Row, Store, Transaction
 from ..store.lifecycle import remove_models
 from ..store.models import MODELS_BY_KEY
@@ -50,6 +50,7 @@ MATCH (model:StepgraphModel) USING INDEX SEEK model:StepgraphModel(path)
 WHERE model.path STARTS WITH prefix AND model.member IS NOT NULL
 RETURN model.key AS key, model.path AS path
 """
+_REFERRING = f"{MODELS_BY_KEY} MATCH (model)<-[:REFERS_TO]-(above) RETURN DISTINCT above.key AS key"
 _ANY_CYCLE = "MATCH (:StepgraphModel)-[:HAS_EXTERNAL_REFERENCE]->(document) WHERE document._cycle RETURN 1 LIMIT 1"
 _MARK = f"{MODELS_BY_KEY} SET model.linked = true"
 _RELINK = """
@@ -116,11 +117,12 @@ def load_with_references(
         return loaded + load(list(members.values())) if members else loaded
 
     outcomes = load_whole(sources)
+    relinked: list[str] = []
     # Whoever stores the first reference links it to the models that are there by then.
     if store.read(_ANY_REFERENCE)[0]["any"]:
         tree = FolderTree([source.whole_file for source in sources])
-        outcomes = _resolve(store, outcomes, files, tree, load_whole if follow else None)
-    update_totals(store)
+        outcomes, relinked = _resolve(store, outcomes, files, tree, load_whole if follow else None)
+    TOTALLED.ensure(store, [outcome.key for outcome in outcomes] + relinked)
     return outcomes
 
 
@@ -130,8 +132,11 @@ def _resolve(
     files: Mapping[str, Source],
     tree: FolderTree,
     load: Callable[[Sequence[Source]], list[Loaded]] | None,
-) -> list[Loaded]:
-    """Finds the files that the models name, and links them. `load` loads further files, and adds them to `files`."""
+) -> tuple[list[Loaded], list[str]]:
+    """Finds the files that the models name, and links them. `load` loads further files, and adds them to `files`.
+
+    Returns all outcomes, and the keys of the models whose links have changed.
+    """
     places: dict[tuple[str, int], Place] = {}
     models: dict[str, Row] = {}
     targets: set[str] = set()
@@ -153,17 +158,18 @@ def _resolve(
         fresh = load(find_sources(named.values())) if load and named else []
         outcomes = outcomes + fresh
     keys = {outcome.path: outcome.key for outcome in outcomes}
-    if not all(_is_current(models[key], places, keys) for key in keys.values() if key in models):
-        store.transact(lambda tx: _link(tx, places, tree))
-    return outcomes
+    is_current = all(_is_current(models[key], places, keys) for key in keys.values() if key in models)
+    return outcomes, [] if is_current else store.transact(lambda tx: _link(tx, places, tree))
 
 
-def remove_with_references(store: Store, keys: Iterable[str]) -> None:
+def remove_with_references(store: Store, keys: Sequence[str], *, visitors_only: bool = False) -> None:
     """Removes models. The others forget a cycle of files that this breaks, and totals that rested on them."""
-    remove_models(store, keys)
-    if store.read(_ANY_CYCLE):
+    referring = [row["key"] for row in store.read(_REFERRING, keys=list(keys))]
+    remove_models(store, keys, visitors_only=visitors_only)
+    # Each model of a cycle is referred to.
+    if referring and store.read(_ANY_CYCLE):
         store.transact(lambda tx: _link(tx, {}, FolderTree([])))
-    update_totals(store)
+    TOTALLED.ensure(store, referring)
 
 
 def _remove_former_members(store: Store, archives: Sequence[str], present: Collection[str]) -> None:
@@ -186,7 +192,7 @@ def _is_current(model: Row, places: dict[tuple[str, int], Place], keys: dict[str
     )
 
 
-def _link(tx: Transaction, places: dict[tuple[str, int], Place], tree: FolderTree) -> None:
+def _link(tx: Transaction, places: dict[tuple[str, int], Place], tree: FolderTree) -> list[str]:
     models = tx.run(_ALL)
     new = [model for model in models if not model["linked"]]
     new_names = {_stem(model["path"]) for model in new}
@@ -214,6 +220,7 @@ def _link(tx: Transaction, places: dict[tuple[str, int], Place], tree: FolderTre
     if changed:
         tx.run(_RELINK, rows=[{"key": key, "references": wanted[key]} for key in sorted(changed)])
     tx.run(_MARK, keys=[model["key"] for model in new])
+    return list(changed)
 
 
 def _reaches(references: dict[str, list[Row]], start: str | None, goal: str) -> bool:

@@ -10,6 +10,7 @@ from functools import cached_property
 from pathlib import Path, PureWindowsPath
 from typing import Literal, NamedTuple
 
+from ..log import log_caught
 from .sources import STEP_NAME, Source, as_text
 
 _URL = re.compile(r"[a-z][a-z0-9+.-]+://|urn:", re.IGNORECASE)
@@ -82,6 +83,7 @@ class FolderTree:
                 return Place("outside", text)
             return Place("found", as_text(str(file)), file) if file.is_file() else Place("missing", text)
         except (OSError, RuntimeError):
+            log_caught()
             return Place("missing", text)
 
     def _holds(self, path: Path) -> bool:

@@ -7,6 +7,7 @@ from itertools import chain, compress
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..geometry.ragged import position
 from ..part21.values import Batch, Deviation
 from .chunks import Chunk
 
@@ -57,6 +58,6 @@ class Identities:
         wanted = np.asarray(ids, dtype=np.int64)
         found = np.full(len(wanted), -1, dtype=np.int64)
         for run in self._runs:
-            at = np.searchsorted(run[0], wanted).clip(max=run.shape[1] - 1)
-            found = np.where(run[0, at] == wanted, run[row, at], found)
+            at = position(run[0], wanted)
+            found = np.where(at >= 0, run[row, at], found)
         return found

@@ -8,17 +8,18 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence, Set
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from ..errors import UsageError
+from ..log import log_caught
 from ..progress import Progress
 from ..store.connection import Row, Store
-from ..store.lifecycle import new_key, pending_models
-from ..store.models import UPDATE_MODELS
+from ..store.lifecycle import adopt, new_key, pending_models
+from ..store.models import MODELS_BY_PATH, UPDATE_MODELS
 from ..store.waiting import as_completed
 from .sources import Source, has_changed, settled_stamp, sha256, size_of, stamp
 
@@ -39,12 +40,10 @@ _READING_SHARE = 0.6
 # It is told the labels of some files' instances as soon as they are read, in any thread.
 OnRead = Callable[[Set[str]], None]
 
-_STORED = """
-UNWIND $paths AS path
-MATCH (model:StepgraphModel {path: path}) USING INDEX SEEK model:StepgraphModel(path)
+_STORED = f"""{MODELS_BY_PATH}
 RETURN path, model.key AS key, model.name AS name, model.stamp AS stamp, model.sha256 AS sha256,
        model.read_with AS read_with, model.readable AS readable, model.error AS error,
-       model.members AS members
+       model.members AS members, model.edited AS edited, model:StepgraphPending AS is_visitor
 """
 # The content last read stays. Its results go, since they no longer speak of the file.
 _SET_READABLE = """
@@ -65,7 +64,7 @@ CALL (model) {
 
 @dataclass(frozen=True, slots=True)
 class Loaded:
-    """What a load did about one file."""
+    """Says what a load did about one file."""
 
     name: str
     path: str
@@ -74,6 +73,8 @@ class Loaded:
     error: str | None = None
     # For a zip archive with several STEP files, their names. The first is this model, and the others are models too.
     members: list[str] = field(default_factory=list[str])
+    # As in `Model`.
+    edited: bool = False
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ class ReadOptions:
 
     @cached_property
     def earlier_digests(self) -> set[str]:
-        """Those that earlier releases gave the same options."""
+        """Gives the digests that earlier releases gave the same options."""
         return {self._digest(version) for version in range(1, _LOADER_VERSION)}
 
     def _digest(self, version: int) -> str:
@@ -109,10 +110,21 @@ class ReadOptions:
 
 
 def load(
-    store: Store, sources: Sequence[Source], options: ReadOptions, progress: Progress, on_read: OnRead
+    store: Store,
+    sources: Sequence[Source],
+    options: ReadOptions,
+    progress: Progress,
+    on_read: OnRead,
+    visitors: set[str] | None = None,
 ) -> list[Loaded]:
-    """One outcome for each source, in their order. A file that cannot be read does not stop the others."""
+    """Returns one outcome for each source, in their order. A file that cannot be read does not stop the others.
+
+    `visitors` is as for `PendingModels.publish`.
+    """
     stored = {row["path"]: row for row in store.read(_STORED, paths=[source.path for source in sources])}
+    if visitors is None and (keys := [row["key"] for row in stored.values() if row["is_visitor"]]):
+        gone = set(keys) - adopt(store, keys)
+        stored = {path: row for path, row in stored.items() if row["key"] not in gone}
     outcomes: dict[str, Loaded] = {}
     sizes: dict[Source, int] = {}
     for source in sources:
@@ -120,6 +132,7 @@ def load(
         try:
             status = source.file.stat()
         except OSError:
+            log_caught()
             sizes[source] = 0
             continue
         if old and (old["stamp"], old["read_with"]) == (stamp(status), options.digest):
@@ -131,10 +144,13 @@ def load(
             # A member counts as the whole archive, which is near enough for grouping and progress.
             sizes[source] = status.st_size
     if sizes:
-        outcomes |= _Run(store, options, progress, stored, on_read).load_all(sizes)
+        outcomes |= _Run(store, options, progress, stored, on_read, visitors).load_all(sizes)
     renamed = [o for path, o in outcomes.items() if path in stored and o.name != stored[path]["name"]]
     if renamed:
         store.write(UPDATE_MODELS, rows=[[each.key, {"name": each.name}] for each in renamed])
+    for path, old in stored.items():
+        if old["edited"] and outcomes[path].key == old["key"]:
+            outcomes[path] = replace(outcomes[path], edited=True)
     return [outcomes[source.path] for source in sources]
 
 
@@ -160,9 +176,15 @@ class _FileChangedError(Exception):
 
 class _Run:
     def __init__(
-        self, store: Store, options: ReadOptions, progress: Progress, stored: dict[str, Row], on_read: OnRead
+        self,
+        store: Store,
+        options: ReadOptions,
+        progress: Progress,
+        stored: dict[str, Row],
+        on_read: OnRead,
+        visitors: set[str] | None,
     ) -> None:
-        self._on_read = on_read
+        self._on_read, self._visitors = on_read, visitors
         self._store, self._options, self._progress, self._stored = store, options, progress, stored
         self._dictionaries = options.dictionaries
         self._stopping = threading.Event()
@@ -214,7 +236,7 @@ class _Run:
                 models[key] |= content | {"load_seconds": round(time.monotonic() - started, 3)}
             on_step(1)
             if models:
-                pending.publish(models)
+                pending.publish(models, self._visitors)
         return outcomes
 
     def _read_steadily(
@@ -225,9 +247,11 @@ class _Run:
                 try:
                     return self._read(source, group, models, on_step)
                 except _FileChangedError:
+                    log_caught()
                     time.sleep(0.2)
             cause = "the file kept changing while it was read; run the command again once it is written"
         except OSError as error:
+            log_caught()
             cause = f"the file cannot be read: {error.strerror}"
         return self._unreadable(source, {"kind": "read-error", "message": cause}, "")
 
@@ -254,6 +278,7 @@ class _Run:
             except UnreadableError as error:
                 if has_changed(stream, before):
                     raise _FileChangedError from None
+                log_caught()
                 return self._unreadable(source, error.deviation._asdict(), new_stamp, members)
             if has_changed(stream, before):
                 raise _FileChangedError
@@ -278,7 +303,7 @@ class _Run:
         key = old["key"] if old else new_key()
         if not old:
             with pending_models(self._store) as pending:
-                pending.publish({key: self._properties(source) | {"readable": False}})
+                pending.publish({key: self._properties(source) | {"readable": False}}, self._visitors)
         error = (f"line {deviation['line']}: " if deviation.get("line") else "") + deviation["message"]
         # A stamp vouches for the options in `read_with`, and those describe the content that stays.
         vouches = not old or old["read_with"] == self._options.digest
@@ -293,7 +318,7 @@ class _Run:
         return Loaded(_name(source, old), source.path, "unreadable", key, error, list(members))
 
     def _properties(self, source: Source) -> dict[str, Any]:
-        """Those of a model that holds nothing."""
+        """Gives the properties of a model that holds nothing."""
         return {
             "name": _name(source, self._stored.get(source.path)),
             "path": source.path,

@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 
 from ..express.dictionary import Dictionaries
 from ..measurements.measuring import measure_models
-from ..measurements.upkeep import MEASUREMENT_VERSION
+from ..measurements.upkeep import MEASURED
 from ..part21.reader import Reader
 from ..store.connection import Store
 from ..store.lifecycle import PendingModels, new_key
@@ -71,7 +71,7 @@ class LoadGroup:
         geometry = {key: content.geometry for key, content in contents.items()}
         # If one model defeats it, the next check measures each on its own.
         measured = measure_models(self._store, geometry, lambda share: on_step((2 + share) / 3))
-        marks = {"measured": MEASUREMENT_VERSION} if measured else {}
+        marks = {MEASURED.mark: MEASURED.version} if measured else {}
         return {key: content.properties() | marks for key, content in contents.items()}
 
     def _send(self) -> None:

@@ -16,6 +16,7 @@ from stat import S_ISREG
 from typing import BinaryIO
 
 from ..errors import UsageError
+from ..log import log_caught
 
 STEP_NAME = re.compile(r"\.(stp|step|p21|stpz)(\.gz)?$", re.IGNORECASE)
 # File times are as coarse as two seconds, so a file this young could change again and keep its stamp.
@@ -67,6 +68,7 @@ class Source:
             with self.open() as stream:
                 return member_names(stream)
         except OSError:
+            log_caught()
             return []
 
 
@@ -85,7 +87,7 @@ def as_text(name: str) -> str:
 
 def find_sources(paths: Iterable[str | Path]) -> list[Source]:
     sources: dict[Path, Source] = {}
-    for given in (match for path in paths for match in _expanded(Path(path))):
+    for given in (match for path in paths for match in expanded(Path(path))):
         if given.is_dir():
             found = search_folder(given)
         elif given.exists():
@@ -99,7 +101,7 @@ def find_sources(paths: Iterable[str | Path]) -> list[Source]:
     return list(sources.values())
 
 
-def _expanded(path: Path) -> list[Path]:
+def expanded(path: Path) -> list[Path]:
     """The shells of Windows leave `*` and `?` to the program. Brackets are plain characters there."""
     if not re.search(r"[*?]", str(path)) or path.exists():
         return [path]

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from concurrent.futures import ThreadPoolExecutor
 from itertools import accumulate, chain, count, groupby, islice, repeat
 from operator import itemgetter
 from typing import Any, TypeVar
 
 from ..errors import TooLargeError
+from ..log import log_caught
 from ..part21.values import Deviation
-from ..store.connection import Store, in_halves
+from ..store.connection import Store
+from ..store.lifecycle import write_pending
 from ..store.models import UPDATE_INSTANCES
+from ..store.waiting import halves, in_halves
 from .chunks import Chunk, Links, Nodes
-from .derive.facts import Facts, Properties, Relationship
+from .derive.facts import CREATE_POLY_EDGE, Facts, Properties, Relationship
 from .entities import EntityUse
 
 T = TypeVar("T")
@@ -73,15 +76,6 @@ _CREATE_EXTERNAL_REFERENCES = f"""{_ROWS_OF_MODELS}
 MATCH (document:Instance {{_model: model.key, _id: row}}) USING INDEX SEEK document:Instance(_model, _id)
 CREATE (model)-[:HAS_EXTERNAL_REFERENCE]->(document)
 """
-_CREATE_POLY_EDGES = f"""{_ROWS_OF_MODELS}
-MATCH (start:Instance {{_model: model.key, _id: row[0][0]}}) USING INDEX SEEK start:Instance(_model, _id)
-MATCH (end:Instance {{_model: model.key, _id: row[0][1]}}) USING INDEX SEEK end:Instance(_model, _id)
-CREATE (model)-[:HAS_POLY_EDGE]->(edge:PolyEdge), (edge)-[:ENDS_AT]->(start), (edge)-[:ENDS_AT]->(end)
-WITH model, edge, row
-UNWIND row[1] AS use
-MATCH (face:Instance {{_model: model.key, _id: use[0]}}) USING INDEX SEEK face:Instance(_model, _id)
-CREATE (face)-[:USES_EDGE {{forward: use[1], start: row[0][0], end: row[0][1], face_sets: use[2]}}]->(edge)
-"""
 
 
 class Writer:
@@ -100,8 +94,9 @@ class Writer:
         for group, start in zip(nodes, accumulate((len(group["ids"]) for group in nodes), initial=0), strict=False):
             group["first"] = start
         try:
-            self._heavy(_CREATE_NODES + _IN_ORDER + _CREATE_LINKS, nodes=nodes, links=links)
+            self._heavy(_CREATE_NODES + _IN_ORDER + _CREATE_LINKS, {c.key for c in chunks}, nodes=nodes, links=links)
         except TooLargeError:
+            log_caught()
             for chunk in chunks:
                 self._nodes(chunk.key, chunk.nodes)
                 self.relationships((chunk.key, links.relationships()) for links in chunk.inner)
@@ -116,7 +111,7 @@ class Writer:
         documents = ((key, document) for key, own in facts.items() for document in own.external_references)
         self._rows(_CREATE_EXTERNAL_REFERENCES, documents)
         edges = ((key, edge) for key, own in facts.items() for edge in own.poly_edges.items())
-        self._rows(_CREATE_POLY_EDGES, edges, _POLY_EDGES)
+        self._rows(_ROWS_OF_MODELS + CREATE_POLY_EDGE, edges, _POLY_EDGES)
 
     def entities(self, entities: Mapping[str, Iterable[EntityUse]]) -> None:
         rows = [
@@ -129,26 +124,32 @@ class Writer:
     def deviations(self, deviations: Mapping[str, Iterable[Deviation]]) -> None:
         self._rows(_CREATE_DEVIATIONS, [(key, each._asdict()) for key, some in deviations.items() for each in some])
 
-    def _heavy(self, query: str, **parameters: Any) -> None:
+    def _heavy(self, query: str, keys: Set[str] = frozenset(), **parameters: Any) -> None:
+        """`keys` are those of the models for which the query creates nodes."""
         with self._store.write_slot():
-            self._store.write(query, **parameters)
+            if keys:
+                write_pending(self._store, keys, query, **parameters)
+            else:
+                self._store.write(query, **parameters)
 
     def _rows(self, query: str, rows: Iterable[tuple[str, Any]], size: int = _ROWS) -> None:
         def write(some: Sequence[tuple[str, Any]]) -> None:
-            self._heavy(query, rows={key: [row for _, row in own] for key, own in groupby(some, lambda row: row[0])})
+            by_key = {key: [row for _, row in own] for key, own in groupby(some, lambda row: row[0])}
+            self._heavy(query, by_key.keys(), rows=by_key)
 
         _pipelined(rows, write, size)
 
-    def _nodes(self, key: str, group: list[Nodes]) -> None:
+    def _nodes(self, key: str, group: Sequence[Nodes]) -> None:
         try:
-            self._heavy(_CREATE_NODES, nodes=[_columns(key, nodes) for nodes in group])
+            self._heavy(_CREATE_NODES, {key}, nodes=[_columns(key, nodes) for nodes in group])
         except TooLargeError:
+            log_caught()
             if len(group) == 1:
                 if (size := len(group[0].ids)) == 1:
                     raise
                 group = [group[0].part(0, size // 2), group[0].part(size // 2, size)]
-            self._nodes(key, group[: len(group) // 2])
-            self._nodes(key, group[len(group) // 2 :])
+            for half in halves(group):
+                self._nodes(key, half)
 
     def _relationships(self, rows: Sequence[tuple[str, Relationship]]) -> None:
         ends: list[dict[str, Any]] = []

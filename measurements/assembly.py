@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from operator import itemgetter
@@ -14,18 +14,13 @@ from ..geometry.evaluation.attributes import FAILURES, reference
 from ..geometry.evaluation.placements import Frame, placement, transformation
 from ..geometry.ragged import Array
 from ..instance import Instance
+from ..log import log_caught
 from ..store.connection import Store
 from ..store.subgraph import fetch_subgraph
 
 # More than this would not fit in memory.
 MOST_PLACEMENTS = 1_000_000
 
-_FILES = """
-MATCH (top:Model {key: $key}) USING INDEX SEEK top:Model(key)
-MATCH (top)-[:REFERS_TO*0..]->(file)
-WITH DISTINCT file
-RETURN file.key AS key, file.name AS name
-"""
 DEFINITIONS = """
 UNWIND $keys AS key
 MATCH (definition:product_definition {_model: key}) USING INDEX SEEK definition:product_definition(_model)
@@ -54,9 +49,20 @@ RETURN key, collect([
   [(shape)-[:items]->(item) WHERE item:solid_model|tessellated_solid AND NOT (item)-[:PICTURES]->()
     | [item._id, item._volume, item._area, item._centroid, item._box, item._size, item:tessellated_solid]],
   [(shape)-[:HAS_FACE_SET]->(shell) WHERE NOT (shell)<-[:outer|voids|closed_shell_element]-()
-    | [shell._id, 0.0, shell._area, null, shell._box, shell._size]],
+    | [shell._id, 0.0, shell._area, null, shell._box, shell._size]] +
+  [(shape)-[:items]->(mesh) WHERE mesh:tessellated_shell&!tessellated_solid AND NOT (mesh)-[:PICTURES]->()
+    | [mesh._id, 0.0, mesh._area, null, mesh._box, mesh._size]],
   [(shape)-[:items]->(item)-[:mapping_source]->()-[:mapped_representation]->(mapped) | [item._id, mapped._id]]
 ]) AS shapes
+"""
+# The definitions that reach a shape only through one of their aspects, or through the placement of one of their usages.
+_DISTANT_OWNERS = """
+UNWIND $shapes AS row
+MATCH (shape:Instance {_model: row[0], _id: row[1]}) USING INDEX SEEK shape:Instance(_model, _id)
+UNWIND [(shape)<-[:used_representation]-()-[:definition*1..2]->()-[:of_shape]->()-[:definition]->(owner) | owner] +
+  [(shape)<-[:rep_1]-()<-[:representation_relation]-()-[:represented_product_relation]->()-[:definition]->()
+    -[:related_product_definition]->(owner) | owner] AS owner
+RETURN DISTINCT row[0] AS key, row[1] AS shape, owner._id AS owner ORDER BY shape
 """
 
 
@@ -107,11 +113,6 @@ class _Definition(NamedTuple):
     is_hollow: bool
 
 
-def read_files(store: Store, key: str) -> dict[str, str]:
-    """The name of this model and of each that it refers to at any depth, by key."""
-    return {row["key"]: row["name"] for row in store.read(_FILES, key=key)}
-
-
 def read_assemblies(store: Store, keys: Sequence[str]) -> list[Node]:
     """The definitions and the representations of these models, which must include all that they refer to."""
     nodes: dict[tuple[str, int], Node] = {}
@@ -138,6 +139,7 @@ def read_assemblies(store: Store, keys: Sequence[str]) -> list[Node]:
         # A definition that has a shape of its own needs none from the file that it names.
         parts = others if definition.is_hollow else _distinct(set(shapes.values()) - set(inner.values()))
         node.uses = [Use(part, np.eye(3), np.zeros(3)) for part in parts]
+    _add_distant_shapes(store, nodes, definitions)
     _add_occurrences(store, definitions)
     for key, items in own_items.items():
         instances = fetch_subgraph(store, key, [item for _, item in items], ["mapped_representation"])
@@ -157,6 +159,24 @@ def _read_definitions(store: Store, keys: Sequence[str]) -> dict[Node, _Definiti
             is_hollow = any(hollow for type_, _, _, hollow in links if type_ == "DEFINED_IN")
             definitions[Node(row["key"], id_, True, name or "")] = _Definition(product, ends, is_hollow)
     return definitions
+
+
+def _add_distant_shapes(
+    store: Store, nodes: Mapping[tuple[str, int], Node], owners: Mapping[Node, _Definition]
+) -> None:
+    """Gives the parts those bodies that HAS_SHAPE does not lead to, but that importers read."""
+
+    def bodies(shape: Node) -> set[tuple[str, int]]:
+        return {(shape.key, body.instance) for body in shape.solids + shape.surfaces}
+
+    owned = {end for definition in owners.values() for end in definition.ends["HAS_SHAPE"] if end in nodes}
+    held = {body for end in owned for body in bodies(nodes[end])}
+    loose = [list(address) for address, node in nodes.items() if not bodies(node) <= held]
+    for row in store.read(_DISTANT_OWNERS, shapes=loose) if loose and owners else ():
+        shape, owner = nodes[row["key"], row["shape"]], nodes.get((row["key"], row["owner"]))
+        if owner and owner.is_definition and held.isdisjoint(bodies(shape)):
+            held |= bodies(shape)
+            owner.uses.append(Use(shape, np.eye(3), np.zeros(3)))
 
 
 def _add_occurrences(store: Store, definitions: Mapping[Node, _Definition]) -> None:
@@ -208,7 +228,7 @@ def _mapping(item: Instance | None, inner_unit: float, outer_unit: float) -> tup
             rotation = target.axes.T @ np.linalg.inv(origin.axes.T)
             return rotation, target.origin * outer_unit - rotation @ origin.origin * inner_unit
     except FAILURES:
-        pass
+        log_caught()
     return np.full((3, 3), np.nan), np.full(3, np.nan)
 
 
@@ -234,8 +254,3 @@ def tops_of(nodes: Sequence[Node]) -> list[Node]:
     free = [node for node in nodes if node not in used]
     has_parts = any(node.is_definition and node.uses for node in nodes)
     return [node for node in free if node.is_definition == has_parts]
-
-
-def counted_notes(notes: Counter[str]) -> list[str]:
-    """Each note on what was left out, with how often if that is more than once."""
-    return [note + f" ({times:,} times)" * (times > 1) for note, times in notes.items() if times]

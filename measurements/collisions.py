@@ -1,20 +1,15 @@
-"""For `--thorough`: stores which faces cut each other as CUTS, and which solids overlap as OVERLAPS."""
+"""The stage of `--thorough`: it stores which faces cut each other as CUTS, and which solids overlap as OVERLAPS."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
-from typing import Any
 
-from ..store.connection import Store, Transaction
-from ..store.models import MODELS_BY_KEY
-from ..store.waiting import in_threads
-from .upkeep import MEASUREMENT_VERSION
+from ..log import log_caught
+from ..store.connection import Row, Store, Transaction
+from ..store.models import MODELS_BY_KEY, UPDATE_MODELS
+from ..store.stages import Record, Stage
+from .upkeep import MEASURED
 
-# The server reads one model while numpy works on another.
-_THREADS = 2
-_DUE = f"{MODELS_BY_KEY} WHERE coalesce(model.collided, 0) <> $version RETURN key ORDER BY model.instances DESC"
-_LOCK = f"{MODELS_BY_KEY} SET model.locked_at = timestamp() RETURN model.collided AS collided"
 _FORGET = """
 MATCH (face:face {_model: $key})-[link:CUTS]->() USING INDEX SEEK face:face(_model) DELETE link
 UNION ALL
@@ -22,7 +17,7 @@ MATCH (solid:manifold_solid_brep {_model: $key})-[link:OVERLAPS]->()
 USING INDEX SEEK solid:manifold_solid_brep(_model) DELETE link
 """
 _RECORD = f"""{MODELS_BY_KEY}
-SET model.collided = $version, model.collisions_undecided = $reason
+SET model.collisions_undecided = $reason
 WITH key
 UNWIND $rows AS row
 MATCH (first:Instance {{_model: key, _id: row[1]}}) USING INDEX SEEK first:Instance(_model, _id)
@@ -31,33 +26,29 @@ CREATE (first)-[:$(row[0]) {{depth: row[3], point: row[4], volume: row[5]}}]->(s
 """
 
 
-def ensure_collisions(store: Store, keys: Sequence[str]) -> None:
-    def examine(key: str) -> None:
-        store.transact(partial(_record, key, *_find(store, key)))
-
-    due = store.read(_DUE, keys=list(keys), version=MEASUREMENT_VERSION)
-    in_threads(_THREADS, examine, [row["key"] for row in due])
-
-
-def _find(store: Store, key: str) -> tuple[list[list[Any]], str | None]:
-    """The relationships, and the reason if there may be more."""
+def _find(store: Store, models: Sequence[Row]) -> Record | None:
     from ..geometry.budget import EXHAUSTED
-    from ..geometry.collide import find_collisions
-    from ..geometry.measure import UNFORESEEN
+    from ..geometry.collisions.collide import find_collisions
+    from ..geometry.failures import UNFORESEEN
     from ..geometry.table import InstanceTable
     from .reading import read_contexts, read_instances
 
+    [key] = (model["key"] for model in models)
     table = InstanceTable([read_instances(store, key)])
     try:
         cuts, overlaps, is_complete = find_collisions(table, read_contexts(store, [key])[0])
     except UNFORESEEN:
-        return [], "its geometry cannot be computed"
+        log_caught()
+        store.write(UPDATE_MODELS, rows=[[key, {"collisions_undecided": "its geometry cannot be computed"}]])
+        return None
     rows = [["CUTS", *each] for each in cuts] + [["OVERLAPS", *each] for each in overlaps]
-    return rows, None if is_complete else EXHAUSTED
 
-
-def _record(key: str, rows: list[list[Any]], reason: str | None, tx: Transaction) -> None:
-    # Under the model's lock: what another check has stored meanwhile may be in use, and must stay.
-    if any(row["collided"] != MEASUREMENT_VERSION for row in tx.run(_LOCK, keys=[key])):
+    def record(tx: Transaction, keys: list[str]) -> None:
         tx.run(_FORGET, key=key)
-        tx.run(_RECORD, keys=[key], version=MEASUREMENT_VERSION, reason=reason, rows=rows)
+        tx.run(_RECORD, keys=keys, reason=None if is_complete else EXHAUSTED, rows=rows)
+
+    return record
+
+
+# With two threads, the server reads one model while numpy works on another.
+COLLIDED = Stage("collided", MEASURED.version, _find, threads=2)

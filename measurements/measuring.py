@@ -3,34 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
-from ..geometry.measure import UNFORESEEN, measure
+from ..geometry.failures import UNFORESEEN
+from ..geometry.measuring.measure import measure
+from ..geometry.properties import Properties
 from ..geometry.table import Collector, InstanceTable
-from ..store.connection import Store, in_halves
+from ..log import log_caught
+from ..store.connection import Store
 from ..store.models import UPDATE_INSTANCES
+from ..store.waiting import in_halves
+from .pictures import link_pictures
 from .reading import read_contexts
 
 _ROWS = 10_000
-# A mesh pictures the exact shape that it names, or else a face set of its own part whose box is within 5% of its own.
-_PICTURES = """
-UNWIND $rows AS row
-MATCH (mesh:Instance {_model: $keys[row[0]], _id: row[1]}) USING INDEX SEEK mesh:Instance(_model, _id)
-CALL (mesh) { MATCH (mesh)-[old:PICTURES]->() DELETE old }
-WITH mesh, coalesce(COLLECT {
-  MATCH (mesh)-[:items*0..1]->()-[:geometric_link|topological_link]->(exact)
-  WHERE exact:manifold_solid_brep|connected_face_set|face
-  RETURN exact ORDER BY exact:face, exact._id LIMIT 1
-}[0], COLLECT {
-  MATCH (mesh)<-[:items]-(shape)
-  UNWIND [shape] + [(shape)<-[:HAS_SHAPE]-(part)-[:HAS_SHAPE]->(other) WHERE part:product_definition | other] AS beside
-  MATCH (beside)-[:HAS_FACE_SET]->(exact)
-  WHERE all(i IN range(0, 5) WHERE abs(exact._box[i] - mesh._box[i]) < 0.05 * mesh._size)
-  RETURN exact ORDER BY exact._id LIMIT 1
-}[0]) AS exact
-WHERE exact IS NOT NULL
-CREATE (mesh)-[:PICTURES]->(exact)
-"""
 
 
 def measure_models(
@@ -49,21 +36,27 @@ def measure_models(
     try:
         results = measure(table, contexts, lambda share: on_step(0.1 + 0.4 * share))
     except UNFORESEEN:
+        log_caught()
         return False
-
-    def write(rows: Sequence[tuple[int, int, dict[str, Any]]]) -> None:
-        with store.write_slot():
-            store.write(UPDATE_INSTANCES, rows=[[keys[model], id_, values] for model, id_, values in rows])
-
     waiting: list[tuple[int, int, dict[str, Any]]] = []
     done, total = 0, sum(map(len, results))
     for properties in results:
         for rows in properties.parts(_ROWS, with_absent=again):
             waiting += rows
             if len(waiting) >= _ROWS or done + len(waiting) == total:
-                in_halves(waiting, write)
+                in_halves(waiting, partial(_write, store, keys))
                 done, waiting = done + len(waiting), []
                 on_step((1 + done / total) / 2)
-    for rows in results[-1].parts(_ROWS):
-        store.write(_PICTURES, keys=keys, rows=[row[:2] for row in rows])
+    link_pictures(store, [(keys[model], id_) for rows in results[-1].parts(_ROWS) for model, id_, _ in rows])
     return True
+
+
+def store_properties(store: Store, keys: Sequence[str], properties: Properties) -> None:
+    """Also removes those that no longer apply. `keys` are those of the table's models."""
+    for rows in properties.parts(_ROWS, with_absent=True):
+        in_halves(rows, partial(_write, store, keys))
+
+
+def _write(store: Store, keys: Sequence[str], rows: Sequence[tuple[int, int, dict[str, Any]]]) -> None:
+    with store.write_slot():
+        store.write(UPDATE_INSTANCES, rows=[[keys[model], id_, values] for model, id_, values in rows])

@@ -1,20 +1,21 @@
-"""Evaluates geometry for the informal propositions, and stores the results as TESTED relationships."""
+"""The stages that evaluate geometry for the informal propositions. They store the results as TESTED relationships."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ..store.connection import Row, Store, Transaction, in_halves
+from ..store.connection import Row, Store, Transaction
 from ..store.models import MODELS_BY_KEY
+from ..store.stages import Record, Stage
 from ..store.subgraph import fetch_subgraph
 
-# Raise it when the same geometry would give another result.
-GEOMETRY_VERSION = 1
-# For a file that states none, in its length unit.
-_DEFAULT_TOLERANCE = 1e-6
-_MODELS_AT_ONCE = 100
+if TYPE_CHECKING:
+    from ..geometry.measuring.topology import Context
+
+# That of both stages, and part of the version of each rule that reads them.
+GEOMETRY_VERSION = 2
 
 _FACES_OF = """COLLECT {
   MATCH (holder)-[:items|mapping_source|mapped_representation|outer|voids|sbsm_boundary|fbsm_faces|
@@ -25,20 +26,20 @@ _FACES_OF = """COLLECT {
 }"""
 _HOLDERS = f"""{MODELS_BY_KEY}
 MATCH (holder:representation {{_model: key}}) USING INDEX SEEK holder:representation(_model)
-WITH key, model, holder,
-  holder:manifold_surface_shape_representation|non_manifold_surface_shape_representation AS claims
+WITH key, holder, holder:manifold_surface_shape_representation|non_manifold_surface_shape_representation AS claims
 WHERE claims OR ($all_faces AND (holder)-[:HAS_FACE_SET]->())
-OPTIONAL MATCH (holder)-[:context_of_items]->(context)
-RETURN key, holder._id AS id, claims, coalesce(context._tolerance, model.tolerance) AS tolerance,
-  context._radians AS radians, {_FACES_OF} AS faces
+RETURN key, holder._id AS id, claims, {_FACES_OF} AS faces
 """
 _ALL_FACES = f"""{MODELS_BY_KEY}
-RETURN key, null AS id, false AS claims, model.tolerance AS tolerance, null AS radians,
+RETURN key, null AS id, false AS claims,
   COLLECT {{
     MATCH (face:face {{_model: key}}) USING INDEX SEEK face:face(_model) WHERE NOT face:oriented_face RETURN face._id
   }} AS faces
 """
-# Most faces have nothing to evaluate, and fetching them would take longer than evaluating the rest.
+# Gives for each face the kind of its outer boundary, and what of it (itself, or some edges) needs evaluating.
+# Most faces have nothing, and fetching them would take longer than evaluating the rest.
+# With 'either', a face is right whether or not it marks a bound: on a closed surface no loop has to enclose the others,
+# and a vertex loop beside a winding one, as at the apex of a cone, may or may not count as boundary.
 _TRIAGE = """
 UNWIND $rows AS row
 WITH row[0] AS key, row[1] AS ids
@@ -49,13 +50,16 @@ WITH key, id, face, [(face)-[:face_geometry]->(surface) | surface][0] AS surface
 RETURN key, collect([id, CASE
   WHEN NOT false IN areVertexLoops THEN 'either'
   WHEN size(areVertexLoops) = 1 OR surface:plane THEN 'connected'
-END, CASE WHEN surface:elementary_surface THEN [(face)-[:USES_EDGE]->(edge) WHERE any(geometry IN
+  WHEN face._area IS NULL THEN 'undecided'
+  WHEN face._winding_loops > 1 THEN 'split'
+  WHEN face._on_closed_surface OR (face._winding_loops = 1 AND true IN areVertexLoops) THEN 'either'
+  ELSE 'connected'
+END, coalesce(face._unmeasured, 'its geometry cannot be computed'),
+CASE WHEN surface:elementary_surface THEN [(face)-[:USES_EDGE]->(edge) WHERE any(geometry IN
   [(edge)-[:edge_geometry]->(curve) | curve] + [(edge)-[:edge_start|edge_end]->()-[:vertex_geometry]->(point) | point]
   WHERE NOT geometry:line|conic|polyline|cartesian_point) | edge._id] ELSE [id] END]) AS faces
 """
-_LOCK = f"{MODELS_BY_KEY} SET model.locked_at = timestamp() RETURN key, model.tested AS tested"
 _FORGET = f"""{MODELS_BY_KEY}
-SET model.tested = coalesce(model.tested, []) + $mark
 WITH CASE WHEN $claimed THEN COLLECT {{
   MATCH (holder:representation {{_model: key}}) USING INDEX SEEK holder:representation(_model) RETURN holder
 }} ELSE [model] END AS holders
@@ -73,73 +77,68 @@ CREATE (holder)-[test:TESTED]->(subject) SET test += row.test
 """
 
 
-def ensure_tested(store: Store, keys: Sequence[str], *, all_faces: bool) -> None:
-    """Each model is evaluated once for its 508 and 509 representations, and on request once for its other faces."""
-    models = store.read(f"{MODELS_BY_KEY} RETURN key, coalesce(model.tested, []) AS tested", keys=list(keys))
-    for claimed in (True, False)[: 1 + all_faces]:
-        due = [model["key"] for model in models if _mark(claimed) not in model["tested"]]
-        for start in range(0, len(due), _MODELS_AT_ONCE):
-            in_halves(due[start : start + _MODELS_AT_ONCE], partial(_test, store, claimed))
+def _test(store: Store, models: Sequence[Row], *, claimed: bool) -> Record:
+    from .reading import read_contexts
 
-
-def _mark(claimed: bool) -> str:
-    return f"{'claimed' if claimed else 'other'} {GEOMETRY_VERSION}"
-
-
-def _test(store: Store, claimed: bool, keys: Sequence[str]) -> None:
+    keys = [model["key"] for model in models]
     holders: dict[str, list[Row]] = {key: [] for key in keys}
     for query in (_HOLDERS,) if claimed else (_HOLDERS, _ALL_FACES):
-        for holder in store.read(query, keys=list(keys), all_faces=not claimed):
+        for holder in store.read(query, keys=keys, all_faces=not claimed):
             holders[holder["key"]].append(holder)
     if not claimed:
-        holders = {key: _of_other_faces(own) for key, own in holders.items()}
-    faces = [[key, list({face for holder in own for face in holder["faces"]})] for key, own in holders.items()]
+        holders = {key: _of_other_faces(some) for key, some in holders.items()}
+    faces = [[key, list({face for holder in some for face in holder["faces"]})] for key, some in holders.items()]
     triage = {row["key"]: row["faces"] for row in store.read(_TRIAGE, rows=faces)}
-    tests = {key: _tests(store, key, claimed, own, triage.get(key, [])) for key, own in holders.items()}
+    tests = {
+        key: _tests(store, key, holders[key], triage.get(key, []), contexts)
+        for key, contexts in zip(keys, read_contexts(store, keys), strict=True)
+    }
 
-    def record(tx: Transaction) -> None:
-        # Under the models' locks: results that another check has stored meanwhile may be in use, and must stay.
-        locked = tx.run(_LOCK, keys=sorted(keys))
-        if due := [row["key"] for row in locked if _mark(claimed) not in (row["tested"] or ())]:
-            tx.run(_FORGET, keys=due, claimed=claimed, mark=_mark(claimed))
-            tx.run(_RECORD, keys=due, tests=tests)
+    def record(tx: Transaction, keys: list[str]) -> None:
+        tx.run(_FORGET, keys=keys, claimed=claimed)
+        tx.run(_RECORD, keys=keys, tests=tests)
 
-    store.transact(record)
+    return record
 
 
 def _of_other_faces(holders: Sequence[Row]) -> list[Row]:
-    """Each face that nothing claims is tested once, in the units of the first representation that holds it."""
+    """Gives each face that nothing claims to the first representation that holds it, whose units it is tested in."""
     taken = {face for holder in holders if holder["claims"] for face in holder["faces"]}
     others = [holder for holder in holders if not holder["claims"]]
     for holder in others:
-        holder.update(id=None, faces=[face for face in holder["faces"] if face not in taken])
+        holder["faces"] = [face for face in holder["faces"] if face not in taken]
         taken.update(holder["faces"])
     return others
 
 
-def _tests(store: Store, key: str, claimed: bool, holders: Sequence[Row], triage: Sequence[Any]) -> list[Row]:
-    from ..geometry.evaluation.builder import Builder
+def _tests(
+    store: Store, key: str, holders: Sequence[Row], triage: Sequence[Any], contexts: Sequence[Context]
+) -> list[Row]:
     from ..geometry.self_intersection.propositions import examine
-    from ..geometry.trimming.outer_boundary import outer_boundary
 
-    # For each face: its outer boundary if that is plain, and what of it (itself, or edges) needs evaluating.
-    boundaries: dict[int, str | None] = {face: boundary for face, boundary, _ in triage}
-    users: dict[int, list[int]] = {face: ids for face, _, ids in triage}
-    wanted = {face for face, boundary in boundaries.items() if claimed and not boundary}.union(*users.values())
-    instances = fetch_subgraph(store, key, wanted, ["context_of_items"])
+    boundaries = {
+        face: {"outer_boundary": kind, "reason": reason * (kind == "undecided")} for face, kind, reason, _ in triage
+    }
+    evaluated: dict[int, list[int]] = {face: ids for face, _, _, ids in triage}
+    instances = fetch_subgraph(store, key, set[int]().union(*evaluated.values()), ["context_of_items"])
+    units = {context.representation: context for context in contexts}
     tests: list[Row] = []
     for holder in holders:
-        tolerance, radians = holder["tolerance"] or _DEFAULT_TOLERANCE, holder["radians"] or 1.0
-        roots = [instances[id_] for face in holder["faces"] for id_ in users.get(face, ()) if id_ in instances]
+        _, millimetres, radians, tolerance = units.get(holder["id"], units[None])
+        roots = [instances[id_] for face in holder["faces"] for id_ in evaluated.get(face, ()) if id_ in instances]
         found: dict[int, Row] = {
             each.instance: {"result": each.result, "point": each.point and list(each.point), "reason": each.reason}
-            for each in examine(roots, tolerance, radians)
+            for each in examine(roots, tolerance / millimetres, radians)
         }
-        builder = Builder(radians, tolerance)
-        for face in holder["faces"] if claimed else ():
-            kind, reason = boundaries.get(face), ""
-            if not kind and face in instances:
-                kind, reason = outer_boundary(instances[face], builder)
-            found[face] = found.get(face, {}) | {"outer_boundary": kind, "reason": reason}
-        tests += ({"holder": holder["id"], "subject": id_, "test": test} for id_, test in found.items())
+        for face in holder["faces"] if holder["claims"] else ():
+            found[face] = found.get(face, {}) | boundaries.get(face, {})
+        start = holder["id"] if holder["claims"] else None
+        tests += ({"holder": start, "subject": id_, "test": test} for id_, test in found.items())
     return tests
+
+
+# The first is for the faces of 508 and 509 representations, and the second for all others.
+CLAIMED_TESTED, OTHERS_TESTED = (
+    Stage("tested", f"{name} {GEOMETRY_VERSION}", partial(_test, claimed=claimed), shares_mark=True, models_at_once=100)
+    for name, claimed in (("claimed", True), ("other", False))
+)

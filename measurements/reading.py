@@ -6,11 +6,16 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
+import numpy as np
+
+from ..geometry.budget import COLLISION_FACTOR, Budget
+from ..geometry.measuring.brep import Brep
 from ..geometry.measuring.topology import Context
-from ..geometry.table import KEPT, LEFT_OUT, UNFOLLOWED, Collector
+from ..geometry.table import KEPT, LEFT_OUT, UNFOLLOWED, Collector, InstanceTable
+from ..store.bulky import IS_BULKY, read_bulky
 from ..store.connection import Store
 
-# In millimetres, for a context that states no uncertainty.
+# In millimetres, for a context that states no uncertainty. Measuring, meshing and the propositions all use it.
 _DEFAULT_TOLERANCE = 1e-6
 _PAGE = 50_000
 
@@ -27,9 +32,11 @@ RETURN key, collect([shape._id, context._millimetres, context._radians, context.
 _INSTANCES = f"""
 MATCH (node:Instance {{_model: $key}}) USING INDEX SEEK node:Instance(_model, _id) WHERE node._id > $after
 WITH node ORDER BY node._model, node._id LIMIT {_PAGE}
-WITH node._entity AS entity, node._form AS form, collect(node) AS nodes, max(node._id) AS last
-WITH entity, last, nodes[0] AS first, nodes
-WITH entity, last, first, CASE WHEN first:({"|".join(KEPT)})&!({"|".join(LEFT_OUT)}) THEN nodes ELSE [] END AS nodes
+WITH node._entity AS entity, node._form AS form, {IS_BULKY} AS isBulky,
+  collect(node) AS nodes, max(node._id) AS last
+WITH entity, last, isBulky, nodes[0] AS first, nodes
+WITH entity, last, isBulky, first,
+  CASE WHEN first:({"|".join(KEPT)})&!({"|".join(LEFT_OUT)}) THEN nodes ELSE [] END AS nodes
 CALL (nodes) {{
   UNWIND nodes AS node
   MATCH (node)-[link]->(target) WHERE type(link) = toLower(type(link)) AND NOT type(link) IN $unfollowed
@@ -39,13 +46,13 @@ CALL (nodes) {{
 }}
 RETURN entity, last, labels(first) AS labels, [node IN nodes | node._id] AS ids, references,
   [name IN keys(first) WHERE name <> 'name' AND (NOT name STARTS WITH '_' OR name ENDS WITH '_rows')
-    | [name, [node IN nodes | node[name]]]] AS properties,
+    | [name, CASE WHEN NOT isBulky THEN [node IN nodes | node[name]] END]] AS properties,
   [node IN nodes WHERE node._unresolved IS NOT NULL | [node._id, node._unresolved]] AS unresolved
 """
 
 
 def read_contexts(store: Store, keys: Sequence[str]) -> list[list[Context]]:
-    """For each model. Where a context lacks a length unit, the model's commonest is taken, or else millimetres."""
+    """Reads each model's units. A context without a length unit gets the model's commonest, or else millimetres."""
     found = {row["key"]: row["contexts"] for row in store.read(_CONTEXTS, keys=list(keys))}
     result: list[list[Context]] = []
     for key in keys:
@@ -61,13 +68,27 @@ def read_contexts(store: Store, keys: Sequence[str]) -> list[list[Context]]:
     return result
 
 
+def read_brep(store: Store, keys: Sequence[str]) -> Brep:
+    return brep_for_search(InstanceTable([read_instances(store, key) for key in keys]), read_contexts(store, keys))
+
+
+def brep_for_search(table: InstanceTable, contexts: Sequence[Sequence[Context]], placements: int = 0) -> Brep:
+    """Its budget grows with the placements too, however few instances they take."""
+    with np.errstate(all="ignore"):
+        return Brep(table, contexts, Budget(table.sizes + placements, COLLISION_FACTOR))
+
+
 def read_instances(store: Store, key: str) -> Collector:
-    collector, after = Collector(), -1
+    collector, after, bulky = Collector(), -1, read_bulky(store, key)
     while rows := store.read(_INSTANCES, key=key, after=after, unfollowed=list(UNFOLLOWED)):
         after = max(row["last"] for row in rows)
         for row in rows:
             if row["ids"]:
-                collector.add_instances(row["entity"], row["labels"], row["ids"], dict(row["properties"]))
+                columns = {
+                    name: column or [bulky.get(id_, {}).get(name) for id_ in row["ids"]]
+                    for name, column in row["properties"]
+                }
+                collector.add_instances(row["entity"], row["labels"], row["ids"], columns)
             for references in row["references"]:
                 collector.add_references(*references)
             for id_, entries in row["unresolved"]:

@@ -7,20 +7,18 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..geometry.collisions.overlaps import placed_boxes
 from ..geometry.evaluation.placements import lengths
+from ..geometry.oriented_boxes import placed_boxes
 from ..geometry.ragged import Array
 from ..store.connection import Store, Transaction
 from ..store.models import MODELS_BY_KEY, UPDATE_INSTANCES, UPDATE_MODELS
-from ..store.waiting import in_threads
+from ..store.stages import Record
 from .assembly import DEFINITIONS, SHAPES, Body, Node, Use, bottom_up, read_assemblies, tops_of
 
-_MODELS_AT_ONCE = 500
 # An edge without length, as at the tip of a cone, opens nothing.
 _OPEN_FACE_SETS = f"""{MODELS_BY_KEY}
 SET model.open_face_sets = COLLECT {{
@@ -48,42 +46,37 @@ class _Totals(NamedTuple):
     box: Array
     # The diameter of a ball about the centre that holds it all.
     size: float
+    # Whether the box leaves out a body that could not be measured.
+    is_partial: bool = False
 
 
 _UNKNOWN = _Totals(np.full(3, np.nan), np.full(3, np.nan), np.full((2, 3), np.nan), np.nan)
 
 
-def store_totals(store: Store, versions: Mapping[str, Sequence[str]]) -> None:
-    """`versions` holds, for each model's key, those of the other files that it rests on. Each starts with a key."""
-    keys = sorted(versions)
-    groups = (keys[start : start + _MODELS_AT_ONCE] for start in range(0, len(keys), _MODELS_AT_ONCE))
-    in_threads(store.cores, partial(_store_group, store, versions), groups)
-
-
-def _store_group(store: Store, versions: Mapping[str, Sequence[str]], keys: Sequence[str]) -> None:
-    below = {version.split()[0] for key in keys for version in versions[key]}
+def compute_totals(store: Store, keys: Sequence[str], below: set[str]) -> Record:
+    """Adds up the models with these keys. `below` holds the keys of all the files that they refer to."""
     nodes = read_assemblies(store, sorted(below.union(keys)))
     by_model: dict[str, list[Node]] = defaultdict(list)
     for node in nodes:
         by_model[node.key].append(node)
     totals: dict[Node, _Totals] = defaultdict(lambda: _UNKNOWN)
-    models: list[Any] = []
+    boxes: dict[str, Any] = {}
     with np.errstate(all="ignore"):
         for node in bottom_up(nodes):
             totals[node] = _add_up(node, totals)
         for key in keys:
             tops = [Use(top, np.eye(3), np.zeros(3)) for top in tops_of(by_model[key])]
-            box = _add_up(Node(key, 0, True, uses=tops), totals).box
-            # What the rules found may rest on the old totals.
-            models.append([key, {"box": _stored(box.ravel()), "totalled": versions[key], "results": None}])
-    rows = [[key, n.instance, _properties(totals[n])] for key in keys for n in by_model[key] if n.is_definition]
-    store.transact(partial(_write, models=models, rows=rows))
+            whole = _add_up(Node(key, 0, True, uses=tops), totals)
+            box = _stored(whole.box.ravel())
+            boxes[key] = {"box": box, "box_is_partial": (box and whole.is_partial) or None}
 
+    def record(tx: Transaction, keys: list[str]) -> None:
+        rows = [[key, n.instance, _properties(totals[n])] for key in keys for n in by_model[key] if n.is_definition]
+        tx.run(UPDATE_INSTANCES, rows=rows)
+        tx.run(UPDATE_MODELS, rows=[[key, boxes[key]] for key in keys])
+        tx.run(_OPEN_FACE_SETS, keys=keys)
 
-def _write(tx: Transaction, models: list[Any], rows: list[Any]) -> None:
-    tx.run(UPDATE_MODELS, rows=models)
-    tx.run(UPDATE_INSTANCES, rows=rows)
-    tx.run(_OPEN_FACE_SETS, keys=[key for key, _ in models])
+    return record
 
 
 def _add_up(node: Node, totals: Mapping[Node, _Totals]) -> _Totals:
@@ -94,7 +87,7 @@ def _add_up(node: Node, totals: Mapping[Node, _Totals]) -> _Totals:
     parts += [totals[use.node] for use in node.uses]
     if not node.is_whole or not parts:
         return _UNKNOWN._replace(amounts=np.zeros(3)) if node.is_whole else _UNKNOWN
-    amounts, centres, boxes, sizes = map(np.array, zip(*parts, strict=True))
+    amounts, centres, boxes, sizes, is_partial = map(np.array, zip(*parts, strict=True))
     if node.uses:
         _, rotations, locations, quantities, _ = map(np.array, zip(*node.uses, strict=True))
         scales = np.where(np.isnan(locations[:, 0]), 1, lengths(rotations[:, 0]))
@@ -106,14 +99,15 @@ def _add_up(node: Node, totals: Mapping[Node, _Totals]) -> _Totals:
     box = np.stack([np.fmin.reduce(boxes[:, 0]), np.fmax.reduce(boxes[:, 1])])
     solid = amounts[:, 0] != 0
     centre = amounts[solid, 0] @ centres[solid] / amounts[:, 0].sum() if solid.any() else box.mean(0)
-    return _Totals(amounts.sum(0), centre, box, float(np.fmax.reduce(2 * lengths(centres - centre) + sizes)))
+    size = float(np.fmax.reduce(2 * lengths(centres - centre) + sizes))
+    return _Totals(amounts.sum(0), centre, box, size, bool(is_partial.any()))
 
 
 def _of_body(body: Body, *, is_solid: bool) -> _Totals:
     amounts = np.array([body.volume, body.area, 0] if is_solid else [0, 0, body.area], dtype=float)
     box = np.reshape(body.box or [np.nan] * 6, (2, 3))
     # A solid that is inside out has a finding of its own.
-    return _Totals(np.abs(amounts), np.array(body.centroid or box.mean(0)), box, body.size or np.nan)
+    return _Totals(np.abs(amounts), np.array(body.centroid or box.mean(0)), box, body.size or np.nan, not body.box)
 
 
 def _properties(totals: _Totals) -> dict[str, Any]:

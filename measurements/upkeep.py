@@ -1,57 +1,64 @@
-"""Finds the models whose measurements are missing or out of date, and brings them up to date."""
+"""The two stages that every model needs: measuring it, and adding up the totals of its parts and assemblies."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
 from ..progress import Progress
-from ..store.connection import Store
-from ..store.models import UPDATE_MODELS
+from ..store.connection import Row, Store
+from ..store.models import AND_FILES_BELOW, MODELS_BY_KEY
+from ..store.stages import Record, Stage, already_stored
 
-# Raise it when the same geometry would give other measurements. Models are then measured again, from the graph.
-MEASUREMENT_VERSION = 1
-
-_UNMEASURED = """
-UNWIND $paths AS path
-MATCH (model:StepgraphModel {path: path}) USING INDEX SEEK model:StepgraphModel(path)
-MATCH (model)-[:REFERS_TO*0..]->(file)
-WITH DISTINCT file
-WITH file WHERE file.readable AND coalesce(file.measured, 0) <> $version
-RETURN file.key AS key, file.name AS name, file.instances AS instances
-"""
-# A model's totals hold for the versions of the files that it was linked to when they were added up.
-_OUTDATED_TOTALS = """
-MATCH (model:StepgraphModel)
-WHERE model.measured = $version AND (model.totalled IS NULL OR model.totalled <> [] OR (model)-[:REFERS_TO]->())
-WITH model, COLLECT {
-  MATCH (model)-[:REFERS_TO*1..]->(file)
-  WITH DISTINCT file
-  RETURN file.key + ' ' + coalesce(file.measured, 0) AS version ORDER BY version
-} AS versions
-WHERE model.totalled IS NULL OR model.totalled <> versions
-RETURN model.key AS key, versions
-"""
+# The marks of what also rests on the files below a model.
+_OF_ASSEMBLIES = ("clashed", "counted", "touched", "weighed", "balanced", "results")
 
 
-def ensure_measured(store: Store, paths: Sequence[str], progress: Progress) -> None:
-    """Measures, from the graph, those of these models and of the files that they refer to which a load has not."""
-    if due := store.read(_UNMEASURED, paths=list(paths), version=MEASUREMENT_VERSION):
-        from .measuring import measure_models
-        from .reading import read_instances
+def _measure(store: Store, models: Sequence[Row]) -> Record | None:
+    # numpy is imported only if something is due.
+    from .measuring import measure_models
+    from .reading import read_instances
 
-        progress.start("Measuring", sum(row["instances"] for row in due))
-        for row in due:
-            if not measure_models(store, {row["key"]: read_instances(store, row["key"])}, lambda _: None, again=True):
-                progress.note(f"The geometry of {row['name']} could not be computed, so its rules cannot decide.")
-            marks = {"measured": MEASUREMENT_VERSION, "results": None, "totalled": None, "collided": None}
-            store.write(UPDATE_MODELS, rows=[[row["key"], marks]])
-            progress.advance(row["instances"])
-    update_totals(store)
+    collectors = {model["key"]: read_instances(store, model["key"]) for model in models}
+    return already_stored if measure_models(store, collectors, lambda _: None, again=True) else None
 
 
-def update_totals(store: Store) -> None:
-    """For every model that is new, or refers to a file that has changed."""
-    if due := store.read(_OUTDATED_TOTALS, version=MEASUREMENT_VERSION):
-        from .totals import store_totals
+def _add_up(store: Store, models: Sequence[Row]) -> Record:
+    from .totals import compute_totals
 
-        store_totals(store, {row["key"]: row["versions"] for row in due})
+    below = {version.split()[0] for model in models for version in model["stamp"]}
+    return compute_totals(store, [model["key"] for model in models], below)
+
+
+# A load does this stage itself, while it has the file at hand.
+MEASURED = Stage(
+    "measured",
+    2,
+    _measure,
+    scope=f"{AND_FILES_BELOW} WHERE file.readable WITH file AS model, $version AS stamp",
+    outdates=("totalled", "tested", "collided", "curved", "recognised", "grouped", *_OF_ASSEMBLIES),
+)
+# Totals hold for the versions of the files below a model, so they fall due in the assemblies above one that changes.
+# They are added up anew after measuring, and so need no version of their own.
+TOTALLED = Stage(
+    "totalled",
+    MEASURED.version,
+    _add_up,
+    scope=f"""{MODELS_BY_KEY}
+    MATCH (model)<-[:REFERS_TO*0..]-(top)
+    WITH DISTINCT top
+    WITH top AS model, COLLECT {{
+      MATCH (top)-[:REFERS_TO*1..]->(part)
+      WITH DISTINCT part
+      RETURN part.key + ' ' + coalesce(part.measured, 0) AS version ORDER BY version
+    }} AS stamp
+    WHERE model:Model AND model.measured IS NOT NULL""",
+    outdates=_OF_ASSEMBLIES,
+    models_at_once=500,
+    threads=None,
+)
+
+
+def ensure_measured(store: Store, keys: Sequence[str], progress: Progress) -> bool:
+    """Does both stages for these models and the files that they refer to. Returns whether either was due."""
+    measured = MEASURED.ensure(store, keys, progress, "Measuring")
+    return bool(TOTALLED.ensure(store, [*keys, *measured]) or measured)

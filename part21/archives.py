@@ -11,6 +11,7 @@ import zlib
 from collections.abc import Generator, Iterator
 from typing import IO, Any, BinaryIO
 
+from ..log import log_caught
 from . import limits
 from .deviations import UnreadableError, quote, unreadable
 
@@ -79,6 +80,7 @@ def member_names(stream: BinaryIO) -> list[str]:
         names = list(_members(zipfile.ZipFile(stream), size)) if stream.read(4) in _ZIP else []
         return names if len(names) > 1 else []
     except (*_DAMAGE, OSError, UnreadableError):
+        log_caught()
         # Reading the file gives the cause.
         return []
     finally:

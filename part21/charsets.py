@@ -3,9 +3,9 @@
 import codecs
 import re
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
 
 from ..errors import UsageError
+from ..log import carrying_on, log_caught
 
 # UTF-32 comes first: its little-endian mark starts like that of UTF-16.
 _UNICODE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
@@ -38,7 +38,7 @@ codecs.register_error(_AS_LATIN, _as_latin)
 
 def canonical(encoding: str) -> str:
     """Python's name for an encoding. Codecs with escapes of their own, such as UTF-7, do not count."""
-    with suppress(LookupError, ValueError):
+    with carrying_on(LookupError, ValueError):
         name = codecs.lookup(encoding).name
         if name.startswith(("utf-16", "utf-32")):
             # With a mark the file tells its own byte order.
@@ -81,6 +81,7 @@ def decode(blocks: Iterable[bytes], encoding: str) -> Iterator[tuple[str, bool]]
         try:
             yield decoder.decode(block), False
         except UnicodeDecodeError as error:
+            log_caught()
             decoder.setstate(state)
             decoder.errors = _AS_LATIN
             sound = max(0, len(block) - len(error.object) + error.start)

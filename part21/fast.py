@@ -12,6 +12,7 @@ from itertools import compress, count
 from operator import not_
 from typing import Any, NamedTuple
 
+from ..log import log_caught
 from . import limits
 from .strings import decode_string
 from .tokens import KEYWORD, PLAIN_STRING_CONTENT
@@ -63,6 +64,7 @@ def parse(text: str, *, any_case: bool = False) -> Stretch | None:
     try:
         return _parse(text, any_case)
     except ValueError:
+        log_caught()
         return None
 
 

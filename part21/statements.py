@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 
+from ..log import log_caught
 from . import header, limits
 from .careful import LimitError, MalformedError, Parser
 from .deviations import DeviationLog, UnreadableError, unreadable
@@ -58,6 +59,7 @@ class Statements:
         try:
             effect = self._statement(parser)
         except MalformedError as error:
+            log_caught()
             return self._recover(parser, start, error)
         self._commit(parser, effect)
         source.position = parser.end
@@ -103,6 +105,7 @@ class Statements:
         try:
             effect = self._statement(parser)
         except MalformedError:
+            log_caught()
             return False
         if whole := parser.end == len(statement):
             self._commit(parser, effect)

@@ -2,6 +2,8 @@
 
 import re
 
+from ..log import log_caught
+
 _WIDE = r"\\X2\\(?P<x2>(?:[0-9A-F]{4})*)\\X0\\|\\X4\\(?P<x4>(?:[0-9A-F]{8})*)\\X0\\|\\X\\(?P<x>[0-9A-F]{2})"
 _HEXADECIMAL = re.compile(_WIDE)
 _ESCAPE = re.compile(
@@ -45,6 +47,7 @@ def decode_string(written: str) -> tuple[str, bool]:
     try:
         return _ESCAPE.sub(replace, written), True
     except ValueError:
+        log_caught()
         text = written.replace("''", "'")
         return _HEXADECIMAL.sub(lambda escape: _from_hexadecimal(escape, "replace"), text), False
 

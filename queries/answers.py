@@ -18,6 +18,7 @@ from .marks import Address
 # docs/view.md lists these.
 _ID_COLUMN = re.compile(r"instance|face|edge|vertex|shell|solid|(.*\.)?_id")
 _MODEL_COLUMNS = (re.compile("file"), re.compile(r"model|(.*\.)?_model"))
+_WITH_THEIR_FILES = (("faces", "file"), ("other_faces", "other_file"), ("other_solid", "other_file"))
 _ASSEMBLIES = f"""{MODELS_BY_KEY}
 MATCH (model)<-[:REFERS_TO*0..]-(top:Model)
 WITH DISTINCT top
@@ -53,12 +54,17 @@ def named_in(
     keys = {name: model.key for model in told_apart(stored) for name in (model.name, model.path, model.key)}
     ids = [i for i, name in enumerate(columns) if _ID_COLUMN.fullmatch(name)]
     models = [i for pattern in _MODEL_COLUMNS for i, name in enumerate(columns) if pattern.fullmatch(name)]
+    paired = [list(map(columns.index, pair)) for pair in _WITH_THEIR_FILES if set(pair) <= set(columns)]
     named: list[list[Address]] = []
     for row in rows:
         found = list(_nodes(list(row)))
         said = (cell.get("key") if isinstance(cell := row[i], Node) else cell for i in models)
         if key := next((keys[name] for name in said if isinstance(name, str) and name in keys), usual):
             found += [(key, row[i]) for i in ids if type(row[i]) is int]
+        for i, j in paired:
+            cells = cast(list[Any], row[i]) if isinstance(row[i], list) else [row[i]] * columns[i].endswith("solid")
+            if key := keys.get(row[j]) if isinstance(row[j], str) else None:
+                found += [(key, id_) for id_ in cells if type(id_) is int]
         named.append(list(dict.fromkeys(found)))
     return named
 
@@ -69,6 +75,10 @@ def _nodes(value: Any) -> Iterator[Address]:
             key, id_ = value.get("_model"), value.get("_id")
             if isinstance(key, str) and isinstance(id_, int):
                 yield key, id_
+        case Node() if "Hole" in value.labels and "_model" in value:
+            yield from ((value["_model"], id_) for id_ in value.get("faces", ()))
+        case Node() if "PlacedSolid" in value.labels and "solid" in value:
+            yield value["file"], value["solid"]
         case Path():
             yield from _nodes(list(value.nodes))
         case dict():

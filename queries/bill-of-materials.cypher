@@ -1,8 +1,9 @@
-// title: Every product with its rolled-up quantity
+// title: Every product with its rolled-up quantity, its material and its mass
 // meaning: How often each product occurs in a model's top assembly, through all levels and files. `kind` is
 //   assembly, part, or external for one whose file is not loaded. A quantity is empty where a cycle makes it
 //   endless. `volume_mm3` is that of one of the product, with its components, and is empty if part of it could not be
-//   measured. `bom` is short for this query.
+//   measured. So is `mass_g`, and then `mass_unknown` says why. `total_mass_g` is for the whole quantity. `bom` is
+//   short for this query.
 
 // include: models
 WITH model, COLLECT {
@@ -33,5 +34,7 @@ END) AS kind, max(definition._volume) AS volume
 MATCH (file:Model {key: product._model}) USING INDEX SEEK file:Model(key)
 RETURN model.name AS model, product.id AS id, product.name AS name, kind,
   // include: whole
-  AS quantity, file.name AS file, product._id AS instance, round(volume, 6) AS volume_mm3
+  AS quantity, file.name AS file, product._id AS instance, round(volume, 6) AS volume_mm3,
+  product._material AS material, round(product._mass, 6) AS mass_g, round(product._mass * quantity, 6) AS total_mass_g,
+  [x IN product._centre_of_mass | round(x, 6) + 0.0] AS centre_of_mass_mm, product._mass_unknown AS mass_unknown
 ORDER BY model, kind, id, file, instance

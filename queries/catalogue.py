@@ -20,7 +20,7 @@ _KEYS = ("title", "meaning", "param")
 _DECLARATION = re.compile(r"(\w+) \((\w+)(, optional|, default ([^)]*))?\)\s*(.*)")
 _HAS_HEADER = re.compile(r"^\s*//\s?(param|include):", re.MULTILINE)
 # The shipped queries call a model `model` or `file`.
-_MODEL_NAME = re.compile(r"\b(model|file)\.name\b")
+_MODEL_NAME = re.compile(r"(?<![.\w])(model|file)\.name\b")
 
 
 def instance_id(value: int | str) -> int:
@@ -71,7 +71,7 @@ class Query:
     @property
     def crosses_files(self) -> bool:
         """Whether it follows the links between files itself. Given all of them, it would report each twice."""
-        return bool(re.search(r"\b(REFERS_TO|RESOLVES_TO)\b", self.cypher))
+        return bool(re.search(r"\b(REFERS_TO|RESOLVES_TO|PLACES|HOLDS)\b", self.cypher))
 
     def with_longer_names(self) -> Query:
         """Takes the names of models from `$longer_names`, by their paths, where it has them."""

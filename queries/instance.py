@@ -8,7 +8,7 @@ from ..errors import UsageError
 from ..part21.writer import format_instance, format_value
 from ..store.connection import Store
 from ..store.models import Model
-from .values import PROPERTIES_AND_REFERENCES, Rebuilder
+from .values import REFERENCES, Rebuilder
 
 _INSTANCE = f"""
 MATCH (node:Instance {{_model: $key, _id: $id}}) USING INDEX SEEK node:Instance(_model, _id)
@@ -22,7 +22,7 @@ RETURN [label IN labels(node) WHERE label <> 'Instance'] AS labels,
     RETURN [other._id, other._entity, other._line, type(link), link.index]
     ORDER BY other._id, type(link), link.index
   }} AS incoming,
-  {PROPERTIES_AND_REFERENCES}"""
+  properties(node) AS properties, {REFERENCES}"""
 
 
 @dataclass(frozen=True, slots=True)

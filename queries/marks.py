@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Literal, NamedTuple, get_args
 
 from ..rules.runner import as_point
-from ..store.connection import Store, in_halves
+from ..store.connection import Store
+from ..store.waiting import in_chunks
 
 Kind = Literal["vertex", "edge", "face", "body", "product"]
 # From the finest to the coarsest.
@@ -70,15 +71,11 @@ class Mark(NamedTuple):
 
 
 def read_marks(store: Store, wanted: Iterable[Address]) -> dict[Address, Mark]:
-    """Without the instances that have no place in a shape."""
-    marks: dict[Address, Mark] = {}
-
-    def read(some: Sequence[Address]) -> None:
-        for key, id_, kind, members, point, unit in store.read(MARKS, wanted=list(map(list, some)))[0]["marks"]:
-            if members:
-                marks[key, id_] = Mark(kind, members, as_point(point), unit)
-
-    addresses = list(dict.fromkeys(wanted))
-    for start in range(0, len(addresses), _CHUNK):
-        in_halves(addresses[start : start + _CHUNK], read)
-    return marks
+    """Reads the marks of those instances that have a place in a shape."""
+    chunks = in_chunks(list(map(list, dict.fromkeys(wanted))), _CHUNK, lambda some: store.read(MARKS, wanted=some))
+    rows = (mark for [row] in chunks for mark in row["marks"])
+    return {
+        (key, id_): Mark(kind, members, as_point(point), unit)
+        for key, id_, kind, members, point, unit in rows
+        if members
+    }

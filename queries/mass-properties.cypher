@@ -6,10 +6,10 @@
 
 // include: models
 MATCH (solid:manifold_solid_brep {_model: key}) USING INDEX SEEK solid:manifold_solid_brep(_model)
-RETURN model.name AS model, COLLECT {
-    MATCH (solid)<-[:HAS_SOLID]-(product)
-    RETURN CASE WHEN product.name <> '' THEN product.name ELSE product.id END ORDER BY product._id
-  }[0] AS part,
+WITH model, solid, solid AS body
+RETURN model.name AS model,
+  // include: part-of-body
+  AS part,
   solid._id AS solid, round(solid._volume, 6) AS volume_mm3, round(solid._area, 6) AS area_mm2,
   round(abs(solid._volume) * $density / 1000, 6) AS mass_g,
   [x IN solid._centroid | round(x, 6) + 0.0] AS centroid_mm, [x IN solid._inertia | round(x, 6)] AS inertia_mm5

@@ -21,18 +21,13 @@ from .catalogue import Query
 from .spelling import misspellings, unknown_part
 
 PATIENCE_SECONDS = 30
-_PLAN_REQUEST = re.compile(r"\s*(explain|profile)\b", re.IGNORECASE)
+MAY_WRITE = "--write allows it."
+_PLAN_REQUEST = re.compile(r"\s*(?:cypher(?:\s+\d+)?(?:\s+\w+\s*=\s*\w+)*\s+)?(explain|profile)\b", re.IGNORECASE)
 # A model that is being deleted keeps its node, and so its links, until its last instance has gone.
 _LINKED = f"""{MODELS_BY_KEY}
 MATCH (model)-[:REFERS_TO*0..]-(linked)
 WITH DISTINCT linked
 RETURN linked.key AS key, linked:Model AS whole
-"""
-_REFERRED = f"""{MODELS_BY_KEY}
-MATCH (model)-[:REFERS_TO*1..]->(file)
-WITH DISTINCT file
-WITH file WHERE file:Model AND NOT file.key IN $keys
-RETURN file.key AS key
 """
 
 
@@ -45,11 +40,6 @@ class Rows:
 
     def __iter__(self) -> Iterator[Row]:
         return (dict(zip(self.columns, row, strict=True)) for row in self.values)
-
-
-def referred_files(store: Store, keys: Sequence[str]) -> list[str]:
-    """The keys of the other models that these refer to, at any depth."""
-    return [row["key"] for row in store.read(_REFERRED, keys=list(keys))]
 
 
 @contextlib.contextmanager
@@ -81,7 +71,7 @@ def run_query(
             first = list(islice(values, 1))
             if (
                 not first
-                and "part" in parameters
+                and parameters.get("part") is not None
                 and (note := unknown_part(store, parameters["part"], parameters["models"]))
             ):
                 progress.note(note)
@@ -104,29 +94,33 @@ def _run_ad_hoc(
     request = _PLAN_REQUEST.match(cypher)
     if request:
         # Blanks keep the positions in error messages.
-        cypher = re.sub(r"\S", " ", request[0]) + cypher[request.end() :]
+        cypher = cypher[: request.start(1)] + " " * len(request[1]) + cypher[request.end() :]
     if request or not write:
         try:
             require_read_only(store, cypher, parameters)
         except QueryError as error:
             if str(error).startswith("a read-only") and not request:
-                raise QueryError(f"{error}. --write allows it.") from error
+                raise QueryError(f"{error}. {MAY_WRITE}") from error
             raise
     if not write:
         for note in misspellings(store, cypher):
             progress.note(note)
     if request:
         profiled = request[1].lower() == "profile"
-        yield _plan_rows(store.profile(cypher, parameters) if profiled else store.plan(cypher, parameters)[1])
+        yield _plan_rows(
+            store.profile(cypher, parameters, language="") if profiled else store.plan(cypher, parameters)[1]
+        )
         return
     was_loading = _wait_for_loads(store, progress)
     # Also beforehand, since a query that fails or is interrupted may have committed as it went.
     if write:
         forget_outcomes(store)
-    with store.stream(cypher, parameters, write=write) as result:
-        yield Rows(*result)
-    if write:
-        forget_outcomes(store)
+    try:
+        with store.stream(cypher, parameters, write=write) as result:
+            yield Rows(*result)
+    finally:
+        if write:
+            forget_outcomes(store)
     if was_loading or clear_leftovers(store):
         progress.note("A load or removal was under way, so the result may include part of a model.")
 

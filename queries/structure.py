@@ -7,12 +7,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ..store.connection import Store
+from ..store.models import AND_FILES_BELOW
 
-_FILES = """
-MATCH (top:Model {key: $key}) USING INDEX SEEK top:Model(key)
-MATCH (top)-[:REFERS_TO*0..]->(model)
-WITH DISTINCT model
-RETURN model.key AS key, model.name AS name, model.path AS path, model.results IS NOT NULL AS checked
+_FILES = f"""{AND_FILES_BELOW}
+RETURN file.key AS key, file.name AS name, file.path AS path, file.results IS NOT NULL AS checked
 """
 # Lists, since the driver is slow to make an object of each of many rows.
 _DEFINITIONS = """
@@ -67,7 +65,7 @@ class Structure:
 
 
 def read_structure(store: Store, key: str) -> Structure:
-    files = {row["key"]: File(**row) for row in store.read(_FILES, key=key)}
+    files = {row["key"]: File(**row) for row in store.read(_FILES, keys=[key])}
     found: dict[tuple[str, int], Definition] = {}
     links: dict[Definition, list[tuple[str, int, Quantity | None]]] = {}
     for row in store.read(_DEFINITIONS, keys=list(files)):

@@ -13,8 +13,7 @@ from ..part21.values import DERIVED, Enumeration, Reference, Value
 from ..store.connection import Row, Store
 
 # What `Rebuilder.rebuild` takes, for a `node`.
-PROPERTIES_AND_REFERENCES = """properties(node) AS properties,
-  [(node)-[link]->(target) WHERE type(link) = toLower(type(link))
+REFERENCES = """[(node)-[link]->(target) WHERE type(link) = toLower(type(link))
     | [type(link), link.index, target._id]] AS references
 """
 _ENTITIES = """

@@ -9,11 +9,13 @@ from typing import Any, TextIO, cast
 
 from neo4j.graph import Node, Path, Relationship
 
+from ..inert import csv_cell, printable
+from ..queries.describing import describe
 from ..queries.running import Rows
-from .inert import csv_cell, printable
+from ..wording import counted
 from .machine.json_text import to_json
 from .text.tables import Layout
-from .text.terminal import Terminal, counted, instance_name
+from .text.terminal import Terminal
 from .text.wrapping import Styled
 
 # So many rows decide a table's widths, and go into one piece of JSON.
@@ -24,43 +26,6 @@ _WIDEST = 60
 
 def write_rows(stream: TextIO, format_: str, rows: Rows) -> None:
     {"text": _write_table, "json": _write_json, "csv": _write_csv}[format_](stream, rows)
-
-
-def describe(value: Any) -> str:
-    """A value on one line. An instance is `#57=EDGE_CURVE`."""
-    match value:
-        case str():
-            return value
-        case None:
-            return "null"
-        case bool():
-            return str(value).lower()
-        case Node():
-            return _describe_node(value)
-        case Relationship():
-            return f"[:{value.type}{f' {describe(dict(value))}' if len(value) else ''}]"
-        case Path():
-            text = describe(value.start_node)
-            for node, link in zip(value.nodes[1:], value.relationships, strict=True):
-                arrow = f"-[:{link.type}]->" if link.end_node == node else f"<-[:{link.type}]-"
-                text += f" {arrow} {describe(node)}"
-            return text
-        case list():
-            return f"[{', '.join(map(describe, cast(list[Any], value)))}]"
-        case dict():
-            items = sorted(cast(dict[str, Any], value).items())
-            return "{" + ", ".join(f"{key}: {describe(member)}" for key, member in items) + "}"
-        case _:
-            return str(value)
-
-
-def _describe_node(node: Node) -> str:
-    properties: dict[str, Any] = dict(node)
-    if "Instance" in node.labels and isinstance(properties.get("_entity"), str) and "_id" in properties:
-        return instance_name(properties["_id"], properties["_entity"])
-    if "StepgraphModel" in node.labels:
-        return f"(:Model {describe({'name': properties.get('name')})})"
-    return f"({''.join(f':{label}' for label in sorted(node.labels))} {describe(properties)})"
 
 
 def _write_table(stream: TextIO, rows: Rows) -> None:

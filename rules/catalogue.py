@@ -7,26 +7,35 @@ import hashlib
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Literal, NamedTuple, cast, get_args
 
 from ..errors import RuleError, UsageError
+from ..measurements.on_demand import topics_of
 from ..store.cypher_file import FRAGMENTS, CypherFile, read_cypher_file
+from .requirements import ACCEPT
 
 Severity = Literal["info", "warning", "error"]
 # From the least to the most severe.
 SEVERITIES: tuple[Severity, ...] = get_args(Severity)
 
 BUILT_IN = Path(__file__).parent
-_GROUPS = ("topology", "geometry", "product", "mesh", "509", "508", "511", "514", "schema", "file")
+_GROUPS = ("topology", "geometry", "product", "mesh", "509", "508", "511", "514", "schema", "file", ACCEPT)
 # The group of the rules that are compiled from an EXPRESS schema, and the start of their ids.
 COMPILED = "express"
-# Those that decide whether a model is manifold.
-MANIFOLD_RULES = frozenset({"edge-shared-by-more-than-two-faces", "face-in-several-face-sets", "non-manifold-vertex"})
-MESH_RULES = frozenset({"mesh.free-edges", "mesh.non-manifold", "mesh.inconsistent-orientation"})
 _REQUIRED = ("id", "severity", "title")
-_FIELDS = (*_REQUIRED, "source", "meaning", "remedy", "needs", "reads")
+# The fields of a header that take one of a few words.
+_CHOICES = {
+    "severity": SEVERITIES[::-1],
+    "reads": ("geometry", "collisions"),
+    "manifold": ("faces", "meshes", "gaps"),
+    "conformance": ("508", "509", "514", "except 508", "always", "never"),
+    "hides": ("references", "triangles", "faces"),
+}
+_FIELDS = tuple(dict.fromkeys([*_REQUIRED, "source", "meaning", "remedy", "needs", *_CHOICES, "finds", "covers"]))
+# A user's rule has a say in conformance only if its header, or the start of its id, says that it is a standard's.
+_CONFORMANCE_BY_ID = {"508.": "508", "509.": "509", "514.": "514", "511.": "", "": "never"}
 _EXAMINED = re.compile(r"^// examined: *(\w+) *\n(?:WITH \* WHERE(.*(?:\n[ \t].*)*))?", re.MULTILINE)
 
 
@@ -57,6 +66,13 @@ class Rule:
     reads_collisions: bool = False
     # The text that it was compiled from, if it is a schema's.
     express: str = ""
+    # What its findings mean for the verdicts, in the words of its header. docs/writing-rules.md explains them.
+    manifold: str = ""
+    conformance: str = ""
+    hides: str = ""
+    finds: str = ""
+    # The ids of the rules that report the same faults. A note to a supplier gives such a fault once.
+    covers: frozenset[str] = frozenset()
 
     @property
     def cypher(self) -> str:
@@ -71,21 +87,26 @@ class Rule:
         return Screen(self.cypher[: mark.start()], mark[1], mark[2] or "true")
 
     @cached_property
+    def topics(self) -> frozenset[str]:
+        """What must be worked out on demand before it runs."""
+        return frozenset() if self.express else topics_of(self.cypher)
+
+    @cached_property
     def version(self) -> str:
         return hashlib.sha256(f"{self.severity} {self.title} {self.cypher}".encode()).hexdigest()[:8]
 
     def matches(self, pattern: str) -> bool:
-        """By id, by group, as `manifold`, or by the start of the id. `509.WR1` does not match `509.WR10`."""
+        """Matches by id, by group, as `manifold`, or by the start of the id. `509.WR1` does not match `509.WR10`."""
         name, pattern = self.id.lower(), pattern.lower()
-        if pattern in ("manifold", "non-manifold") and name in MANIFOLD_RULES | MESH_RULES:
+        if pattern in ("manifold", "non-manifold") and self.manifold:
             return True
         splits_a_number = pattern[-1:].isdigit() and name[len(pattern) : len(pattern) + 1].isdigit() and "." in pattern
         return pattern == self.group or (name.startswith(pattern) and not splits_a_number)
 
 
 def load_rules(folders: Iterable[Path] = (), compiled: Iterable[Rule] = ()) -> list[Rule]:
-    """The built-in rules, then those in the user's files and folders, and then the compiled ones."""
-    rules = [_read(path, group, [BUILT_IN]) for group in _GROUPS for path in _files(BUILT_IN / group)]
+    """Reads the built-in rules, then those in the user's files and folders, and then the compiled ones."""
+    rules = list(_built_in())
     for folder in dict.fromkeys(folder.resolve() for folder in folders):
         if not (paths := [folder] if folder.is_file() else _files(folder)):
             raise UsageError(f"{folder}: " + ("holds no .cypher file" if folder.is_dir() else "no such file or folder"))
@@ -101,7 +122,7 @@ def load_rules(folders: Iterable[Path] = (), compiled: Iterable[Rule] = ()) -> l
 
 
 def matching(rules: Sequence[Rule], patterns: Iterable[str]) -> set[str]:
-    """The ids that the patterns match. One that matches nothing is a mistake, which could hide findings."""
+    """Gives the ids that the patterns match. One that matches nothing is a mistake, which could hide findings."""
     ids: set[str] = set()
     for pattern in patterns:
         # A whole id means that rule alone, even if another's starts with it.
@@ -119,13 +140,24 @@ def find_rule(rules: Sequence[Rule], name: str) -> Rule:
     raise _unknown(rules, name)
 
 
-def some_of(names: Sequence[str]) -> str:
-    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")
+def rule_document(rule: Rule) -> dict[str, str]:
+    """Gives what JSON and the pages say of a rule."""
+    return {name: getattr(rule, name) for name in ("id", "severity", "group", "title", "source", "meaning", "remedy")}
+
+
+def is_measuring(rule: str) -> bool:
+    """Tells whether the findings of the rule with this id rest on measurements."""
+    return rule.startswith(("geometry.", f"{ACCEPT}."))
 
 
 def is_compiled(pattern: str) -> bool:
-    """Whether an id or a pattern is about compiled rules."""
+    """Tells whether an id or a pattern is about compiled rules."""
     return pattern.lower().partition(".")[0] == COMPILED
+
+
+@cache
+def _built_in() -> list[Rule]:
+    return [_read(path, group, [BUILT_IN]) for group in _GROUPS for path in _files(BUILT_IN / group)]
 
 
 def _unknown(rules: Sequence[Rule], name: str) -> UsageError:
@@ -151,10 +183,10 @@ def _read(path: Path, group: str, fragment_folders: Sequence[Path]) -> Rule:
             raise RuleError(f"{path}:1: the header lacks the line `// {key}: ...`")
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._-]*", file.value("id")):
         raise file.error("id", "an id is made of letters, digits, dots, dashes and underscores")
-    if file.value("severity") not in SEVERITIES:
-        raise file.error("severity", "the severity must be error, warning or info")
-    if file.value("reads", "geometry") not in ("geometry", "collisions"):
-        raise file.error("reads", "besides the graph, a rule can read `geometry` or `collisions`")
+    for key, choices in _CHOICES.items():
+        if file.value(key, choices[0]) not in choices:
+            raise file.error(key, f"{key} must be {', '.join(choices[:-1])} or {choices[-1]}")
+    by_id = next(word for start, word in _CONFORMANCE_BY_ID.items() if file.value("id").startswith(start))
     return Rule(
         id=file.value("id"),
         severity=cast(Severity, file.value("severity")),
@@ -167,6 +199,11 @@ def _read(path: Path, group: str, fragment_folders: Sequence[Path]) -> Rule:
         group=group,
         file=file,
         reads_collisions=file.value("reads") == "collisions",
+        manifold=file.value("manifold"),
+        conformance=file.value("conformance", by_id if group in ("own", ACCEPT) else ""),
+        hides=file.value("hides"),
+        finds=file.value("finds"),
+        covers=frozenset(file.value("covers").split()),
     )
 
 

@@ -6,9 +6,11 @@ import hashlib
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import msgspec
 
+from ..log import log_caught
 from .results import Finding, position
 
 # As `{related}` is written in a message.
@@ -30,9 +32,19 @@ class Trace(msgspec.Struct, omit_defaults=True):
     marks: str = ""
     # The message without what a save or a new name changes, if the finding has no place.
     wording: str = ""
+    # How many solids the model had. A sweep adds it to the findings that would go with one.
+    solids: int | None = None
 
     def text(self) -> str:
         return msgspec.json.encode(self).decode()
+
+
+class Successor(NamedTuple):
+    """What a finding has become in the next revision of its file."""
+
+    fingerprint: str
+    # Whether edges of its shell are at fault that were sound before.
+    has_spread: bool = False
 
 
 _DECODER = msgspec.json.Decoder(Trace)
@@ -43,6 +55,7 @@ def trace_of(text: str) -> Trace:
     try:
         return _DECODER.decode(text or "{}")
     except msgspec.DecodeError:
+        log_caught()
         return Trace()
 
 
@@ -68,7 +81,7 @@ def identity(finding: Finding, trace: Trace) -> str:
 
 
 def named_identity(finding: Finding, trace: Trace, product: str | None) -> str:
-    """What release 0.1 hashed, had the product had this name. Its histories and baselines hold such fingerprints."""
+    """Gives what the first release hashed for a product of this name. Its histories and baselines hold such prints."""
     message = finding.message
     if finding.product and product and trace.wording != _DIGITS.sub("", ID_LIST.sub("#", message)):
         message = message.replace(finding.product, product)
@@ -97,7 +110,12 @@ def give_fingerprints(findings: Iterable[Finding]) -> None:
 
 
 def named_fingerprints(findings: Iterable[Finding]) -> dict[str, str]:
-    """For the fingerprint of each of a model's findings, the one that release 0.1 gave it."""
+    """Maps the fingerprint of each of a model's findings to the one that the first release gave it."""
     ordered = sorted(findings, key=position)
     named = numbered(named_identity(finding, trace_of(finding.trace), finding.product) for finding in ordered)
     return {finding.fingerprint: old for finding, old in zip(ordered, named, strict=True)}
+
+
+def is_pinned(finding: Finding) -> bool:
+    """Tells whether a distance was measured at its point. A volume's is only a centre, and others are just a corner."""
+    return finding.unit == "mm" and trace_of(finding.trace).pinned

@@ -5,9 +5,10 @@ from __future__ import annotations
 import zlib
 from collections.abc import Iterable, Mapping
 
-from ..store.connection import Row, Store, in_halves
-from ..store.waiting import in_threads
-from .fingerprints import Trace, give_fingerprints, place_of, wording_of
+from ..store.connection import Row, Store
+from ..store.waiting import in_chunks
+from .catalogue import is_measuring
+from .fingerprints import Trace, give_fingerprints, place_of, trace_of, wording_of
 from .results import Finding
 from .runner import Outcome, as_point
 
@@ -34,7 +35,7 @@ LOCATE = (
 CALL (subject) {
   MATCH (subject)<-[links*0..100]-(holder)
   WHERE all(link IN links WHERE type(link) = toLower(type(link))
-    AND NOT type(link) IN ['mapped_representation', 'context_of_items', 'item'])
+    AND NOT type(link) IN ['mapped_representation', 'context_of_items', 'item', 'rep_1', 'rep_2'])
   WITH DISTINCT holder
   RETURN collect(CASE WHEN holder:shape_representation THEN holder END) AS holders
 }
@@ -65,7 +66,9 @@ RETURN row[0] AS key, row[1] AS id, subject._entity AS entity, least, greatest,
     WITH product WHERE product:product
     RETURN toStringOrNull(CASE WHEN product.name <> '' THEN product.name ELSE product.id END) AS name
     ORDER BY name LIMIT 1
-  }[0] AS product
+  }[0] AS product,
+  [(subject)-[:relating_product_definition]->()-[:formation]->()-[:of_product]->(assembly)
+    | toStringOrNull(CASE WHEN assembly.name <> '' THEN assembly.name ELSE assembly.id END)][0] AS assembly
 """
 )
 
@@ -94,15 +97,9 @@ def locate(store: Store, outcomes: Mapping[str, Mapping[str, Outcome]]) -> None:
 
 
 def _look_up(store: Store, query: str, wanted: Iterable[tuple[str, int]]) -> dict[tuple[str, int | None], Row]:
-    subjects = sorted(wanted)
-    rows: dict[tuple[str, int | None], Row] = {}
-
-    def read(some: Iterable[tuple[str, int]]) -> None:
-        rows.update({(row["key"], row["id"]): row for row in store.read(query, subjects=list(map(list, some)))})
-
-    chunks = (subjects[start : start + _CHUNK] for start in range(0, len(subjects), _CHUNK))
-    in_threads(store.cores, lambda chunk: in_halves(chunk, read), chunks)
-    return rows
+    subjects = list(map(list, sorted(wanted)))
+    chunks = in_chunks(subjects, _CHUNK, lambda some: store.read(query, subjects=some), store.cores)
+    return {(row["key"], row["id"]): row for rows in chunks for row in rows}
 
 
 def _marked(finding: Finding, place: Row) -> list[int]:
@@ -113,11 +110,12 @@ def _marked(finding: Finding, place: Row) -> list[int]:
 def _complete(finding: Finding, place: Row, marked: Iterable[Row]) -> None:
     span, pinned = _span(place), bool(finding.point)
     # The worst point of a measurement is one of several that are as bad, so the instance's own place serves better.
-    by_span = not pinned or (finding.rule.startswith("geometry.") and any(span))
-    trace = Trace(place_of(span if by_span else [finding.point]), pinned)
+    by_span = not pinned or (is_measuring(finding.rule) and any(span))
+    trace = Trace(trace_of(finding.trace).place or place_of(span if by_span else [finding.point]), pinned)
     finding.point = finding.point or span[0]
     finding.entity = place.get("entity", finding.entity)
-    finding.product = place.get("product")
+    # A point that a rule gives for an occurrence is in the frame of its assembly.
+    finding.product = place.get("product") or (place.get("assembly") if pinned else None)
     finding.representations = finding.representations or sorted(place.get("representations", ()))
     if not trace.place:
         trace.wording = wording_of(finding, [finding.product, *place.get("names", ())])

@@ -3,19 +3,64 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from .catalogue import SEVERITIES, Rule, Severity
 
 FailOn = Literal["info", "warning", "error", "never"]
-# docs/glossary.md says what each means.
+# docs/glossary.md says what each of these words means.
+Status = Literal["passed", "failed", "unreadable", "edited"]
 Shape = Literal["manifold", "open", "non-manifold", "no faces", "unknown", "unreadable"]
+# Why a model that is `edited` does not answer for its file.
+EDITED = (
+    "a query has edited its model. `stepgraph export` saves the edit, "
+    "and after `stepgraph remove` the file is loaded again"
+)
+EDITED_NOTE = f"the file as it is written, since {EDITED}"
 # The start of the note on a model for which `--express` has no schema.
 NO_SCHEMA = "the EXPRESS rules: no schema was given for "
 
 
 def milder(one: Severity, other: Severity) -> Severity:
     return one if SEVERITIES.index(one) < SEVERITIES.index(other) else other
+
+
+@dataclass(frozen=True, slots=True)
+class Waiver:
+    """Accepts one finding. The dates are written as 2026-03-31, and `until` is the last day."""
+
+    # The path of the STEP file from the folder of the waivers, or a pattern for it.
+    file: str
+    rule: str
+    reason: str
+    author: str
+    date: str
+    until: str | None
+    # Of the finding, when it was waived.
+    message: str
+
+    def __str__(self) -> str:
+        return f"waived by {self.author} on {self.date}{f', until {self.until}' * bool(self.until)}: {self.reason}"
+
+
+@dataclass(frozen=True, slots=True)
+class IdleWaiver:
+    """A waiver that accepts nothing in this check."""
+
+    state: Literal["expired", "grown", "unused"]
+    waiver: Waiver
+    # The name of the model and the fingerprint of the finding that it was for, if those are still there.
+    model: str | None = None
+    fingerprint: str | None = None
+
+    def __str__(self) -> str:
+        waiver = self.waiver
+        why = {
+            "expired": f"expired on {waiver.until}",
+            "grown": "has ended, since the fault has grown",
+            "unused": "is unused, since " + ("its finding is gone" if self.model else "its file is gone"),
+        }[self.state]
+        return f"The waiver of {waiver.rule} in {self.model or waiver.file} {why}. It was for: {waiver.message}."
 
 
 @dataclass(slots=True)
@@ -45,6 +90,14 @@ class Finding:
     same_as: str | None = None
     # `point` in millimetres, if it is a point in space.
     point_mm: list[float] | None = None
+    # A check adds these two to what the graph stores.
+    remedy: str = ""
+    waived: Waiver | None = None
+
+    @property
+    def standing(self) -> Severity | Literal["waived"]:
+        """The word under which reports list and count it."""
+        return "waived" if self.waived else self.severity
 
 
 def position(finding: Finding) -> tuple[int, int, str]:
@@ -72,7 +125,7 @@ class ModelResult:
     name: str
     path: str
     key: str
-    status: Literal["passed", "failed", "unreadable"]
+    status: Status
     instances: int
     references: int
     faces: int
@@ -93,6 +146,30 @@ class ModelResult:
     not_evaluated: dict[str, str] = field(default_factory=dict[str, str])
     # `manifold` in the word that the reports use, which also tells an open shape from a closed one.
     shape: Shape = "unknown"
+    # How many B-rep solids the file holds, however often each is placed.
+    solids: int = 0
+    # Of the content that was checked.
+    sha256: str = ""
+    # The name of the profile that it was held to, and the keys of `[accept]` that were in force, with their values.
+    profile: str | None = None
+    requirements: dict[str, Any] = field(default_factory=dict[str, Any])
+    # The least severity that fails it.
+    fail_on: Severity = "error"
+    # The requirements that a selection of rules left out.
+    unjudged: list[str] = field(default_factory=list[str])
+    # Whether it passed with every requirement judged. None if it passed without some.
+    accepted: bool | None = None
+
+    def fails(self, finding: Finding, fail_on: FailOn = "never") -> bool:
+        """Tells whether one of its findings makes it fail, by its own `fail_on` or by this one."""
+        least = self.fail_on if fail_on == "never" else milder(fail_on, self.fail_on)
+        return not finding.waived and SEVERITIES.index(finding.severity) >= SEVERITIES.index(least)
+
+    def judge(self) -> None:
+        """Sets `status` and `accepted` from the findings."""
+        if self.status in ("passed", "failed"):
+            self.status = "failed" if any(map(self.fails, self.findings)) else "passed"
+        self.accepted = self.status == "passed" and (None if self.unjudged else True)
 
 
 @dataclass(slots=True)
@@ -100,6 +177,9 @@ class CheckResult:
     models: list[ModelResult]
     rules: list[Rule]
     fail_on: FailOn
+    # Sentences about settings that had no effect.
+    notes: list[str] = field(default_factory=list[str])
+    idle_waivers: list[IdleWaiver] = field(default_factory=list[IdleWaiver])
 
     @property
     def failed(self) -> bool:

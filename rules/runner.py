@@ -11,9 +11,14 @@ from typing import Any, cast
 import msgspec
 
 from ..errors import QueryError, RuleError, TooLargeError
+from ..log import log_caught
 from ..store.connection import Row, Store
 from ..store.read_only import require_read_only
+from ..store.waiting import in_halves
+from ..wording import measured
 from .catalogue import SEVERITIES, Rule, Severity
+from .fingerprints import Trace, place_of
+from .requirements import ACCEPT
 from .results import Finding, milder, position
 from .screens import FOR_EACH_MODEL, own_model_only, read_screens, screen_query
 from .settings import Settings
@@ -27,7 +32,7 @@ _AFTER = """
 RETURN count(DISTINCT subject) AS subjects,
   collect(DISTINCT CASE WHEN subject:Entity|Model THEN subject END) AS summaries,
   collect(CASE WHEN finding IS NOT NULL THEN finding {
-    .message, .severity, .undecided, .point, .value, .limit, .unit, .cause,
+    .message, .severity, .undecided, .point, .value, .limit, .unit, .cause, .place,
     subject: elementId(subject), entity: subject._entity,
     instance: coalesce(subject._id, finding.instance), line: coalesce(subject._line, finding.line),
     related: [node IN coalesce(finding.related, []) | CASE WHEN node IS :: INTEGER THEN node ELSE node._id END],
@@ -41,12 +46,16 @@ RETURN modelKey AS key, rows, CASE summaries WHEN [] THEN subjects
 
 @dataclass(slots=True)
 class Outcome:
-    """Of one rule on one model."""
+    """Holds what one rule found in one model."""
 
     examined: int = 0
     findings: list[Finding] = field(default_factory=list[Finding])
     # Why a compiled rule could not be evaluated, or not on every subject.
     not_evaluated: str = ""
+    # False if a stage broke down for the model. The outcome is then not stored, so that the next check tries again.
+    is_lasting: bool = True
+    # If it ran with a user's limits: the representations in which it finds an error under the default ones.
+    breaks: list[int] | None = None
 
 
 def query_of(rule: Rule) -> str:
@@ -55,7 +64,8 @@ def query_of(rule: Rule) -> str:
 
 def parameters_of(rule: Rule, keys: Sequence[str], settings: Settings) -> Row:
     limits = {name: float(value) for name, value in msgspec.structs.asdict(settings.limits).items()}
-    return {"models": list(keys), "rule": rule.id, "all_faces": settings.tests_every_face, "limits": limits}
+    given = {"all_faces": settings.tests_every_face, "limits": limits, "accept": settings.accept.parameters()}
+    return {"models": list(keys), "rule": rule.id, **given}
 
 
 def validate(store: Store, rule: Rule, settings: Settings) -> None:
@@ -67,14 +77,14 @@ def validate(store: Store, rule: Rule, settings: Settings) -> None:
 
 
 def first_query(rules: Sequence[Rule]) -> str:
-    """The one with which `run_rules` starts."""
+    """Gives the query with which `run_rules` starts."""
     return screen_query(rules) if rules[0].screen else query_of(rules[0])
 
 
 def run_rules(
     store: Store, rules: Sequence[Rule], keys: Sequence[str], settings: Settings
 ) -> dict[str, dict[str, Outcome]]:
-    """By id and key, for rules of one company. A model that has been removed meanwhile is left out."""
+    """Runs the rules of one batch, and returns their outcomes by id and key. A model removed meanwhile is left out."""
     if not rules[0].screen:
         return {rule.id: _run_whole(store, rule, keys, settings) for rule in rules}
     try:
@@ -82,6 +92,7 @@ def run_rules(
     except (RuleError, TooLargeError):
         if len(rules) == 1:
             raise
+        log_caught()
         # One by one, the error names the rule at fault.
         return {rule.id: run_rules(store, [rule], keys, settings)[rule.id] for rule in rules}
     outcomes: dict[str, dict[str, Outcome]] = {}
@@ -105,13 +116,10 @@ def _run_whole(store: Store, rule: Rule, keys: Sequence[str], settings: Settings
 def _read(store: Store, rule: Rule, query: str, keys: Sequence[str], settings: Settings) -> list[Row]:
     seconds = settings.rule_seconds if rule.group == "own" else None
     try:
-        return store.read(query, seconds=seconds, **parameters_of(rule, keys, settings))
-    except TooLargeError:
-        if (half := len(keys) // 2) == 0:
-            raise
-        return _read(store, rule, query, keys[:half], settings) + _read(store, rule, query, keys[half:], settings)
+        parts = in_halves(keys, lambda some: store.read(query, seconds=seconds, **parameters_of(rule, some, settings)))
     except QueryError as error:
         raise _rule_error(rule, error) from error
+    return [row for rows in parts for row in rows]
 
 
 def _rule_error(rule: Rule, error: QueryError) -> RuleError:
@@ -137,7 +145,8 @@ def _finding(rule: Rule, row: Row) -> Finding:
         cause = "a finding's severity must be error, warning or info, and its instance and line integers"
         raise RuleError(f"{rule.file.where()}: rule {rule.id} could not run: {cause}")
     undecided = bool(row["undecided"])
-    ceiling: Severity = "warning" if undecided else row["severity"] or "error"
+    # What cannot be measured is not accepted.
+    ceiling: Severity = "warning" if undecided and rule.group != ACCEPT else row["severity"] or "error"
     return Finding(
         rule=rule.id,
         severity=milder(rule.severity, ceiling),
@@ -153,11 +162,12 @@ def _finding(rule: Rule, row: Row) -> Finding:
         value=_number(row["value"]),
         limit=_number(row["limit"]),
         unit=None if row["unit"] is None else str(row["unit"]),
+        trace=Trace(place_of([place])).text() if (place := as_point(row["place"])) else "",
     )
 
 
 def _merged(findings: list[Finding]) -> Finding:
-    """One finding for a subject, however many rows name it: the most severe, with the greatest value."""
+    """Makes one finding for a subject, however many rows name it: the most severe, with the greatest value."""
     finding = min(
         findings,
         key=lambda f: (f.undecided, -SEVERITIES.index(f.severity), -abs(f.value or 0), f.point or [], f.message),
@@ -170,7 +180,7 @@ def _merged(findings: list[Finding]) -> Finding:
     finding.message = finding.message.replace("{subject}", subject).replace("{related}", listed)
     for name, number in (("{value}", finding.value), ("{limit}", finding.limit)):
         if number is not None:
-            finding.message = finding.message.replace(name, f"{_digits(number)} {finding.unit or ''}".rstrip())
+            finding.message = finding.message.replace(name, measured(number, finding.unit))
     finding.related = related[:_MOST_RELATED]
     finding.representations = sorted({id_ for other in findings for id_ in other.representations})
     return finding
@@ -180,13 +190,8 @@ def _number(value: Any) -> float | None:
     return float(value) if isinstance(value, int | float) and math.isfinite(value) else None
 
 
-def _digits(number: float) -> str:
-    """Four digits, and more rather than an exponent."""
-    return f"{number:,.0f}" if 1e3 <= abs(number) < 1e15 else f"{number + 0.0:.4g}"
-
-
 def as_point(value: Any) -> list[float] | None:
-    """None unless it is a list of finite numbers, which a damaged file's coordinates need not be."""
+    """Gives None unless it is a list of finite numbers, which a damaged file's coordinates need not be."""
     coordinates = cast(list[Any], value) if isinstance(value, list) else []
     if coordinates and all(isinstance(x, int | float) and math.isfinite(x) for x in coordinates):
         return [float(x) for x in coordinates]

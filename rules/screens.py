@@ -28,8 +28,8 @@ class Screened(NamedTuple):
     is_suspect: bool
 
 
-def company(rule: Rule) -> Hashable:
-    """Rules of one company run on the same models, so their query has the same text each time, and one plan."""
+def batch_of(rule: Rule) -> Hashable:
+    """Names the batch whose screens share a query. They run on the same models, so it keeps one text and one plan."""
     if not rule.screen or rule.group == "own":
         return rule.id
     text = rule.screen.cypher + rule.screen.condition

@@ -23,7 +23,7 @@ def read_fields(settings: msgspec.Struct) -> None:
         try:
             read = msgspec.convert(_shaped(value, field.type), field.type, strict=False, dec_hook=_path)
         except msgspec.ValidationError as error:
-            cause = f"{str(error).replace('$.', '')}{_choices(field.type)}"
+            cause = f"{str(error).replace('$.', '')}{choices(field.type)}"
             raise UsageError(f"the setting {field.name} cannot be {value!r}: {cause}") from None
         msgspec.structs.force_setattr(settings, field.name, read)
 
@@ -45,7 +45,8 @@ def _path(_: type, value: Any) -> Path:
     return Path(os.fsdecode(value))
 
 
-def _choices(wanted: Any) -> str:
+def choices(wanted: Any) -> str:
+    """Gives a sentence that lists the words which a setting of this type takes, if it takes only some."""
     if get_origin(wanted) is dict:
         wanted = get_args(wanted)[1]
     return f". Choose from {', '.join(get_args(wanted))}." if get_origin(wanted) is Literal else ""

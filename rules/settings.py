@@ -13,8 +13,9 @@ import msgspec
 from ..errors import UsageError
 from ..text_files import decode
 from .catalogue import Severity
+from .requirements import Requirements
 from .results import FailOn
-from .setting_values import read_fields
+from .setting_values import choices, read_fields
 
 _Limit = Annotated[float, msgspec.Meta(ge=0, le=1e100)]
 
@@ -48,6 +49,13 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     all_faces: bool = False
     thorough: bool = False
     limits: Limits = Limits()
+    accept: Requirements = Requirements()
+    # A shipped profile's name, or a file. These settings start from it.
+    profile: str | None = None
+    # Patterns in the style of .gitignore, each with a profile that goes before these settings. The last match counts.
+    per_path_profiles: dict[str, str] = {}
+    # In grams for each cubic centimetre, by the name of a part or of a material. They go before those of a file.
+    densities: dict[str, Annotated[float, msgspec.Meta(gt=0, le=100)]] = {}
     # In millimetres: how far the triangles of a view or an export may lie from the exact faces.
     chord_tolerance: Annotated[float, msgspec.Meta(ge=1e-6, le=1e100)] | None = None
     schemas: list[Path] = []
@@ -57,8 +65,10 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     # Patterns in the style of .gitignore, relative to the swept folder.
     sweep_include: list[str] = []
     sweep_exclude: list[str] = []
+    # How long a sweep may take to compare one file with its earlier revision.
+    diff_seconds: Annotated[float, msgspec.Meta(gt=0)] = 120
     keep_sweeps: Annotated[int, msgspec.Meta(ge=1)] = 90
-    # What `per_path_ignores` is relative to: the folder of the settings file.
+    # The folder of the settings file, which holds the waivers too. Patterns and profiles are relative to it.
     root: Path | None = None
 
     def __post_init__(self) -> None:
@@ -98,14 +108,23 @@ def _convert(path: Path, table: dict[str, Any]) -> Settings:
     folder = path.resolve().parent
     try:
         return msgspec.convert({"root": ".", **table}, Settings, dec_hook=lambda _, text: (folder / text).resolve())
-    except msgspec.ValidationError as error:
-        raise UsageError(f"{path}: {str(error).replace('$.', '')}{_nearest_key(str(error))}") from error
+    except (msgspec.ValidationError, UsageError) as error:
+        raise UsageError(f"{path}: {str(error).replace('$.', '')}{_hint(str(error))}") from error
 
 
-def _nearest_key(message: str) -> str:
+def _hint(message: str) -> str:
     if not (unknown := re.search(r"unknown field `(.*?)`", message)):
-        return ""
+        return "".join(choices(f.type) for f in msgspec.structs.fields(Settings) if f"`$.{f.encode_name}" in message)
     keys = {field.encode_name: field.encode_name for field in msgspec.structs.fields(Settings) if field.name != "root"}
-    keys |= {field.encode_name: f"{field.encode_name}, under [limits]" for field in msgspec.structs.fields(Limits)}
+    tables = {"limits": Limits, "accept": Requirements}
+    for name, table in tables.items():
+        own = {field.encode_name: f"{field.encode_name}, under [{name}]" for field in msgspec.structs.fields(table)}
+        if f"`$.{name}`" in message and not difflib.get_close_matches(unknown[1], own | keys, 1):
+            return f". The keys are {', '.join(own)}."
+        keys = own | keys
     close = difflib.get_close_matches(unknown[1].lower().replace("_", "-"), keys, 1)
-    return f". Did you mean {keys[close[0]]}?" if close else f". The keys are {', '.join(keys)}."
+    return (
+        f". Did you mean {keys[close[0]]}?"
+        if close
+        else f". The keys are {', '.join(k for k in keys if keys[k] == k)}."
+    )

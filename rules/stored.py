@@ -3,7 +3,8 @@
 A model's `results` holds, as JSON, each rule's version and how many subjects and findings it had. The
 findings are nodes. They count only while their number is the one recorded, so a write that was cut short,
 or two at once, lead to a fresh run and never to a wrong result. Why a rule was not evaluated follows its
-version on a second line, where earlier releases can still read the entry.
+version on a second line, where earlier releases can still read the entry. What it breaks under the default limits
+follows on a third.
 """
 
 from __future__ import annotations
@@ -16,13 +17,15 @@ from typing import Any
 
 import msgspec
 
-from ..store.connection import BATCH_RETRIES, Store, Transaction, in_halves
+from ..store.connection import BATCH_RETRIES, Store, Transaction
 from ..store.models import MODELS_BY_KEY, UPDATE_MODELS
+from ..store.stages import LOCK_AND_READ
+from ..store.waiting import in_chunks
 from .results import Finding, position
 from .runner import Outcome
 
 _CHUNK = 10_000
-_FIELDS = [field.name for field in fields(Finding)]
+_FIELDS = [field.name for field in fields(Finding) if field.name not in ("remedy", "waived")]
 
 # Reading a node's properties at once is quicker than one by one, and a list is quicker to send than a map.
 _READ = f"""{MODELS_BY_KEY}
@@ -47,14 +50,14 @@ CREATE (finding)-[:ABOUT]->(subject)
 
 
 def read_outcomes(store: Store, keys: Sequence[str], versions: Mapping[str, str]) -> dict[str, dict[str, Outcome]]:
-    """For each model, the outcomes that are stored for these versions of the rules."""
+    """Reads for each model the outcomes that are stored for these versions of the rules."""
     outcomes: dict[str, dict[str, Outcome]] = {}
     for row in store.read(_READ, keys=keys, rules=list(versions)):
         findings: dict[str, list[Finding]] = defaultdict(list)
         for values in row["findings"]:
             findings[values[0]].append(Finding(*values))
         outcomes[row["key"]] = {
-            rule: Outcome(examined, sorted(findings[rule], key=position), version.partition("\n")[2])
+            rule: Outcome(examined, sorted(findings[rule], key=position), **_remarks(version))
             for rule, (version, examined, count) in _decode(row["results"]).items()
             if versions.get(rule) == version.partition("\n")[0] and count == len(findings[rule])
         }
@@ -64,19 +67,13 @@ def read_outcomes(store: Store, keys: Sequence[str], versions: Mapping[str, str]
 def write_outcomes(store: Store, outcomes: Mapping[str, Mapping[str, Outcome]], versions: Mapping[str, str]) -> None:
     def record(tx: Transaction, *, done: bool) -> None:
         # The first statement takes the locks, so that two checks do not overwrite each other's entries.
-        rows = tx.run(
-            f"{MODELS_BY_KEY} SET model.locked_at = timestamp() RETURN key, model.results AS results",
-            keys=sorted(outcomes),
-        )
+        rows = tx.run(LOCK_AND_READ, keys=sorted(outcomes), mark="results")
         updates: list[Any] = []
         for row in rows:
             fresh = outcomes[row["key"]]
-            results = {rule: entry for rule, entry in _decode(row["results"]).items() if rule not in fresh}
+            results = {rule: entry for rule, entry in _decode(row["mark"]).items() if rule not in fresh}
             if done:
-                results |= {
-                    rule: (f"{versions[rule]}\n{o.not_evaluated}".removesuffix("\n"), o.examined, len(o.findings))
-                    for rule, o in fresh.items()
-                }
+                results |= {id_: (_remarked(versions[id_], o), o.examined, len(o.findings)) for id_, o in fresh.items()}
             updates.append([row["key"], {"results": msgspec.json.encode(results).decode()}])
         tx.run(UPDATE_MODELS, rows=updates)
 
@@ -90,17 +87,28 @@ def write_outcomes(store: Store, outcomes: Mapping[str, Mapping[str, Outcome]], 
         for outcome in outcomes[key].values()
         for finding in outcome.findings
     ]
-    for start in range(0, len(rows), _CHUNK):
-        in_halves(rows[start : start + _CHUNK], lambda some: store.write(_CREATE, rows=some))
+    in_chunks(rows, _CHUNK, lambda some: store.write(_CREATE, rows=some))
     store.transact(lambda tx: record(tx, done=True))
 
 
 def forget_outcomes(store: Store) -> None:
-    """For when the graph may have been changed behind the loader's back."""
+    """Makes every rule and stage due, and counts every model as edited until it has been compared with its file."""
+    # Measuring outdates the other stages. An empty list of facts says that stale ones must be removed.
     store.write(
-        "MATCH (model:StepgraphModel) SET model.results = null, model.tested = null, model.measured = null, "
-        "model.express_facts = model.express_facts[..0]"
+        "MATCH (model:StepgraphModel) SET model.results = null, model.measured = null, "
+        "model.edited = true, model.compared = null, model.express_facts = model.express_facts[..0]"
     )
+
+
+def _remarked(version: str, outcome: Outcome) -> str:
+    if outcome.breaks is None:
+        return f"{version}\n{outcome.not_evaluated}".removesuffix("\n")
+    return f"{version}\n\n{' '.join(map(str, outcome.breaks))}"
+
+
+def _remarks(version: str) -> dict[str, Any]:
+    rest = version.partition("\n")[2]
+    return {"breaks": list(map(int, rest.split()))} if rest.startswith("\n") else {"not_evaluated": rest}
 
 
 @lru_cache(maxsize=256)

@@ -1,25 +1,19 @@
-"""What the findings mean for a model and for each of its representations."""
+"""Works out what the findings mean for a model and for each of its representations, from the headers of the rules."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from ..store.connection import Row
-from .catalogue import MANIFOLD_RULES, MESH_RULES, Rule, some_of
+from ..wording import some_of
+from .catalogue import Rule
 from .fingerprints import give_fingerprints
+from .requirements import ACCEPT
 from .results import Finding, Shape, Verdict
 
-# A WHERE rule of ISO 10303-42, which is broken even where that does no harm and the finding is a warning.
-_EVER_BREAKING = ("face-with-several-outer-bounds",)
-# What these find keeps the other rules from following a reference.
-_BLINDING = (
-    "schema.wrong-reference",
-    "schema.missing-attribute",
-    "schema.wrong-value",
-    "file.attribute-count",
-)
-_BAD_INDEX = "mesh.bad-index"
+# A representation is said to conform only if all rules of these groups, and of the part that it claims, have run.
+_GROUPS_OF_EVERY_PART = ("511", "topology", "geometry")
 
 # For each model's key, the representations that claim a standard, or hold faces or meshes.
 REPRESENTATIONS = """COLLECT {
@@ -48,7 +42,7 @@ REPRESENTATIONS = """COLLECT {
   } ORDER BY representation._id
 }"""
 
-_THOROUGH = {"geometry.faces-cross": "faces that cut each other", "geometry.solids-overlap": "solids that overlap"}
+_THOROUGH = ": --thorough finds them"
 _OTHER_FACES = "self-intersection outside ISO 10303-508 and 509 representations: --all-faces tests it"
 _NEVER_CHECKED = (
     "swept surfaces and polylines that intersect themselves, and the trimming of unbounded geometry: "
@@ -57,121 +51,155 @@ _NEVER_CHECKED = (
 _TRIANGLES = "triangles that cut each other, and how those outside tessellated solids and shells meet"
 
 
-def one_for_each_cause(findings: Sequence[Finding]) -> list[Finding]:
-    """Leaves out that a rule could not measure something, where another finding speaks of the instance at fault."""
-    reported = {finding.instance for finding in findings if finding.severity == "error"}
-    doubts = [finding for finding in findings if finding.undecided and finding.rule.startswith("geometry.")]
-    badly_indexed = {finding.instance for finding in findings if finding.rule == _BAD_INDEX}
-    repeats = {
-        id(finding)
-        for finding in findings
-        if finding.undecided and finding.rule in MESH_RULES and not badly_indexed.isdisjoint(finding.related)
-    }
-    # The one that stays must not depend on how the file is ordered or numbered.
-    for finding in sorted(doubts, key=lambda f: (f.instance not in f.related, f.rule, f.trace, f.instance or 0)):
-        if finding.related and reported.issuperset(finding.related):
-            repeats.add(id(finding))
-        reported.update(finding.related)
-    kept = [finding for finding in findings if id(finding) not in repeats]
-    thinned = {finding.rule for finding in doubts if id(finding) in repeats}
-    give_fingerprints(finding for finding in kept if finding.rule in thinned)
-    return kept
+class Verdicts:
+    """Judges one model. `examined` says how many subjects each rule that has run examined.
 
+    `rules` is the whole catalogue by id, and `optional` holds the ids of those without which a check is complete.
+    `breaks` is as in `Outcome`, for the rules that ran with a user's limits.
+    """
 
-def is_manifold(
-    findings: Iterable[Finding], ran: Collection[str], *, whole: bool, has_faces: bool, has_meshes: bool
-) -> bool | None:
-    """A mesh that only pictures an exact solid has warnings, and leaves the verdict to that solid."""
-    in_doubt = not whole
-    for finding in findings:
-        if finding.rule in MANIFOLD_RULES or (finding.rule in MESH_RULES and finding.severity == "error"):
-            return False
-        in_doubt |= finding.rule == _BAD_INDEX or (finding.rule in MESH_RULES and finding.undecided)
-    needed = [*(MANIFOLD_RULES if has_faces else ()), *(MESH_RULES if has_meshes else ())]
-    return True if needed and not in_doubt and all(rule in ran for rule in needed) else None
+    def __init__(
+        self,
+        model: Row,
+        rules: Mapping[str, Rule],
+        examined: Mapping[str, int],
+        found: Sequence[Finding],
+        optional: Collection[str],
+        breaks: Mapping[str, Sequence[int]],
+    ) -> None:
+        self._model, self._rules, self._found, self._breaks = model, rules, found, breaks
+        covered = {other for id_ in examined for other in rules[id_].covers}
+        self._optional = [rules[id_] for id_ in rules if id_ in optional and id_ not in covered]
+        self._skipped = [rule for id_, rule in rules.items() if id_ not in examined and id_ not in optional]
+        self.findings = self._one_for_each_cause(found)
+        self._is_whole = is_whole(model["complete"], self.findings, rules)
+        # What a rule examined tells best whether there are faces and meshes to judge.
+        has = {"faces": "face" in model["labels"], "meshes": any(row["has_meshes"] for row in model["representations"])}
+        counted = {rules[id_].manifold for id_, count in examined.items() if count}
+        self._unjudged = {rule.manifold for rule in self._skipped}
+        self._has = {kind: kind in counted or (has[kind] and kind in self._unjudged) for kind in has}
+        self.manifold = self._is_manifold(self.findings, self._has)
 
+    @property
+    def shape(self) -> Shape:
+        model = self._model
+        if self.manifold is None:
+            return "no faces" if model["complete"] and not model["faces"] and not self._has["meshes"] else "unknown"
+        if not self.manifold:
+            return "non-manifold"
+        if not model["is_measured"]:
+            return "unknown"
+        return "open" if model["is_open"] or any(r["has_open_mesh"] for r in model["representations"]) else "manifold"
 
-def shape_of(model: Row, manifold: bool | None, *, has_meshes: bool) -> Shape:
-    if manifold is None:
-        return "no faces" if model["complete"] and not model["faces"] and not has_meshes else "unknown"
-    if not manifold:
-        return "non-manifold"
-    return "open" if model["is_open"] or any(row["has_open_mesh"] for row in model["representations"]) else "manifold"
-
-
-def is_whole(complete: bool, findings: Iterable[Finding]) -> bool:
-    """Whether the rules could follow every reference in the shape. If not, finding nothing proves nothing."""
-    return complete and not any(f.rule in _BLINDING and (f.severity == "error" or f.undecided) for f in findings)
-
-
-def judge_representations(
-    representations: Sequence[Row],
-    findings: Sequence[Finding],
-    left_out: Collection[str],
-    ran: Collection[str],
-    whole: bool,
-) -> list[Verdict]:
-    """`left_out` holds the groups of which some rule did not run."""
-    by_representation: dict[int, list[Finding]] = defaultdict(list)
-    for finding in findings:
-        for id_ in finding.representations:
-            by_representation[id_].append(finding)
-    verdicts: list[Verdict] = []
-    for row in representations:
-        claims, own = row["claims"], by_representation[row["instance"]]
-        manifold = is_manifold(own, ran, whole=whole, has_faces=row["has_faces"], has_meshes=row["has_meshes"])
-        # An instance that representations of two kinds share answers to each under its own part only.
-        own = [f for f in own if f.rule[:3] == claims or f.rule[:4] not in ("508.", "509.", "514.")]
-        # The parts say nothing of how a shape is tied to a product.
-        own = [finding for finding in own if not finding.rule.startswith("product.")]
-        if claims == "508":
-            own = [finding for finding in own if finding.rule not in MANIFOLD_RULES]
-        broken = sorted(
-            {finding.rule for finding in own if finding.severity == "error" or finding.rule in _EVER_BREAKING}
-        )
-        in_doubt = (
-            any(f.undecided for f in own)
-            or not (whole and all(rule in ran for rule in _BLINDING))
-            or any(g in left_out for g in (claims, "511", "topology", "geometry"))
-        )
-        verdicts.append(
-            Verdict(
-                instance=row["instance"],
-                line=row["line"],
-                name=row["name"],
-                product=row["product"],
-                claims=claims,
-                conforms=None if not claims else False if broken else None if in_doubt else True,
-                manifold=manifold,
-                broken_rules=broken,
-                remark=_remark(claims, manifold) if row["has_faces"] else None,
+    def representations(self) -> list[Verdict]:
+        """Judges each representation. Conformance is the standard's matter, so the user's settings do not count."""
+        by_representation: dict[int, list[Finding]] = defaultdict(list)
+        for finding in self.findings:
+            for id_ in finding.representations:
+                by_representation[id_].append(finding)
+        broken_by_default: dict[int, set[str]] = defaultdict(set)
+        for rule, ids in self._breaks.items():
+            for id_ in ids:
+                broken_by_default[id_].add(rule)
+        # A doubt may have been left out for an error that only the user's limits make one.
+        doubts = (f for f in (self._found if self._breaks else ()) if f.undecided and f.rule in self._breaks)
+        doubted = {id_ for finding in doubts for id_ in finding.representations}
+        left_out = {rule.group for rule in self._skipped}
+        is_seen = self._is_whole and self._model["is_measured"]
+        is_unsure = not is_seen or any(rule.hides == "references" for rule in self._skipped)
+        verdicts: list[Verdict] = []
+        for row in self._model["representations"]:
+            claims, findings = row["claims"], by_representation[row["instance"]]
+            manifold = self._is_manifold(findings, {"faces": row["has_faces"], "meshes": row["has_meshes"]})
+            findings = [finding for finding in findings if _bears_on(self._rules[finding.rule], claims)]
+            broken = {f.rule for f in findings if f.severity == "error" or self._rules[f.rule].conformance == "always"}
+            broken -= self._breaks.keys()
+            broken |= {id_ for id_ in broken_by_default[row["instance"]] if _bears_on(self._rules[id_], claims)}
+            in_doubt = is_unsure or any(f.undecided for f in findings) or left_out & {claims, *_GROUPS_OF_EVERY_PART}
+            in_doubt = in_doubt or row["instance"] in doubted
+            verdicts.append(
+                Verdict(
+                    **{name: row[name] for name in ("instance", "line", "name", "product", "claims")},
+                    conforms=None if not claims else False if broken else None if in_doubt else True,
+                    manifold=manifold,
+                    broken_rules=sorted(broken),
+                    remark=_remark(claims, manifold) if row["has_faces"] else None,
+                )
             )
-        )
-    return verdicts
+        return verdicts
+
+    def not_checked(self, *, all_faces: bool) -> list[str]:
+        notes: list[str] = []
+        if self._skipped:
+            notes.append(f"rules that were left out: {some_of([rule.id for rule in self._skipped])}")
+        if not self._is_whole:
+            notes.append("whatever lies behind the instances and references that could not be read or followed")
+        if not self._model["is_measured"]:
+            notes.append("its geometry, which could not be computed: --debug shows why")
+        if self._model["box_is_partial"]:
+            notes.append("the size of the solids and face sets that could not be measured: the model's leaves them out")
+        if "tessellated_face" in self._model["labels"]:
+            notes.append(_TRIANGLES)
+        if "face" in self._model["labels"]:
+            if wanting := [rule.finds for rule in self._optional if rule.finds]:
+                notes.append(" and ".join(wanting) + _THOROUGH)
+            if not all_faces:
+                notes.append(_OTHER_FACES)
+            notes.append(_NEVER_CHECKED)
+        return notes
+
+    def _one_for_each_cause(self, findings: Sequence[Finding]) -> list[Finding]:
+        """Leaves out that a rule could not measure something, where another finding speaks of the instance at fault."""
+        rules = self._rules
+        reported = {
+            f.instance for f in findings if f.severity == "error" and rules[f.rule].group not in (ACCEPT, "own")
+        }
+        doubts = [finding for finding in findings if finding.undecided and rules[finding.rule].group == "geometry"]
+        hidden = {finding.instance for finding in findings if rules[finding.rule].hides == "triangles"}
+        repeats = {
+            id(finding)
+            for finding in findings
+            if finding.undecided and rules[finding.rule].manifold == "meshes" and not hidden.isdisjoint(finding.related)
+        }
+        # The one that stays must not depend on how the file is ordered or numbered.
+        for finding in sorted(doubts, key=lambda f: (f.instance not in f.related, f.rule, f.trace, f.instance or 0)):
+            if finding.related and reported.issuperset(finding.related):
+                repeats.add(id(finding))
+            reported.update(finding.related)
+        kept = [finding for finding in findings if id(finding) not in repeats]
+        thinned = {finding.rule for finding in doubts if id(finding) in repeats}
+        give_fingerprints(finding for finding in kept if finding.rule in thinned)
+        return kept
+
+    def _is_manifold(self, findings: Iterable[Finding], has: Mapping[str, bool]) -> bool | None:
+        """A mesh that only pictures an exact solid has warnings, and leaves the verdict to that solid."""
+        in_doubt = not self._is_whole or any(has[kind] and kind in self._unjudged for kind in has)
+        for finding in findings:
+            rule = self._rules[finding.rule]
+            if (
+                rule.manifold in has
+                and not finding.undecided
+                and (rule.manifold == "faces" or finding.severity == "error")
+            ):
+                return False
+            in_doubt |= rule.hides == "triangles" or (rule.manifold in has and finding.undecided)
+        return True if any(has.values()) and not in_doubt else None
 
 
-def not_checked(
-    labels: Collection[str], skipped: Sequence[Rule], optional: Collection[str], *, whole: bool, all_faces: bool
-) -> list[str]:
-    notes: list[str] = []
-    if skipped:
-        notes.append(f"rules that were left out: {some_of([rule.id for rule in skipped])}")
-    if not whole:
-        notes.append("whatever lies behind the instances and references that could not be read or followed")
-    if "tessellated_face" in labels:
-        notes.append(_TRIANGLES)
-    if "face" in labels:
-        if wanting := [text for rule, text in _THOROUGH.items() if rule in optional]:
-            notes.append(f"{' and '.join(wanting)}: --thorough finds them")
-        if not all_faces:
-            notes.append(_OTHER_FACES)
-        notes.append(_NEVER_CHECKED)
-    return notes
+def is_whole(complete: bool, findings: Iterable[Finding], rules: Mapping[str, Rule]) -> bool:
+    """Tells whether the rules could follow every reference in the shape. If not, finding nothing proves nothing."""
+    hiding = (finding for finding in findings if rules[finding.rule].hides == "references")
+    return complete and not any(finding.severity == "error" or finding.undecided for finding in hiding)
+
+
+def _bears_on(rule: Rule, claims: str | None) -> bool:
+    """An instance that representations of two kinds share answers to each under the part that it claims."""
+    return rule.conformance in ("", "always", claims) or (rule.conformance == "except 508" and claims != "508")
 
 
 def is_usual(note: str) -> bool:
-    """Whether a note of `not_checked` follows nearly every check, and so says nothing about this model."""
-    return note in (_OTHER_FACES, _NEVER_CHECKED, _TRIANGLES) or note.startswith(tuple(_THOROUGH.values()))
+    """Tells whether a note of `not_checked` follows nearly every check, and so says nothing about this model."""
+    return note in (_OTHER_FACES, _NEVER_CHECKED, _TRIANGLES) or note.endswith(_THOROUGH)
 
 
 def _remark(claims: str | None, manifold: bool | None) -> str | None:

@@ -6,11 +6,12 @@ from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
-from ..geometry.measure import UNFORESEEN
+from ..geometry.failures import UNFORESEEN
 from ..geometry.meshing.mesh import Mesh, MeshParts
 from ..geometry.meshing.mesher import mesh
 from ..geometry.meshing.tolerance import Tolerance
 from ..geometry.table import Collector, InstanceTable
+from ..log import log_caught
 from ..measurements.reading import read_contexts, read_instances
 from ..progress import Progress
 from ..store.connection import Store
@@ -35,6 +36,7 @@ def read_meshes(
         try:
             made = mesh(table, read_contexts(store, list(group)), np.concatenate(rows), tolerance)
         except UNFORESEEN:
+            log_caught()
             made = [MeshParts(unmeshed={id_: "its geometry cannot be computed"}).joined() for _, id_ in names]
         meshes |= zip(names, made, strict=True)
         progress.advance(len(group))

@@ -9,22 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import UsageError
-from ..geometry.meshing.mesh import Mesh
 from ..geometry.meshing.tolerance import Tolerance
 from ..geometry.ragged import Array
-from ..measurements.assembly import (
-    MOST_PLACEMENTS,
-    Node,
-    Use,
-    bottom_up,
-    counted_notes,
-    read_assemblies,
-    read_files,
-    tops_of,
-)
+from ..measurements.assembly import MOST_PLACEMENTS, Node, Use, bottom_up, read_assemblies, tops_of
 from ..progress import Progress
 from ..store.connection import Store
-from ..store.models import Model
+from ..store.models import Model, read_files
+from ..wording import counted_notes
 from .colours import Colour, read_colours
 from .meshes import read_meshes
 from .scene import PLAIN, Body, Part, Placement, Scene
@@ -48,7 +39,7 @@ RETURN id, item._entity AS entity, toStringOrNull(item.name) AS name,
 _MOST_NAMED = 3
 
 
-class _Item(NamedTuple):
+class Item(NamedTuple):
     key: str
     instance: int
     entity: str
@@ -56,17 +47,34 @@ class _Item(NamedTuple):
     shapes: Sequence[int]
 
 
-def read_scene(store: Store, model: Model, tolerance: Tolerance, progress: Progress, *, with_unreached: bool) -> Scene:
-    """The whole assembly. `with_unreached` adds the solids that no product reaches, which importers drop."""
+class Structure(NamedTuple):
+    """An assembly without its geometry."""
+
+    # The name of each model, by key.
+    files: dict[str, str]
+    tops: list[Node]
+    # All that they hold, from the bottom up.
+    order: list[Node]
+    # By the key and the id of a representation.
+    items: dict[tuple[str, int], list[Item]]
+    notes: Counter[str]
+
+
+def read_structure(store: Store, model: Model, *, with_unreached: bool) -> Structure:
     files, notes = read_files(store, model.key), Counter[str]()
-    nodes = read_assemblies(store, list(files))
-    tops, order = _tops(nodes, model, notes, with_unreached=with_unreached)
+    tops, order = _tops(read_assemblies(store, list(files)), model, notes, with_unreached=with_unreached)
     items = {
         (row["key"], row["id"]): [
-            _Item(row["key"], id_, entity, name, [row["id"]]) for id_, entity, name in row["items"]
+            Item(row["key"], id_, entity, name, [row["id"]]) for id_, entity, name in row["items"]
         ]
         for row in store.read(_ITEMS, shapes=[[node.key, node.instance] for node in order if not node.is_definition])
     }
+    return Structure(files, tops, order, items, notes)
+
+
+def read_scene(store: Store, model: Model, tolerance: Tolerance, progress: Progress, *, with_unreached: bool) -> Scene:
+    """The whole assembly. `with_unreached` adds the solids that no product reaches, which importers drop."""
+    files, tops, order, items, notes = read_structure(store, model, with_unreached=with_unreached)
     bodies = _bodies(store, [item for some in items.values() for item in some], tolerance, progress)
     parts: dict[Node, Part] = {}
     for node in order:
@@ -88,7 +96,7 @@ def read_roots(store: Store, model: Model, ids: Sequence[int], tolerance: Tolera
     rows = {row["id"]: row for row in store.read(_ROOTS, key=model.key, ids=list(ids))}
     if missing := [id_ for id_ in ids if id_ not in rows]:
         raise UsageError(f"{model.name} has no instance #{missing[0]}")
-    items = [_Item(model.key, id_, row["entity"], row["name"], row["shapes"]) for id_, row in rows.items()]
+    items = [Item(model.key, id_, row["entity"], row["name"], row["shapes"]) for id_, row in rows.items()]
     bodies = _bodies(store, items, tolerance, progress)
     if empty := [item for item in items if item[:2] not in bodies]:
         raise UsageError(
@@ -154,7 +162,7 @@ def _add(whole: Part, part: Part, use: Use, notes: Counter[str]) -> None:
 
 
 def _bodies(
-    store: Store, items: Sequence[_Item], tolerance: Tolerance, progress: Progress
+    store: Store, items: Sequence[Item], tolerance: Tolerance, progress: Progress
 ) -> dict[tuple[str, int], Body]:
     """Without those that have nothing to draw."""
     wanted: dict[str, dict[int, None]] = {}
@@ -162,16 +170,17 @@ def _bodies(
         wanted.setdefault(item.key, {})[item.instance] = None
     meshes, colours = read_meshes(store, wanted, tolerance, progress), read_colours(store, list(wanted))
     return {
-        (item.key, item.instance): Body(*item[:3], item.name or "", mesh, _face_colours(item, mesh, colours))
+        (item.key, item.instance): Body(*item[:3], item.name or "", mesh, face_colours(item, mesh.faces, colours))
         for item in items
         if len((mesh := meshes[item.key, item.instance]).faces) or len(mesh.edges) or mesh.unmeshed
     }
 
 
-def _face_colours(item: _Item, mesh: Mesh, colours: dict[tuple[str, int], Colour]) -> Array:
+def face_colours(item: Item, faces: Array, colours: dict[tuple[str, int], Colour]) -> Array:
+    """Gives the (f, 4) colours of the item's faces with these ids."""
     given = (colours.get((item.key, id_)) for id_ in (item.instance, *item.shapes))
     default = next(filter(None, given), PLAIN)
-    return np.array([colours.get((item.key, face), default) for face in mesh.faces.tolist()]).reshape(-1, 4)
+    return np.array([colours.get((item.key, face), default) for face in faces.tolist()]).reshape(-1, 4)
 
 
 def _scene(tops: list[Part], parts: list[Part], files: dict[str, str], notes: Counter[str]) -> Scene:

@@ -19,6 +19,9 @@ _INTRODUCTION = """\
 the rule reports: a finding that is legal where it occurs is `info`, and an undecided one is a warning.
 [Standards](standards.md) maps the clauses of ISO 10303 to these rules, and [Writing rules](writing-rules.md)
 shows how to add your own."""
+_REQUIREMENTS = """\
+Each runs only if its key is set under [`[accept]`](acceptance.md#requirements).
+Here an undecided finding is an error."""
 
 _HEADINGS = {
     "topology": "Topology",
@@ -31,13 +34,15 @@ _HEADINGS = {
     "514": "ISO 10303-514: advanced B-reps",
     "schema": "The schema",
     "file": "The file",
+    "accept": "Your own requirements",
 }
 
 
 def reference() -> str:
     blocks = [_INTRODUCTION]
     for group, rules in groupby(load_rules(), key=lambda rule: rule.group):
-        blocks += [f"## {_HEADINGS[group]}", f"Select them with `--select {group}`.", *map(_section, rules)]
+        lead = _REQUIREMENTS if group == "accept" else f"Select them with `--select {group}`."
+        blocks += [f"## {_HEADINGS[group]}", lead, *map(_section, rules)]
     return "\n\n".join(blocks) + "\n"
 
 

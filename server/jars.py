@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 import time
+import traceback
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -14,6 +15,7 @@ from urllib.parse import urlsplit
 from filelock import FileLock
 
 from ..errors import ServerError
+from ..log import logger
 from ..progress import Progress
 from .launch import VERSION, cache_folder
 
@@ -113,6 +115,7 @@ def _download(url: str, jar: Jar, folder: Path, progress: Progress) -> None:
             cause = type(error).__name__ if error.response is None else f"HTTP {error.response.status_code}"
             if isinstance(error, requests.exceptions.SSLError):
                 cause = f"TLS failed; {bundle or _BUNDLE_VARIABLES[0]} must name a CA bundle that vouches for that host"
+            logger.debug("%s\n%s", cause, "".join(traceback.format_tb(error.__traceback__)))
             continue
         if _is_sound(partial, jar):
             partial.replace(folder / jar.name)

@@ -16,7 +16,9 @@ from pathlib import Path
 import platformdirs
 import psutil
 
+from ..atomic import replacing
 from ..errors import ServerError, UsageError
+from ..log import log_caught
 from ..processes import is_alive
 from ..store.address import USERNAME
 from .java import argument_file, environment, spelled
@@ -95,6 +97,7 @@ def free_port(preferred: int = 0) -> int:
         try:
             probe.bind((LOOPBACK, preferred))
         except OSError:
+            log_caught()
             probe.bind((LOOPBACK, 0))
         return probe.getsockname()[1]
 
@@ -102,10 +105,8 @@ def free_port(preferred: int = 0) -> int:
 def write_private(path: Path, text: str) -> None:
     """Replaces the file in one step, readable by its owner alone."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f"{path.name}.new")
-    with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w", encoding="utf-8") as out:
-        out.write(text)
-    draft.replace(path)
+    with replacing(path, private=True) as stream:
+        stream.write(text.encode())
 
 
 def configure(folder: Path, port: int, password: str, extra: Mapping[str, str]) -> None:
@@ -149,9 +150,8 @@ def stopper_jar() -> Path:
     copy = cache_folder() / f"stopper-{hashlib.sha256(content).hexdigest()[:12]}.jar"
     if not copy.exists() or copy.read_bytes() != content:
         copy.parent.mkdir(parents=True, exist_ok=True)
-        draft = copy.with_suffix(f".{secrets.token_hex(4)}")
-        draft.write_bytes(content)
-        draft.replace(copy)
+        with replacing(copy) as stream:
+            stream.write(content)
     return copy
 
 
@@ -196,6 +196,7 @@ def _ask_to_stop(process: psutil.Process) -> None:
         command = process.cmdline()
         Path(command[command.index(_STOPPER) + 1]).touch()
     except (ValueError, OSError, psutil.AccessDenied):
+        log_caught()
         # An earlier release started it, or the disk is full. On Windows this kills.
         process.terminate()
 

@@ -18,6 +18,7 @@ import psutil
 from filelock import FileLock
 
 from ..errors import ServerError, UsageError
+from ..log import carrying_on
 from ..processes import ProcessMark, find_process, mark
 from ..progress import Progress
 from ..store.address import RESTART_MARK
@@ -152,14 +153,14 @@ class PrivateServer:
         return bool(process)
 
     def _state(self) -> _State:
-        with contextlib.suppress(OSError, ValueError, TypeError, KeyError):
+        with carrying_on(OSError, ValueError, TypeError, KeyError), contextlib.suppress(FileNotFoundError):
             saved = json.loads(self._state_file.read_text())
             return _State(int(saved["port"]), tuple(saved["server"]), tuple(saved["watcher"]))
         return self._rediscover()
 
     def _rediscover(self) -> _State:
         """Finds a server that runs on although its state file is lost or damaged."""
-        with contextlib.suppress(OSError):
+        with carrying_on(OSError), contextlib.suppress(FileNotFoundError):
             port = re.search(r"bolt.listen_address=.*:(\d+)", (self.folder / "conf" / "neo4j.conf").read_text("utf-8"))
             for process in psutil.process_iter():
                 if port and self._is_ours(process):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import hashlib
 import secrets
 import shutil
@@ -13,6 +12,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from ..errors import ServerError
+from ..log import carrying_on
 from ..store.address import USERNAME, Address
 from . import jars, launch
 from .java import Java, environment, spelled
@@ -51,7 +51,7 @@ def build(java: Java, class_path: Sequence[Path], train: Callable[[Address, Path
             if not draft.exists():
                 raise ServerError("Java could not build its start-up cache. The server works without it.")
             for outdated in target.parent.glob("start-up-*.aot"):
-                with contextlib.suppress(OSError):
+                with carrying_on(OSError):
                     outdated.unlink()
             draft.replace(target)
         finally:

@@ -8,13 +8,14 @@ import random
 import re
 import threading
 import time
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping
 from typing import Any, LiteralString, TypeVar, cast
 
 import neo4j
 from neo4j import exceptions
 
 from ..errors import QueryError, ServerError, TooLargeError, UsageError
+from ..log import carrying_on, log_caught
 from ..processes import usable_cores
 from .address import RESTART_MARK, Address
 from .diagnosis import diagnose
@@ -31,6 +32,7 @@ _SHARED_CORES = 4
 _MOST_CORES = 8
 # For batches that may be done twice. Two clients that delete beside each other can deadlock.
 BATCH_RETRIES = 6
+TIMED_OUT = "it ran past its time limit"
 # In seconds. It doubles with each retry.
 _FIRST_PAUSE = 0.2
 _OUT_OF_MEMORY = re.compile("OutOfMemory|TransactionMemoryLimit")
@@ -75,7 +77,7 @@ class Transaction:
 
 
 class Store:
-    """A connection pool. Its methods may be called from several threads."""
+    """Pools the connections to one database. Its methods may be called from several threads."""
 
     def __init__(self, address: Address) -> None:
         self.address = address
@@ -86,22 +88,18 @@ class Store:
         # A cluster may be electing a leader; a private server that has gone will not come back.
         self._retries = 4 if address.home else 8
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()  # pyright: ignore[reportUnknownMemberType]
-        try:
-            self._driver = neo4j.GraphDatabase.driver(  # pyright: ignore[reportUnknownMemberType]
-                address.uri,
-                auth=(address.username, address.password),
-                telemetry_disabled=True,
-                notifications_min_severity="OFF",
-                connection_timeout=10,
-            )
-        except (exceptions.ConfigurationError, ValueError) as error:
-            raise UsageError(f"{address.uri!r} is not a Neo4j address: {error}") from error
+        self._drivers: list[neo4j.Driver] = []
+        self._driver = self._new_driver()
+        # Closing a driver is the only way to hang up on a query, so each stream has one to itself while it runs.
+        self._spare_drivers: list[neo4j.Driver] = []
+        self._lock = threading.Lock()
 
     def close(self) -> None:
-        self._driver.close()
+        for driver in list(self._drivers):
+            driver.close()
 
     def write_slot(self) -> contextlib.AbstractContextManager[object]:
-        """To be held during a heavy write."""
+        """Gives the semaphore to hold during a heavy write."""
         return self._write_slots
 
     def version(self) -> tuple[int, ...]:
@@ -128,7 +126,7 @@ class Store:
         return self._transact(work, write=True, seconds=None)
 
     def write_in_batches(self, query: str, *, retries: int = 0, **parameters: Any) -> None:
-        """For `IN TRANSACTIONS`, which commits as it goes. Only what may be done twice, as deleting, can be retried."""
+        """Runs a query with `IN TRANSACTIONS`, which commits as it goes. Retry only what may be done twice."""
 
         def attempt() -> None:
             with self._session(write=True) as session:
@@ -137,25 +135,51 @@ class Store:
         self._retried(attempt, retries)
 
     def plan(self, query: str, parameters: Parameters) -> tuple[str | None, Row]:
-        """The query's type (`r`, `w`, `rw` or `s`) and its plan, without running it."""
+        """Gives the query's type (`r`, `w`, `rw` or `s`) and its plan, without running it."""
         with self._explained(prefix="EXPLAIN\n"), self._session(write=False) as session:
             summary = session.run(_text(f"EXPLAIN\n{query}"), dict(parameters)).consume()
         return summary.query_type, cast(Row, summary.plan or {})  # pyright: ignore[reportUnknownMemberType]
 
-    def profile(self, query: str, parameters: Parameters) -> Row:
-        """Runs one of stepgraph's own read queries, and returns its plan with the database hits."""
+    def profile(self, query: str, parameters: Parameters, *, language: str = _LANGUAGE) -> Row:
+        """Runs a query that only reads, and returns its plan with the database hits."""
         with self._explained(), self._session(write=False) as session:
-            summary = session.run(_text(f"{_LANGUAGE}PROFILE {query}"), dict(parameters)).consume()
+            summary = session.run(_text(f"{language}PROFILE {query}"), dict(parameters)).consume()
         return cast(Row, summary.profile)  # pyright: ignore[reportUnknownMemberType]
 
     @contextlib.contextmanager
     def stream(
         self, query: str, parameters: Parameters, *, write: bool = False, seconds: float | None = None
     ) -> Generator[tuple[list[str], Iterator[neo4j.Record]]]:
-        """The columns and rows of a query run as it is written, fetched as they are consumed."""
-        with self._explained(), self._session(write=write) as session:
-            result = session.run(neo4j.Query(_text(query), timeout=seconds), dict(parameters))
-            yield list(result.keys()), iter(result)
+        """Runs a query as it is written, and gives its columns and its rows, which are fetched as they are read."""
+        with self._lock:
+            driver = self._spare_drivers.pop() if self._spare_drivers else self._new_driver()
+        try:
+            with self._explained(), self._session(write=write, driver=driver) as session:
+                try:
+                    result = session.run(neo4j.Query(_text(query), timeout=seconds), dict(parameters))
+                    yield list(result.keys()), iter(result)
+                except (KeyboardInterrupt, BrokenPipeError):
+                    # Hanging up ends the query. Closing its session would wait for it.
+                    self._drivers.remove(driver)
+                    driver.close()
+                    raise
+        finally:
+            if driver in self._drivers:
+                self._spare_drivers.append(driver)
+
+    def _new_driver(self) -> neo4j.Driver:
+        try:
+            driver = neo4j.GraphDatabase.driver(  # pyright: ignore[reportUnknownMemberType]
+                self.address.uri,
+                auth=(self.address.username, self.address.password),
+                telemetry_disabled=True,
+                notifications_min_severity="OFF",
+                connection_timeout=10,
+            )
+        except (exceptions.ConfigurationError, ValueError) as error:
+            raise UsageError(f"{self.address.uri!r} is not a Neo4j address: {error}") from error
+        self._drivers.append(driver)
+        return driver
 
     def _transact(self, work: Callable[[Transaction], T], *, write: bool, seconds: float | None) -> T:
         # Not the driver's `execute_read`, nor `with` on the transaction. After a failure both look at a connection
@@ -178,12 +202,13 @@ class Store:
                     # Work that is too large would be so again.
                     if not error.is_retryable() or _OUT_OF_MEMORY.search(str(error)):
                         raise
+                    log_caught()
                 # Unequal pauses keep two clients from meeting again.
                 time.sleep(_FIRST_PAUSE * 2**number * random.uniform(0.8, 1.2))
             return attempt()
 
-    def _session(self, *, write: bool) -> neo4j.Session:
-        return self._driver.session(  # pyright: ignore[reportUnknownMemberType]
+    def _session(self, *, write: bool, driver: neo4j.Driver | None = None) -> neo4j.Session:
+        return (driver or self._driver).session(  # pyright: ignore[reportUnknownMemberType]
             database=self.address.database,
             default_access_mode=neo4j.WRITE_ACCESS if write else neo4j.READ_ACCESS,
             bookmark_manager=self._bookmarks,
@@ -216,28 +241,17 @@ class Store:
             remedy = "Set STEPGRAPH_HEAP_MB higher and run `stepgraph server stop`." if home else "Give it more heap."
             return TooLargeError(f"Neo4j has too little memory for this work. {remedy}")
         if "TransactionTimedOut" in code:
-            return QueryError("it ran past its time limit")
+            return QueryError(TIMED_OUT)
         if "DatabaseNotFound" in code:
             return ServerError(f"{uri} has no database {self.address.database!r}. Check NEO4J_DATABASE.")
         if isinstance(error, exceptions.ClientError):
             return _query_error(message, prefix)
         if home and _BROKEN.search(f"{code} {message}"):
-            with contextlib.suppress(OSError):
+            with carrying_on(OSError):
                 (home / RESTART_MARK).touch()
         return ServerError(
             f"Neo4j failed: {message.rstrip('.')}. If its disk is full, make room; then run the command again."
         )
-
-
-def in_halves(items: Sequence[T], work: Callable[[Sequence[T]], object]) -> None:
-    """Does the work for all the items at once, or for each half if the server runs out of memory."""
-    try:
-        work(items)
-    except TooLargeError:
-        if len(items) < 2:
-            raise
-        in_halves(items[: len(items) // 2], work)
-        in_halves(items[len(items) // 2 :], work)
 
 
 def _query_error(message: str, prefix: str) -> QueryError:

@@ -6,6 +6,8 @@ import socket
 import ssl
 from urllib.parse import urlsplit
 
+from ..log import log_caught
+
 _SECONDS = 5
 # Bolt's greeting, with an offer of the versions 5.0 to 5.8, 4.0 to 4.4, 3 and 2.
 _GREETING = bytes.fromhex("6060b017 00080805 00040404 00000003 00000002")
@@ -20,6 +22,7 @@ def diagnose(uri: str) -> str | None:
         place = (parts.hostname or "localhost", parts.port or 7687)
         socket.create_connection(place, _SECONDS).close()
     except (OSError, ValueError):
+        log_caught()
         return None
     scheme, _, security = parts.scheme.partition("+")
     trusting = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
@@ -28,6 +31,7 @@ def diagnose(uri: str) -> str | None:
     try:
         answer = _greet(place, ssl.create_default_context() if security == "s" else own)
     except ssl.SSLCertVerificationError as error:
+        log_caught()
         return (
             f"has a TLS certificate that is not trusted: {error.verify_message.rstrip('.')}. Set SSL_CERT_FILE to "
             f"the certificate of its authority, or begin NEO4J_URI with {scheme}+ssc:// to accept any."
@@ -59,4 +63,5 @@ def _greet(place: tuple[str, int], tls: ssl.SSLContext | None) -> bytes:
     except ssl.SSLCertVerificationError:
         raise
     except OSError:
+        log_caught()
         return b""

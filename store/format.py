@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import contextlib
-
 from ..errors import QueryError, ServerError
+from ..log import carrying_on
 from .connection import Store
 
 FORMAT_VERSION = 1
@@ -34,6 +33,7 @@ _SCHEMA = (
     "INDEX stepgraph_model IF NOT EXISTS FOR (n:Model) ON (n.key)",
     "INDEX stepgraph_instance IF NOT EXISTS FOR (n:Instance) ON (n._model, n._id)",
     *(f"INDEX stepgraph_{label} IF NOT EXISTS FOR (n:{label}) ON (n._model)" for label in _ENTRY_LABELS),
+    "INDEX stepgraph_gyration IF NOT EXISTS FOR (n:manifold_solid_brep) ON (n._gyration)",
 )
 
 
@@ -63,7 +63,7 @@ def prepare(store: Store) -> None:
         )
     elif (rows[0]["indexes"] or 0) < len(_SCHEMA):
         # An earlier release made fewer, and can still use the store with more. A user who may only read needs none.
-        with contextlib.suppress(QueryError):
+        with carrying_on(QueryError):
             _create_schema(store)
 
 

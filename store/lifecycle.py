@@ -2,6 +2,7 @@
 
 While that work goes on, the model's node is a `StepgraphPending` that names the process at work. One
 transaction turns it into a `Model`, or back. Whatever a dead process left pending is deleted by the next.
+A visitor, which is loaded for one command alone, is both at once. Listings leave it out.
 """
 
 from __future__ import annotations
@@ -18,8 +19,10 @@ from typing import Any
 import psutil
 
 from ..errors import ServerError, StepgraphError, TooLargeError
+from ..log import carrying_on, log_caught
 from ..processes import find_process, mark
 from .connection import BATCH_RETRIES, Store, Transaction
+from .models import MODELS_BY_KEY, MODELS_BY_PATH
 
 _HEARTBEAT_SECONDS = 30
 # A process on another machine counts as dead after this long without a heartbeat.
@@ -32,6 +35,7 @@ REMOVE model:Model:StepgraphModel
 SET model:StepgraphPending, model += $owner, model.removing = true, model.heartbeat = timestamp()
 RETURN model.key AS key
 """
+_STAYING = f"{MODELS_BY_PATH} WHERE NOT model:StepgraphPending RETURN path"
 _INSTANCES = """UNWIND $keys AS key
 MATCH (node:Instance {_model: key}) USING INDEX SEEK node:Instance(_model, _id) WHERE node._id IS NOT NULL"""
 _PENDING = "MATCH (model:StepgraphPending WHERE model.key IN $keys)"
@@ -42,7 +46,7 @@ _DELETE = (
     f"CALL (link) {{ DELETE link }} {_IN_BATCHES}",
     f"{_INSTANCES} CALL (node) {{ DETACH DELETE node }} {_IN_BATCHES}",
     f"{_PENDING}-[:HAS_ENTITY]->()-[:HAS_ATTRIBUTE]->(node) CALL (node) {{ DETACH DELETE node }} {_IN_BATCHES}",
-    f"{_PENDING}-[:HAS_ENTITY|HAS_DEVIATION|HAS_POLY_EDGE|HAS_FINDING]->(node) "
+    f"{_PENDING}-[:HAS_ENTITY|HAS_DEVIATION|HAS_POLY_EDGE|HAS_FINDING|HAS_HOLE|PLACES]->(node) "
     f"CALL (node) {{ DETACH DELETE node }} {_IN_BATCHES}",
     f"{_PENDING} DETACH DELETE model",
 )
@@ -50,11 +54,20 @@ _ANNOUNCE = """
 UNWIND $keys AS key
 CREATE (model:StepgraphPending {key: key, heartbeat: timestamp()}) SET model += $owner
 """
+_HOLD = f"""{_PENDING} SET model.heartbeat = timestamp()
+WITH model WHERE model.removing IS NULL
+RETURN count(model) AS held
+"""
 _PUBLISH = f"""{_PENDING} WHERE model.removing IS NULL
 REMOVE model:StepgraphPending, model.host, model.pid, model.started, model.heartbeat
 SET model:Model:StepgraphModel, model += $properties[model.key]
 RETURN model.key AS key
 """
+
+_VISIT = f"{MODELS_BY_KEY} SET model:StepgraphPending, model += $owner, model.heartbeat = timestamp()"
+_ADOPT = f"""{MODELS_BY_KEY}
+REMOVE model:StepgraphPending, model.host, model.pid, model.started, model.heartbeat
+RETURN key"""
 
 # The keys on which this process is at work. A long-lived one may have left others behind.
 _in_hand: set[str] = set()
@@ -78,28 +91,47 @@ class PendingModels:
             self.keys |= new
             self._store.write(_ANNOUNCE, keys=list(new), owner=_owner())
 
-    def publish(self, properties: Mapping[str, Mapping[str, Any]]) -> None:
-        """Makes the model of each key visible in place of the one that has its path, then deletes that one."""
+    def publish(self, properties: Mapping[str, Mapping[str, Any]], visitors: set[str] | None = None) -> None:
+        """Makes the model of each key visible in place of the one that has its path, then deletes that one.
+
+        With the set that `visiting` gave, those that replace no lasting model become visitors.
+        """
 
         def swap(tx: Transaction) -> list[str]:
             _lock_models(tx)
-            old = tx.run(
-                f"UNWIND $paths AS path MATCH (model:StepgraphModel {{path: path}}) "
-                f"USING INDEX SEEK model:StepgraphModel(path) {_TAKE_OVER}",
-                paths=[each["path"] for each in properties.values()],
-                owner=_owner(),
-            )
+            paths = [each["path"] for each in properties.values()]
+            staying = set(paths) if visitors is None else {row["path"] for row in tx.run(_STAYING, paths=paths)}
+            old = tx.run(f"{MODELS_BY_PATH} {_TAKE_OVER}", paths=paths, owner=_owner())
             published = tx.run(_PUBLISH, keys=list(properties), properties=properties)
             if cleared := properties.keys() - {row["key"] for row in published}:
                 path = properties[cleared.pop()]["path"]
                 raise ServerError(f"the load of {path} stalled and was cleared. Run the command again.")
+            if visitors is not None:
+                keys = [key for key, each in properties.items() if each["path"] not in staying]
+                visitors.update(keys)
+                tx.run(_VISIT, keys=keys, owner=_owner())
             return [row["key"] for row in old]
 
         self.announce(properties)
         replaced = self._store.transact(swap)
         self.keys.difference_update(properties)
-        _in_hand.difference_update(properties)
+        _in_hand.difference_update(properties.keys() - (visitors or set[str]()))
         _delete(self._store, replaced)
+
+
+def write_pending(store: Store, keys: Collection[str], query: str, /, **parameters: Any) -> None:
+    """Runs a query that creates nodes for these pending models, unless one of them has been cleared.
+
+    The server may still be committing when its client is dead. So the commit holds the models' locks: whoever clears
+    them waits for it, and then finds its nodes.
+    """
+
+    def work(tx: Transaction) -> None:
+        tx.run(query, **parameters)
+        if tx.run(_HOLD, keys=list(keys))[0]["held"] < len(keys):
+            raise ServerError("a load stalled and was cleared. Run the command again.")
+
+    store.transact(work)
 
 
 @contextlib.contextmanager
@@ -110,10 +142,28 @@ def pending_models(store: Store) -> Generator[PendingModels]:
         try:
             yield pending
         except Exception:
-            with contextlib.suppress(StepgraphError):
+            with carrying_on(StepgraphError):
                 _delete_unpublished(store, pending.keys)
             raise
         _delete_unpublished(store, pending.keys)
+
+
+@contextlib.contextmanager
+def visiting(store: Store) -> Generator[set[str]]:
+    """Gives the set that collects the keys of visitors. Those that are left at the end go as a dead process's do."""
+    keys = set[str]()
+    with _working_on(store, keys):
+        yield keys
+
+
+def adopt(store: Store, keys: Sequence[str]) -> set[str]:
+    """Makes lasting models of these visitors. Returns the keys of those that were still there."""
+
+    def work(tx: Transaction) -> set[str]:
+        _lock_models(tx)
+        return {row["key"] for row in tx.run(_ADOPT, keys=list(keys))}
+
+    return store.transact(work)
 
 
 def _delete_unpublished(store: Store, keys: Collection[str]) -> None:
@@ -122,10 +172,11 @@ def _delete_unpublished(store: Store, keys: Collection[str]) -> None:
         _delete(store, [row["key"] for row in store.write(f"{_PENDING} RETURN model.key AS key", keys=list(keys))])
 
 
-def remove_models(store: Store, keys: Iterable[str]) -> None:
+def remove_models(store: Store, keys: Iterable[str], *, visitors_only: bool = False) -> None:
     def hide(tx: Transaction) -> list[str]:
         _lock_models(tx)
-        query = f"MATCH (model:Model:StepgraphModel) WHERE model.key IN $keys {_TAKE_OVER}"
+        labels = "Model:StepgraphModel" + ":StepgraphPending" * visitors_only
+        query = f"MATCH (model:{labels}) WHERE model.key IN $keys {_TAKE_OVER}"
         return [row["key"] for row in tx.run(query, keys=wanted, owner=_owner())]
 
     wanted = list(keys)
@@ -179,6 +230,7 @@ def _delete(store: Store, keys: Sequence[str]) -> None:
                 except TooLargeError:
                     if (rows := rows // 4) == 0:
                         raise
+                    log_caught()
 
 
 @contextlib.contextmanager
@@ -187,7 +239,7 @@ def _working_on(store: Store, keys: set[str]) -> Generator[None]:
 
     def beat() -> None:
         while not done.wait(_HEARTBEAT_SECONDS):
-            with contextlib.suppress(StepgraphError):
+            with carrying_on(StepgraphError):
                 store.write(f"{_PENDING} SET model.heartbeat = timestamp()", keys=list(keys))
 
     done = threading.Event()
@@ -202,7 +254,7 @@ def _working_on(store: Store, keys: set[str]) -> Generator[None]:
 
 def _host() -> str:
     # Containers may share a host name without seeing each other's processes.
-    with contextlib.suppress(OSError):
+    with carrying_on(OSError), contextlib.suppress(FileNotFoundError):
         return f"{socket.gethostname()} {os.readlink('/proc/self/ns/pid')}"  # noqa: PTH115
     return socket.gethostname()
 

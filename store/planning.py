@@ -8,6 +8,7 @@ from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import ThreadPoolExecutor
 
 from ..errors import StepgraphError
+from ..log import carrying_on
 from .connection import Row, Store
 
 # Queries that only read, with parameters that match nothing. A plan is kept for a text and its parameters' types.
@@ -23,7 +24,7 @@ def planning_ahead(store: Store) -> Generator[Callable[[Queries], None]]:
 
     def plan(query: str, parameters: Row) -> None:
         # Whatever is wrong comes up again, with its explanation, when the query is run.
-        with contextlib.suppress(StepgraphError):
+        with carrying_on(StepgraphError):
             store.read(query, **parameters)
 
     def add(queries: Queries) -> None:

@@ -10,6 +10,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from ..errors import QueryError
+from ..log import log_caught
 from .connection import Parameters, Row, Store
 from .cypher_tokens import Token, UnclearTextError, tokens
 
@@ -32,6 +33,7 @@ def require_read_only(store: Store, query: str, parameters: Parameters) -> None:
     try:
         refusal = next(_refusals_of_text([*tokens(query), _END, _END]), None)
     except UnclearTextError as doubt:
+        log_caught()
         # Most often it is a slip, which the server names better.
         store.plan(query, parameters)
         refusal = f"hold {doubt}"

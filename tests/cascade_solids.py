@@ -11,6 +11,7 @@ from OCP.BRepBuilderAPI import (
     BRepBuilderAPI_MakeFace,
     BRepBuilderAPI_MakeWire,
     BRepBuilderAPI_NurbsConvert,
+    BRepBuilderAPI_Transform,
 )
 from OCP.BRepFilletAPI import BRepFilletAPI_MakeFillet
 from OCP.BRepGProp import BRepGProp
@@ -24,9 +25,10 @@ from OCP.BRepPrimAPI import (
     BRepPrimAPI_MakeSphere,
     BRepPrimAPI_MakeTorus,
 )
-from OCP.gp import gp_Ax1, gp_Ax2, gp_Dir, gp_Elips, gp_Pnt, gp_Vec
+from OCP.gp import gp_Ax1, gp_Ax2, gp_Dir, gp_Elips, gp_Pnt, gp_Trsf, gp_Vec
 from OCP.GProp import GProp_GProps
-from OCP.STEPControl import STEPControl_AsIs, STEPControl_Writer
+from OCP.ShapeUpgrade import ShapeUpgrade_ShapeDivideArea, ShapeUpgrade_ShapeDivideClosed
+from OCP.STEPControl import STEPControl_AsIs, STEPControl_Reader, STEPControl_Writer
 from OCP.TopAbs import TopAbs_EDGE
 from OCP.TopExp import TopExp_Explorer
 from OCP.TopoDS import TopoDS
@@ -143,3 +145,39 @@ def measured(shape):
         "_inertia": sorted(mass.PrincipalProperties().Moments()),
         "_box": [*bounds.CornerMin().Coord(), *bounds.CornerMax().Coord()],
     }
+
+
+def in_halves(shape):
+    """Each face that goes all round becomes two."""
+    divider = ShapeUpgrade_ShapeDivideClosed(shape)
+    divider.Perform()
+    return divider.Result()
+
+
+def in_quarters(shape):
+    divider = ShapeUpgrade_ShapeDivideArea(shape)
+    divider.SetSplittingByNumber(True)
+    divider.SetNumbersUVSplits(2, 2)
+    divider.Perform()
+    return divider.Result()
+
+
+def transformed(shape, how, *arguments):
+    motion = gp_Trsf()
+    getattr(motion, how)(*arguments)
+    return BRepBuilderAPI_Transform(shape, motion, True).Shape()
+
+
+def mirrored(shape):
+    return transformed(shape, "SetMirror", axes((3, 0, 0), (1, 0, 0)))
+
+
+def elsewhere(shape):
+    return transformed(shape, "SetRotation", gp_Ax1(gp_Pnt(50, -20, 7), gp_Dir(1, 2, 3)), 0.9)
+
+
+def read(path):
+    reader = STEPControl_Reader()
+    reader.ReadFile(str(path))
+    reader.TransferRoots()
+    return reader.OneShape()

@@ -1,14 +1,19 @@
-"""One real Neo4j for the whole run. docs/development.md describes the three kinds."""
+"""Real Neo4j servers, and how the tests share the cores. docs/development.md describes both."""
 
+import contextlib
+import io
 import os
+import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from lts_server import neo4j_lts
 
 from stepgraph import Repository, Settings
+from stepgraph.cli import main
 from stepgraph.server.private import PrivateServer
 from stepgraph.store.connection import Transaction
 from stepgraph.store.lifecycle import remove_models
@@ -22,13 +27,44 @@ NEEDS = {
 }
 
 
+# Tests that need one of these fixtures run in one process, so that it is set up once. They start in this order, and the
+# loaded corpus stays until the end, so its tests come after those that need the store to themselves.
+GROUPS = ("shared_repository", "corpus_result", "private", "lts")
+FORGET_SWEEPS = "MATCH (n:StepgraphFolder|StepgraphSweep|StepgraphFile|StepgraphSweptFinding) DETACH DELETE n"
+
+
+def pytest_configure():
+    main.tune_python()
+    # Most servers here live for a minute or less, and there Java's second compiler takes more time than it saves.
+    os.environ.setdefault("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1")
+
+
+def group_of(item):
+    return next((name for name in ("corpus_result", *GROUPS) if name in item.fixturenames), None)
+
+
+def place_of(item):
+    return (*GROUPS, None).index(group_of(item)), not item.get_closest_marker("first")
+
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
     lacking = {marker for marker, variable in NEEDS.items() if not os.environ.get(variable)}
     left_out = {item for item in items if lacking & {marker.name for marker in item.iter_markers()}}
     config.hook.pytest_deselected(items=list(left_out))
-    # The loaded corpus stays until the end, so its tests go last and the others have the store to themselves.
-    kept = (item for item in items if item not in left_out)
-    items[:] = sorted(kept, key=lambda item: "corpus_result" in item.fixturenames)
+    items[:] = sorted((item for item in items if item not in left_out), key=place_of)
+    has_one_server = os.environ.get("STEPGRAPH_TEST_HOME") or os.environ.get("NEO4J_URI")
+    for item in items:
+        is_joined = has_one_server and "shared_repository" in item.fixturenames
+        item.add_marker(pytest.mark.xdist_group(GROUPS[0] if is_joined else group_of(item) or item.path.stem))
+
+
+def create_names(store):
+    """Neo4j plans a query again whenever a label or a type that it names first appears, as in test after test."""
+    folders = [path for path in Path(main.__file__).parents[1].glob("[a-z]*/") if path.name != "tests"]
+    texts = (file.read_text("utf-8") for f in folders for kind in ("py", "cypher") for file in f.rglob(f"*.{kind}"))
+    names = sorted({name for text in texts for name in re.findall(r"(?:[:|&!]|\|\n +)([A-Za-z]\w+)", text)})
+    store.write("UNWIND $names AS name CALL db.createLabel(name) CALL db.createRelationshipType(name)", names=names)
 
 
 @pytest.fixture(scope="session")
@@ -36,7 +72,7 @@ def corpus():
     return Path(os.environ["STEPGRAPH_CORPUS"])
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="session", autouse=True)
 def server(tmp_path_factory):
     """Points the environment at the server under test, for this process and the commands that it runs."""
     with pytest.MonkeyPatch.context() as patch:
@@ -60,12 +96,27 @@ def server(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def lts(tmp_path_factory):
+    with neo4j_lts(tmp_path_factory.mktemp("lts")) as variables:
+        yield variables
+
+
+@pytest.fixture(scope="session")
 def shared_repository(server):
     """For fixtures that outlive one test. They remove what they load."""
     with Repository(settings=Settings()) as repository:
+        with pytest.MonkeyPatch.context() as patch:
+            # This one lives long enough for Java's defaults to pay.
+            patch.delenv("JAVA_TOOL_OPTIONS")
+            repository.connect()
         if repository.models() and not os.environ.get("STEPGRAPH_TEST_HOME"):
             pytest.exit("The tests need a database without stepgraph models, since they remove all.", 2)
         remove_models(repository._store, [model.key for model in repository.models()])
+        # In a kept home, the history of an earlier run would be found again if pytest reused a folder's name.
+        if os.environ.get("STEPGRAPH_TEST_HOME"):
+            repository._store.write(FORGET_SWEEPS)
+        if not os.environ.get("NEO4J_URI"):
+            create_names(repository._store)
         yield repository
 
 
@@ -128,19 +179,31 @@ def check(repository, tmp_path):
 
 @pytest.fixture
 def cli(repository, tmp_path):
-    """Runs the real command in the test's folder, and returns the CompletedProcess."""
+    """Runs the command in this process and in the test's folder, and returns a CompletedProcess."""
 
-    def run(*arguments, input=None, env=None):
-        done = subprocess.run(
-            [sys.executable, "-m", "stepgraph", *map(str, arguments)],
-            cwd=tmp_path,
-            env={**os.environ, **(env or {})},
-            input=input or "",
-            capture_output=True,
-            encoding="utf-8",
-            timeout=900,
-        )
-        assert "Traceback" not in done.stderr or "--debug" in arguments
+    def run(*arguments, input="", env=None):
+        streams = [io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8") for text in (input, "", "")]
+        with pytest.MonkeyPatch.context() as patch, contextlib.chdir(tmp_path):
+            for name, stream in zip(("stdin", "stdout", "stderr"), streams, strict=True):
+                patch.setattr(sys, name, stream)
+            for name, value in (env or {}).items():
+                patch.setenv(name, value)
+            status = main.run(list(map(str, arguments)))
+        out, err = ((stream.seek(0), stream.read())[1] for stream in streams[1:])
+        return subprocess.CompletedProcess(arguments, status or 0, out, err)
+
+    return run
+
+
+@pytest.fixture
+def program(repository, tmp_path):
+    """Works as `cli` does, but starts a real process. That is for what only a new interpreter shows."""
+
+    def run(*arguments, input="", env=None):
+        command = [sys.executable, "-m", "stepgraph", *map(str, arguments)]
+        options = {"input": input, "capture_output": True, "encoding": "utf-8", "timeout": 900}
+        done = subprocess.run(command, cwd=tmp_path, env={**os.environ, **(env or {})}, **options)
+        assert "Traceback" not in done.stderr
         return done
 
     return run

@@ -14,6 +14,14 @@ COMMAND = re.compile(r"^\$ (.*<<'END'\n(?:.*\n)*?END|(?:.*\\\n)*.*)\n", re.MULTI
 TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\+00:00")
 
 
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```$", (ROOT / page).read_text("utf-8"), re.MULTILINE | re.DOTALL)
+
+
+def commands(page):
+    return "".join(blocks(page, "sh")).splitlines()
+
+
 class Shell:
     """In a folder that holds the examples, at 80 columns."""
 
@@ -35,7 +43,8 @@ class Shell:
     def session(self, block):
         """The block with what its commands really print."""
         commands = COMMAND.findall(block)
-        return "".join(f"$ {each}\n{TIME.sub('2026-03-02T02:00:04+00:00', self.run(each).stdout)}" for each in commands)
+        real = "".join(f"$ {each}\n{TIME.sub('2026-03-02T02:00:04+00:00', self.run(each).stdout)}" for each in commands)
+        return re.sub(r"(?<= on )\d{4}-\d\d-\d\d(?=, until)", "2026-03-02", real)
 
 
 def compare(page, folder):

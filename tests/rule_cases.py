@@ -52,7 +52,11 @@ def subjects(model):
     for finding in model.findings:
         lowered = "" if finding.severity == SEVERITIES.get(finding.rule, "error") else f" {finding.severity}"
         found[finding.rule + (" undecided" if finding.undecided else lowered)].append(finding.instance)
-    return {rule: sorted(ids, key=lambda id: id or 0) for rule, ids in found.items()}
+    return {rule: _in_order(ids) for rule, ids in found.items()}
+
+
+def _in_order(ids):
+    return sorted(ids, key=lambda id: id or 0)
 
 
 class Cases(dict):
@@ -96,7 +100,7 @@ class Cases(dict):
         model, (step, expected) = results[name], self[name]
         found = {rule: ids for rule, ids in subjects(model).items() if not rule.startswith(self.disregarded)}
         messages = [finding.message for finding in model.findings]
-        assert found == {rule: sorted(ids) for rule, ids in expected.finds.items() if ids}, messages
+        assert found == {rule: _in_order(ids) for rule, ids in expected.finds.items() if ids}, messages
         assert [rule for rule in expected.passes if rule in found or not model.examined[rule]] == []
         assert expected.says in "\n".join(messages)
         # The engine's fallback, which shows that a part of the rule's own message was null.

@@ -9,7 +9,7 @@ import pytest
 
 import stepgraph
 
-# Where release 0.1 had the types that `Repository` takes and returns.
+# Where the first release had the types that `Repository` takes and returns.
 FIRST_HOMES = {
     "api.exploring": "GraphKind",
     "api.practice": "prepare_server",

@@ -11,15 +11,15 @@ from stepgraph import Settings
 EXAMPLES = Path(__file__).parent.parent / "examples" / "models"
 
 
-def test_the_main_job(cli, tmp_path):
-    assert "Exit status" in cli("--help").stdout
-    assert "--fail-on" in cli("check", "--help").stdout
-    assert cli("check", "--fail-on", "warn").returncode == 2
+def test_the_main_job(program, tmp_path):
+    assert "Exit status" in program("--help").stdout
+    assert "--fail-on" in program("check", "--help").stdout
+    assert program("check", "--fail-on", "warn").returncode == 2
     assert Settings(rules="dir").replace(limits={"gap_error": 1}).limits.gap_error == 1
 
     shutil.copytree(EXAMPLES, tmp_path / "parts")
     (tmp_path / "stepgraph.toml").write_text('sweep-exclude = ["face_*"]')
-    done = cli("check", "parts/*.step", "--thorough", "--format", "json", "--report", "report.html")
+    done = program("check", "parts/*.step", "--thorough", "--format", "json", "--report", "report.html")
     assert (done.returncode, done.stderr) == (1, "")
     assert {Path(model["name"]).stem: model["status"] for model in json.loads(done.stdout)["models"]} == {
         "face_in_two_sets": "failed",
@@ -27,8 +27,8 @@ def test_the_main_job(cli, tmp_path):
         "table_assembly": "passed",
         "three_faces_on_an_edge": "failed",
     }
-    assert cli("export", "sound_solid.step", "-o", "solid.graphml", "--graph", "faces").returncode == 0
+    assert program("export", "sound_solid.step", "-o", "solid.graphml", "--graph", "faces").returncode == 0
     assert len(nx.read_graphml(tmp_path / "solid.graphml")) == 6
-    assert cli("shell", input="RETURN 7 AS n;").stdout.split()[:2] == ["n", "7"]
-    swept = cli("sweep", "parts", "--select", "edge-shared")
+    assert program("shell", input="RETURN 7 AS n;").stdout.split()[:2] == ["n", "7"]
+    swept = program("sweep", "parts", "--select", "edge-shared")
     assert (swept.returncode, swept.stderr, "three_faces_on_an_edge" in swept.stdout) == (1, "", True)

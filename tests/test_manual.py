@@ -1,15 +1,9 @@
-"""The commands of the README, the tutorial and the snapshots do what those pages say."""
+"""The commands of the README, the manual and the snapshots do what those pages say."""
 
-import re
 import tarfile
 from pathlib import Path
 
-from manual import ROOT, Shell, compare
-
-
-def commands(page):
-    blocks = re.findall(r"^```sh\n(.*?)^```$", (ROOT / page).read_text("utf-8"), re.MULTILINE | re.DOTALL)
-    return "".join(blocks).splitlines()
+from manual import ROOT, Shell, commands, compare
 
 
 def test_the_tutorial(repository, tmp_path):
@@ -17,6 +11,15 @@ def test_the_tutorial(repository, tmp_path):
     assert {page.name for page in shell.folder.glob("*.html")} == {"valve_block.view.html", "query.view.html"}
     (set_up,) = commands("docs/tutorial.md")
     assert shell.run(f"{set_up} && command -v stepgraph", ROOT).stdout.endswith(".venv/bin/stepgraph\n")
+
+
+def test_the_page_on_revisions(repository, tmp_path):
+    compare(ROOT / "docs" / "revisions.md", tmp_path)
+
+
+def test_the_page_on_accepting_a_delivery(repository, tmp_path):
+    shell = compare(ROOT / "docs" / "acceptance.md", tmp_path)
+    assert (shell.folder / "note.md").read_text("utf-8").startswith("# Delivery not accepted\n")
 
 
 def test_the_reports_at_80_columns(repository, tmp_path):
@@ -32,7 +35,8 @@ def test_the_readme(repository, tmp_path):
     assert len(others) > 8
     for command in others:
         done = shell.run(command)
-        assert done.returncode in (0, 1), (command, done.stdout)
+        # Two of the examples are faulty. `explain` and the rest have nothing to find.
+        assert done.returncode == (command.split()[1] in ("check", "diff", "sweep", "audit")), (command, done.stdout)
         assert "(0 rows)" not in done.stdout, command
 
 

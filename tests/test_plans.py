@@ -6,11 +6,13 @@ import large_shapes
 import pytest
 from step_builder import cube, tee
 
-from stepgraph import Repository, Settings
+from stepgraph import Settings
 from stepgraph.api.training_run import EXAMPLES
+from stepgraph.geometry.box_tree import BoxTree
 from stepgraph.queries.catalogue import shipped_queries
 from stepgraph.rules.location import LOCATE
 from stepgraph.rules.runner import first_query, parameters_of, query_of
+from stepgraph.store.bulky import read_bulky
 from stepgraph.store.connection import Transaction
 from stepgraph.store.read_only import operators
 
@@ -32,7 +34,8 @@ def hits(repository, key):
 
 
 def scans(store, query, parameters):
-    plan = store.plan(f"CYPHER 5 replan=force {query}", parameters)[1]
+    """In the plan that the server keeps for the query, which it made while the store was small."""
+    plan = store.plan(f"CYPHER 5 {query}", parameters)[1]
     found = (f"{o['operatorType']} {o['args'].get('Details')}" for o in operators(plan) if "Scan" in o["operatorType"])
     # There are only ever a few pending models.
     return [scan for scan in found if "StepgraphPending" not in scan]
@@ -50,7 +53,8 @@ def test_no_rule_scans(repository, store, tmp_path):
     assert scans(store, "MATCH (face:advanced_face {_model: 'key'}) RETURN face", {})
 
 
-def test_no_query_of_a_first_check_scans(tmp_path, monkeypatch):
+@pytest.mark.first
+def test_no_query_of_a_first_check_scans(repository, store, monkeypatch):
     """To the planner a scan of a new store is cheap, and its plans are kept while the store grows."""
     found, run = {}, Transaction.run
 
@@ -59,20 +63,14 @@ def test_no_query_of_a_first_check_scans(tmp_path, monkeypatch):
             found[query] = scans(store, query, parameters)
         return run(transaction, query, **parameters)
 
-    with Repository(tmp_path / "home", settings=Settings(all_faces=True)) as new:
-        try:
-            store = new._store
-            monkeypatch.setattr(Transaction, "run", planning)
-            new.check(EXAMPLES / "face_in_two_sets.step")
-            new.check(EXAMPLES)
-        finally:
-            new.server.stop()
+    repository.settings = Settings(thorough=True)
+    with monkeypatch.context() as patch:
+        patch.setattr(Transaction, "run", planning)
+        repository.check(EXAMPLES / "face_in_two_sets.step")
+        repository.check(EXAMPLES)
     assert len(found) > 60
-    # Linking external references looks at each model's node once.
-    assert {scan for some in found.values() for scan in some} <= {
-        "NodeByLabelScan@neo4j store:StepgraphStore",
-        "NodeByLabelScan@neo4j model:StepgraphModel",
-    }
+    # The store's own node is the only one of its label.
+    assert {scan for some in found.values() for scan in some} <= {"NodeByLabelScan@neo4j store:StepgraphStore"}
 
 
 def test_every_index_hint_asks_for_a_seek(repository):
@@ -102,3 +100,50 @@ def test_the_work_of_each_rule_is_linear(repository, tmp_path, shape):
     assert ([f for f in small.findings + large.findings if not f.undecided], large.manifold) == ([], True)
     few, many = hits(repository, small.key), hits(repository, large.key)
     assert {rule: (few[rule], many[rule]) for rule in few if many[rule] > 4.5 * few[rule]} == {}
+
+
+@pytest.mark.parametrize(("shape", "size"), [("pictured_balls", 50), ("shared_points", 20), ("nested_maps", 3)])
+def test_the_work_of_every_query_of_a_check_is_linear(repository, store, tmp_path, queries, shape, size):
+    def hits_of_reads(size):
+        path = getattr(large_shapes, shape)(size).save(tmp_path / f"{size}.step")
+        queries.clear()
+        [model] = repository.check(path).models
+        assert [finding.rule for finding in model.findings if finding.severity == "error"] == []
+        # Linking the meshes writes, so only its search is run again.
+        sent = [(re.sub(r"(?m)^(FOREACH|CALL \(mesh\) \{ MATCH).*$", "", query), given) for query, given in queries]
+        reads = [each for each in sent if not re.search(r"\b(CREATE|SET|DELETE|REMOVE)\b", each[0])]
+        return sum(operator.get("dbHits", 0) for each in reads for operator in operators(store.profile(*each)))
+
+    assert hits_of_reads(4 * size) < 4.5 * hits_of_reads(size)
+
+
+def test_a_shared_list_of_points_is_read_by_no_rule_and_last_by_an_export(repository, store, tmp_path):
+    path = large_shapes.shared_points(8).save(tmp_path / "strip.step")
+    key = repository.check(path).models[0].key
+    assert "position_coords" not in first_query([repository.rule("mesh.bad-index")])
+    assert [each["_entity"] for each in read_bulky(store, key).values()] == ["coordinates_list"]
+    assert repository.export(path, tmp_path / "strip.stl") == 800
+    repository.export(path, tmp_path / "again.step")
+    assert repository.check(tmp_path / "again.step").models[0].size_mm == [400, 1, 0]
+
+
+@pytest.mark.parametrize("shape", ["triangulated_bar", "wire_bundle"])
+def test_the_search_for_collisions_is_nearly_linear(repository, tmp_path, monkeypatch, shape):
+    tested, search = [], BoxTree.search
+
+    def counting(tree, groups, test):
+        return search(tree, groups, lambda own, boxes: (tested.append(len(own)), test(own, boxes))[1])
+
+    def work(size):
+        path = getattr(large_shapes, shape)(size).save(tmp_path / f"{size}.step")
+        tested.clear()
+        if shape == "wire_bundle":
+            assert len(repository.interferences(path).interferences) == 1
+        else:
+            assert repository.check(path).models[0].findings == []
+        return sum(tested)
+
+    monkeypatch.setattr(BoxTree, "search", counting)
+    repository.settings = Settings(select=["geometry.faces-cross"])
+    # The square would be 16 times. A tree is a level deeper.
+    assert work(800) < 8 * work(200)

@@ -1,5 +1,6 @@
 """The project as a whole: its docs' links, and installing it."""
 
+import ast
 import json
 import os
 import re
@@ -8,8 +9,6 @@ import subprocess
 import sys
 import venv
 from pathlib import Path
-
-import pytest
 
 ROOT = Path(__file__).parent.parent
 NOT_INSTALLED = ("benchmarks", "docker", "docs", "examples", "scripts", "tests", ".ci")
@@ -28,8 +27,30 @@ def test_links_in_the_docs_lead_somewhere():
     assert {(page.parent / link).resolve() for page, link in links if page == pages[0]} >= set(pages[1:])
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installed_copy_checks_files(repository, tmp_path, source):
+# These exceptions answer a question, such as whether a file or a process is there, and are no failures.
+ANSWERS = re.compile(r"KeyboardInterrupt|EOFError|SystemExit|Empty|FileNotFoundError|UnicodeEncodeError|psutil|Found")
+ANSWERED_IN = {"loader/derive/outline.py", "queries/catalogue.py", "queries/values.py"}
+ANSWERED_IN |= {"reports/text/terminal.py"}
+
+
+def silently_caught(node):
+    if isinstance(node, ast.ExceptHandler) and not isinstance(node.body[-1], ast.Raise):
+        return [] if re.search(r"log_caught|logger|record_raised", ast.unparse(node)) else [node.type]
+    return node.args if isinstance(node, ast.Call) and ast.unparse(node.func).endswith("suppress") else []
+
+
+def test_whatever_is_caught_and_carried_on_from_is_logged():
+    sources = [name for name in project_files() if name.endswith(".py") and not name.startswith(NOT_INSTALLED)]
+    assert {
+        name
+        for name in sources
+        for node in ast.walk(ast.parse((ROOT / name).read_text("utf-8")))
+        if any(not ANSWERS.search(ast.unparse(kind)) for kind in silently_caught(node))
+    } == ANSWERED_IN
+
+
+def test_an_installed_copy_checks_files(repository, tmp_path):
+    """From git, uv builds a wheel of the committed files, and installs that."""
     copy = tmp_path / "source"
     for name in project_files():
         (copy / name).parent.mkdir(parents=True, exist_ok=True)
@@ -38,17 +59,12 @@ def test_an_installed_copy_checks_files(repository, tmp_path, source):
     def run(*command):
         return subprocess.run(command, cwd=copy, capture_output=True, text=True, check=True).stdout
 
-    if source == "wheel":
-        run(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", tmp_path, ".")
-        requirement = next(tmp_path.glob("*.whl"))
-    else:
-        run("git", "init")
-        run("git", "add", ".")
-        run("git", "-c", "user.name=test", "-c", "user.email=test@localhost", "commit", "-m", "Copy")
-        requirement = f"git+{copy.as_uri()}"
+    run("git", "init")
+    run("git", "add", ".")
+    run("git", "-c", "user.name=test", "-c", "user.email=test@localhost", "commit", "-m", "Copy")
     venv.create(tmp_path / "env")
     scripts = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin")
-    run(sys.executable, "-m", "pip", "--python", scripts.parent, "install", "--no-compile", requirement)
+    run(sys.executable, "-m", "uv", "pip", "install", "--python", scripts.parent, f"git+{copy.as_uri()}")
     shutil.copytree(copy / "examples/models", tmp_path / "work")
     shutil.rmtree(copy)
     command = [scripts / "stepgraph", "check", ".", "--format", "json", "--report", "report.html"]

@@ -2,26 +2,21 @@
 
 import http.server
 import json
-import os
 import secrets
-import shutil
 import subprocess
 import sys
 import threading
-import time
 from pathlib import Path
 
-import psutil
 import pytest
 from step_builder import Step, cube, tee
 from subquery_places import fetching
 
-from stepgraph import Progress, QueryError, Repository, ServerError, Settings
+from stepgraph import QueryError, Repository, ServerError, Settings
 from stepgraph.loader import writer
 from stepgraph.queries.catalogue import shipped_queries
 from stepgraph.rules.catalogue import load_rules
 from stepgraph.rules.runner import first_query, parameters_of, query_of
-from stepgraph.server import jars, launch
 from stepgraph.store.connection import Address, Store
 
 pytestmark = pytest.mark.lts
@@ -46,46 +41,6 @@ RETURN labels(node) AS labels, properties(node) AS properties, COLLECT {
 """
 
 
-def find_java():
-    candidates = [
-        shutil.which("java", path=Path(os.environ.get("JAVA_HOME", ""), "bin")),
-        shutil.which("java"),
-    ]
-    for java in filter(None, candidates):
-        version = subprocess.run([java, "-version"], capture_output=True, text=True).stderr
-        if 'version "17' in version or 'version "21' in version:
-            return Path(java)
-    pytest.fail("Neo4j 5.26 needs Java 17 or 21, in JAVA_HOME or on the PATH.")
-
-
-@pytest.fixture(scope="module")
-def lts(tmp_path_factory):
-    """The variables that lead to a Neo4j 5.26 on this machine."""
-    folder, port, password = tmp_path_factory.mktemp("lts"), launch.free_port(), secrets.token_urlsafe(16)
-    class_path = jars.fetch(ROOT / "tests" / "pins" / "neo4j-5.26.30.tsv", Progress())
-    # Some of the private server's tuning has other names in 5.26.
-    settings = {"server.config.strict_validation.enabled": "false"}
-    # Someone else's server may fetch addresses. This one reaches loopback, of which it blocks an unused corner.
-    launch.configure(folder, port, password, settings | {"internal.dbms.cypher_ip_blocklist": "127.9.9.9/32"})
-    process = launch.launch(find_java(), class_path, folder, main_class="org.neo4j.server.CommunityEntryPoint")
-    try:
-        deadline = time.monotonic() + 600
-        while psutil.CONN_LISTEN not in launch.sockets(process, port):
-            assert launch.is_alive(process), (folder / "server.log").read_text()
-            assert time.monotonic() < deadline
-            time.sleep(0.1)
-        assert {c.laddr.ip.removeprefix("::ffff:") for c in process.net_connections()} == {launch.LOOPBACK}
-        yield {
-            "NEO4J_URI": f"bolt://{launch.LOOPBACK}:{port}",
-            "NEO4J_USERNAME": launch.USERNAME,
-            "NEO4J_PASSWORD": password,
-            "NEO4J_DATABASE": "neo4j",
-        }
-    finally:
-        process.kill()
-        process.wait()
-
-
 @pytest.fixture
 def guest(lts, monkeypatch, tmp_path):
     """The environment of a user of that server. Afterwards no private server may have been set up."""
@@ -94,8 +49,8 @@ def guest(lts, monkeypatch, tmp_path):
     monkeypatch.setenv("STEPGRAPH_HOME", str(tmp_path / "home"))
     monkeypatch.chdir(tmp_path)
     store = Store(Address.shared(lts["NEO4J_URI"], None, None, None))
-    yield store
     store.write("MATCH (node) DETACH DELETE node")
+    yield store
     store.close()
     assert not (tmp_path / "home").exists()
 
@@ -111,8 +66,8 @@ def test_every_rule_write_and_shipped_query_plans(guest):
         repository.connect()
     texts = {rule.id: (query_of(rule), parameters_of(rule, [], Settings())) for rule in load_rules()}
     texts |= {(rule.id, "screen"): (first_query([rule]), texts[rule.id][1]) for rule in load_rules()}
-    for name in ("_CREATE_POLY_EDGES", "_CREATE_EXTERNAL_REFERENCES"):
-        texts[name] = getattr(writer, name), {"rows": {}}
+    texts["poly edges"] = writer._ROWS_OF_MODELS + writer.CREATE_POLY_EDGE, {"rows": {}}
+    texts["references"] = writer._CREATE_EXTERNAL_REFERENCES, {"rows": {}}
     for query in shipped_queries():
         parameters = query.bind({each.name: 1 for each in query.parameters if each.required})
         texts[query.name] = query.cypher, parameters | {"models": []}
@@ -123,6 +78,17 @@ def test_every_rule_write_and_shipped_query_plans(guest):
         except QueryError as error:
             refused[name] = str(error)
     assert refused == {}
+
+
+def test_what_is_worked_out_on_demand(guest):
+    with Repository(settings=Settings(densities={"block": 2.7, "elbow": 8.5})) as repository:
+        repository.load(list((ROOT / "examples").glob("valve*.step")))
+        counts = [len(repository.query(name)) for name in ("contacts", "same-shape")]
+        assert counts == [4, 2]
+        assert len(repository.query("hole-table", {"min": 5.5, "max": 5.5})) == 8
+        assert None not in [row["mass_g"] for row in repository.query("bom")]
+        repository.remove(all=True)
+    assert guest.read("MATCH (node:Hole|PlacedSolid) RETURN node") == []
 
 
 def test_the_main_job(guest):

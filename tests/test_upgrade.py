@@ -174,7 +174,7 @@ def test_a_model_whose_file_is_gone_is_measured_from_the_graph(release):
     assert [row["volume"] for row in release.repository.query(query)] == [pytest.approx(-1)]
 
 
-def test_a_copy_of_a_rule_of_the_release_works_with_the_present_fragments(release, repository, tmp_path):
+def test_a_copy_of_a_rule_of_the_release_works_with_the_present_fragments(release, tmp_path):
     originals = {
         "schema.missing-attribute": "schema/missing-attribute",
         "schema.abstract-entity": "schema/abstract-entity",
@@ -185,8 +185,8 @@ def test_a_copy_of_a_rule_of_the_release_works_with_the_present_fragments(releas
         text = (release.root / "release" / "stepgraph" / "rules" / f"{name}.cypher").read_text()
         (tmp_path / f"{id_}.cypher").write_text(text.replace("// id: ", "// id: my."))
     save(samples(), tmp_path / "files")
-    repository.settings = Settings(rules=[tmp_path], select=["my.", *originals])
-    models = repository.check(tmp_path / "files").models
+    with Repository(settings=Settings(rules=[tmp_path], select=["my.", *originals])) as repository:
+        models = repository.check(tmp_path / "files").models
 
     def outcomes(id_):
         return [(m.examined[id_], [(f.instance, f.message) for f in m.findings if f.rule == id_]) for m in models]

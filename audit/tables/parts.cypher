@@ -11,21 +11,22 @@ WHERE verdict.broken_rules <> [] OR verdict.manifold IS NOT NULL
 MATCH (representation:Instance {_model: key, _id: verdict.instance})
 USING INDEX SEEK representation:Instance(_model, _id)
 // include: fingerprint
-// include: mass
-WITH verdict.broken_rules <> [] AS isBroken, fingerprint, toInteger(floor(100 * log(mass[0]))) AS cell, {
+// include: shapes
+WITH verdict.broken_rules <> [] AS isBroken, fingerprint, shapes, {
   name: name, path: path, part: coalesce(verdict.product, verdict.name), rules: verdict.broken_rules,
-  fingerprint: fingerprint, faces: faces, area: area, mass: mass
+  fingerprint: fingerprint, faces: faces, area: area, hasVolume: hasVolume, shapes: shapes
 } AS part
-// Parts are compared only within a bucket: of about the same volume, or with the same fingerprint.
-UNWIND CASE WHEN isBroken AND cell IS NOT NULL THEN [cell - 1, cell, cell + 1] ELSE [cell] END + [fingerprint] AS bucket
+// Parts are compared only within a bucket: with the same shapes, or with the same fingerprint.
+UNWIND [shapes, fingerprint] AS bucket
 WITH bucket, collect(DISTINCT CASE WHEN NOT isBroken THEN part END) AS sound,
   collect(DISTINCT CASE WHEN isBroken THEN part END) AS broken
 WHERE bucket IS NOT NULL
 UNWIND broken AS copy
 UNWIND sound AS other
 WITH copy, other WHERE other.path <> copy.path AND CASE
-  WHEN copy.mass IS NOT NULL AND other.mass IS NOT NULL THEN abs(copy.area / other.area - 1) < 1e-4
-    AND all(i IN range(0, 4) WHERE abs(copy.mass[i] / other.mass[i] - 1) < 1e-4)
+  // Several solids must also lie alike.
+  WHEN copy.hasVolume AND other.hasVolume THEN copy.shapes = other.shapes
+    AND (size(copy.shapes) = 1 OR copy.fingerprint = other.fingerprint)
   ELSE copy.fingerprint = other.fingerprint
     AND (copy.faces <> other.faces OR coalesce(abs(copy.area - other.area) < 1e-4 * other.area, true))
 END

@@ -9,22 +9,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..evaluation.placements import X, Y, Z, cross, lengths
+from ..evaluation.placements import OMITTED, PARALLEL, build_axes, unit_vectors
 from ..ragged import Array, Ragged, anywhere, expand, maxima, minima, sums
 from ..table import InstanceTable, members
 from .splines import Splines
 
 # Squares and cubes of such numbers are still finite.
 LARGEST = 1e60
-# The sine below which an axis is parallel to its reference direction. geometry.bad-direction has the same.
-_PARALLEL = 1e-6
 _HIGHEST_DEGREE = 32
 # Weights that differ by more than this leave no digit of the smaller.
 _WEIGHT_RANGE = 1e12
 
 
 def triples(table: InstanceTable, rows: Array, attribute: str = "coordinates") -> Array:
-    """(n, 3), with NaN where it is not written as two or three numbers. With two, z is 0."""
+    """Reads (n, 3) numbers, with NaN where neither two nor three are written. With two, z is 0."""
     lists = table.numbers(rows, attribute)
     result = np.full((len(rows), 3), np.nan)
     for size in (2, 3):
@@ -36,27 +34,22 @@ def triples(table: InstanceTable, rows: Array, attribute: str = "coordinates") -
 
 
 def directions(table: InstanceTable, rows: Array) -> Array:
-    """(n, 3) unit vectors, or NaN."""
-    ratios = triples(table, rows, "direction_ratios")
-    ratios /= np.abs(ratios).max(1, keepdims=True)
-    return ratios / lengths(ratios)[:, None]
+    """Reads (n, 3) unit vectors, with NaN for a direction that is unusable."""
+    return unit_vectors(triples(table, rows, "direction_ratios"))
 
 
 def frames(table: InstanceTable, rows: Array) -> tuple[Array, Array, Array]:
-    """Of placements: (n, 3) origins and (n, 3, 3) axes, or NaN; and whether the two directions are parallel."""
-    z = np.where(table.refers(rows, "axis")[:, None], directions(table, table.one(rows, "axis")), Z)
-    default = np.where(np.hypot(z[:, 1:2], z[:, 2:]) > _PARALLEL, X, Y)
-    x = np.where(
-        table.refers(rows, "ref_direction")[:, None], directions(table, table.one(rows, "ref_direction")), default
+    """Reads placements: (n, 3) origins and (n, 3, 3) axes, or NaN; and whether the two directions are parallel."""
+    axis, ref_direction = (
+        np.where(table.refers(rows, name)[:, None], directions(table, table.one(rows, name)), OMITTED)
+        for name in ("axis", "ref_direction")
     )
-    x = x - z * np.einsum("nc,nc->n", x, z)[:, None]
-    sines = lengths(x)
-    x /= sines[:, None]
-    return triples(table, table.one(rows, "location")), np.stack([x, cross(z, x), z], 1), sines < _PARALLEL
+    axes, sines = build_axes(axis, ref_direction)
+    return triples(table, table.one(rows, "location")), axes, sines < PARALLEL
 
 
 def spline_curves(table: InstanceTable, rows: Array) -> Iterator[tuple[Splines, Array]]:
-    """A family for each degree, with the positions of its members in `rows`. A polyline has degree 1."""
+    """Yields a family for each degree, with the positions of its members in `rows`. A polyline has degree 1."""
     is_polyline = table.has(rows, "polyline")
     for attribute, own in (("points", is_polyline), ("control_points_list", table.has(rows, "b_spline_curve"))):
         if len(own := np.flatnonzero(own & (is_polyline == (attribute == "points")))):
@@ -87,7 +80,7 @@ def spline_surfaces(table: InstanceTable, rows: Array) -> Iterator[tuple[Splines
 
 
 def _grid_sizes(table: InstanceTable, rows: Array, attribute: str) -> tuple[Array, Array]:
-    """How many rows a list of lists has, and how long they all are. The length is 0 where they differ."""
+    """Counts the rows of each list of lists, and gives their length, or 0 where they differ in that."""
     lists = table.numbers(rows, attribute)
     owners, sizes = members(lists)
     longest = maxima(sizes, owners, len(rows), 0)
@@ -95,7 +88,7 @@ def _grid_sizes(table: InstanceTable, rows: Array, attribute: str) -> tuple[Arra
 
 
 def _knots(table: InstanceTable, rows: Array, degrees: Array, counts: Array, names: tuple[str, str]) -> Ragged:
-    """Each knot as often as it counts. The list is empty where the knots do not fit."""
+    """Lists each knot as often as it counts. The list is empty where the knots do not fit."""
     count = len(rows)
     sound = (degrees >= 1) & (degrees <= _HIGHEST_DEGREE) & (degrees % 1 == 0) & (degrees < counts)
     degrees = np.where(sound, degrees, 1).astype(int)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 
 import numpy as np
 
+from ...log import carrying_on
 from ..evaluation.attributes import FAILURES
 from ..evaluation.projection import Seeds
 from ..evaluation.shape import Shape
@@ -29,14 +29,14 @@ class Singles(Family):
     def evaluate(self, which: Array, at: Array) -> tuple[Array, Array]:
         points, partials = np.full((len(at), 3), np.nan), np.full((*at.shape, 3), np.nan)
         for shape, own in self._each(which):
-            with suppress(*FAILURES):
+            with carrying_on(*FAILURES):
                 points[own], partials[own] = shape.evaluate(at[own])
         return points, partials
 
     def start(self, which: Array, points: Array, count: int) -> Array:
         at = np.full((len(points), count, self.box.shape[1]), np.nan)
         for shape, own in self._each(which):
-            with suppress(*FAILURES):
+            with carrying_on(*FAILURES):
                 if shape not in self._seeds:
                     self._seeds[shape] = Seeds(shape)
                 chosen = self._seeds[shape].near(points[own])[:, :count]
@@ -48,7 +48,7 @@ class Singles(Family):
     def joints(self, axis: int) -> Ragged:
         lists = [np.empty(0)] * len(self._shapes)
         for index, shape in enumerate(self._shapes):
-            with suppress(*FAILURES):
+            with carrying_on(*FAILURES):
                 lists[index] = shape.joints(axis)
         return Ragged(np.array(list(map(len, lists))), np.concatenate(lists))
 

@@ -1,1 +1,1 @@
-"""Finds what lies inside what, and what cuts what: voids, faces that cross, and solids that overlap."""
+"""Finds faces that cut each other, and solids that overlap. `collide.py` is the way in."""

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..evaluation.placements import cross, lengths
+from ..measuring.bodies import Bodies
 from ..measuring.faces import FINE
 from ..ragged import Array, best
-from .bodies import Bodies
 
 # So many proposals are tried for each pair of faces: the deepest.
 _TRIED = 4

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..box_tree import overlap
 from ..evaluation.placements import lengths
-from ..ragged import Array, best, blocks, ranks_of, sums
-from .bodies import SKEW, Bodies, spread
-from .box_tree import overlap
+from ..measuring.bodies import SKEW, Bodies, spread
+from ..oriented_boxes import placed_boxes
+from ..ragged import Array, best, blocks, put, ranks_of, sums
 
 # For each pair: the lines through points of the smaller solid, and through places where it pierces the larger.
 _LINES = 12
@@ -47,6 +48,12 @@ class Pairs(NamedTuple):
         rotations = self.rotations.swapaxes(1, 2)
         return Pairs(self.second, self.first, rotations, -np.einsum("nij,nj->ni", rotations, self.locations))
 
+    def swapped(self, which: Array) -> Pairs:
+        """Gives a copy in which the pairs that the mask marks are the other way round."""
+        result = Pairs(*(each.copy() for each in self))
+        put(result, which, self.of(which).inverse())
+        return result
+
 
 class Overlaps(NamedTuple):
     """For each pair."""
@@ -59,21 +66,12 @@ class Overlaps(NamedTuple):
     volumes: Array
 
 
-def placed_boxes(boxes: Array, rotations: Array, locations: Array) -> Array:
-    """The boxes round (n, 2, 3) boxes that have been moved."""
-    centres = np.einsum("nij,nj->ni", rotations, boxes.mean(1)) + locations
-    halves = np.einsum("nij,nj->ni", np.abs(rotations), boxes[:, 1] - boxes[:, 0]) / 2
-    return np.stack([centres - halves, centres + halves], 1)
-
-
 def find_overlaps(bodies: Bodies, pairs: Pairs) -> Overlaps:
     count = len(pairs.first)
     sizes = lengths(bodies.boxes[:, 1] - bodies.boxes[:, 0])
     # Only the smaller can lie wholly inside the other, so its probes are the ones that are needed.
     swapped = sizes[pairs.first] > sizes[pairs.second]
-    ordered = Pairs(*(each.copy() for each in pairs))
-    for target, values in zip(ordered, pairs.of(swapped).inverse(), strict=True):
-        target[swapped] = values
+    ordered = pairs.swapped(swapped)
     moved, fixed = (
         placed_boxes(bodies.boxes[ordered.first], ordered.rotations, ordered.locations),
         bodies.boxes[ordered.second],

@@ -184,6 +184,8 @@ class Builder:
             pole = math.acos(-major / minor)
             inner = item.properties.get("select_outer") is False
             surface.box[1] = np.array([pole, math.tau - pole] if inner else [-pole, pole]) / self._rate
+            # The inner part lies beyond the axis, and ISO 10303-42 still has its normal point out of it.
+            surface.normal_sense = -1 if inner else 1
         return surface
 
 

@@ -123,4 +123,4 @@ class Offset(Derived):
 
     def _normals(self, partials: Array) -> Array:
         normals = cross(partials[:, 0] if self._ref_direction is None else self._ref_direction, partials[:, -1])
-        return normals / lengths(normals)[:, None]
+        return self.normal_sense * normals / lengths(normals)[:, None]

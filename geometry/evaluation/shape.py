@@ -50,6 +50,8 @@ class Shape(ABC):
         """`calls` is how often one evaluation evaluates each basis."""
         # (k, 2): the low and the high end of each parameter, which may be infinite.
         self.box: Array = np.array(box, dtype=float)
+        # For a surface: -1 if its normal is against the cross product of its two derivatives.
+        self.normal_sense: int = bases[0].normal_sense if bases else 1
         self.depth: int = 1 + max((basis.depth for basis in bases), default=0)
         self.steps: int = 1 + calls * sum(basis.steps for basis in bases)
         if self.depth > DEEPEST or self.steps > _MOST_STEPS:

@@ -1,1 +1,1 @@
-"""Measures edges, faces and solids as they are written: lengths, gaps, areas, volumes and boxes."""
+"""Measures edges, faces, solids and tessellations as they are written. `measure.py` is the way in."""

@@ -28,6 +28,9 @@ def find_boxes(faces: Faces) -> Array:
     at = charts.low[capped].copy()
     at[np.arange(len(capped)), charts.across[capped]] = charts.bases[capped]
     _widen(boxes, capped, shapes.evaluate(loops.surfaces[capped], at)[0])
+    # A face without bounds is the whole of a closed surface. One of its points gives the search a start.
+    whole = np.flatnonzero(measured & np.isinf(boxes[:, 0, 0]))
+    _widen(boxes, whole, shapes.evaluate(loops.surfaces[whole], shapes.box[loops.surfaces[whole]].mean(2))[0])
     # A surface that is straight along one parameter has its extremes on the border of a face.
     curved = np.flatnonzero(measured & np.all([lists.counts[loops.surfaces] > 2 for lists in shapes.joints], 0))
     for start in range(0, len(curved), _FACES_AT_ONCE):

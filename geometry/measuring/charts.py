@@ -108,6 +108,8 @@ class Charts:
         self.is_capped &= has_low | has_high
         is_wound = anywhere(np.abs(self.turns) > 1, loops.loop_faces, count)
         self.bases = np.where(is_wound, self._inner, self.bases)
+        # (faces,): the stretch of `across` that a polar chart draws 1 wide. A level loop has only rounding for extent.
+        self._radial = np.fmax(extents, LOOSE_ROUNDING * np.abs(self._inner - self.bases))
         loops.failures.record((self.bound_counts > 0) & np.isnan(self.bases), "its loops enclose nothing")
         # (faces,): whether a seam shows which side of its loops is the face, even on a closed surface.
         loop_low, loop_high = self._ranges(np.arange(len(loops.loops)), len(loops.loops))
@@ -123,7 +125,7 @@ class Charts:
             faces = faces[own]
             around, across = self.around[faces], self.across[faces]
             angles = 2 * np.pi * at[own, around] / self.periods[faces, around]
-            radii = 1 + self.outwards[faces] * (at[own, across] - self._inner[faces]) / self.extents[faces, across]
+            radii = 1 + self.outwards[faces] * (at[own, across] - self._inner[faces]) / self._radial[faces]
             # All that is nearer to the centre than the loops, or farther out, is alike.
             points[own] = radii.clip(0.5, 3)[:, None] * np.stack([np.cos(angles), np.sin(angles)], 1)
         return points
@@ -133,7 +135,7 @@ class Charts:
             return self.low[face] + points * self.extents[face]
         at, around, across = np.empty_like(points), self.around[face], self.across[face]
         at[:, around] = np.arctan2(points[:, 1], points[:, 0]) / (2 * np.pi) * self.periods[face, around]
-        at[:, across] = self._inner[face] + self.outwards[face] * (lengths(points) - 1) * self.extents[face, across]
+        at[:, across] = self._inner[face] + self.outwards[face] * (lengths(points) - 1) * self._radial[face]
         return at
 
     def locate(self, faces: Array, at: Array) -> Array:

@@ -15,9 +15,9 @@ from ..evaluation.attributes import reference
 from ..evaluation.builder import Builder
 from ..evaluation.placements import lengths
 from ..evaluation.shape import ROUNDING
+from ..evaluation.stretches import Stretch, stretch_of
 from ..failures import Failures
 from ..ragged import Array, blocks, finite, maxima, minima, sums
-from ..trimming.edges import Stretch, stretch_of
 from .one_by_one import OneByOne
 from .quadrature import WEIGHTS, at_nodes
 from .topology import Topology

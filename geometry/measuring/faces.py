@@ -1,5 +1,8 @@
 """Works out which part of its surface each face is, what is wrong with its loops, and the integrals over it."""
 
+# The types of shapely's functions leave their keyword arguments unknown.
+# pyright: reportUnknownMemberType=false
+
 from __future__ import annotations
 
 from functools import partial
@@ -14,7 +17,7 @@ from ..ragged import Array, Ragged, anywhere, best, finite, sums
 from .arrangement import Arrangement, mean_width, rings
 from .brep import Brep
 from .charts import Charts
-from .integrals import AREA, integrate
+from .integrals import AREA, Moments, integrate
 from .loops import Loops
 from .quadrature import at_nodes
 
@@ -39,10 +42,10 @@ class LoopFault(NamedTuple):
 
 
 class Faces:
-    """Some faces of a B-rep, numbered from 0 here. `anchors` is as for `integrate`, with a row for each face."""
+    """Some faces of a B-rep, numbered from 0 here. `moments` has an anchor for each face."""
 
-    def __init__(self, brep: Brep, faces: Array, anchors: Array | None = None) -> None:
-        self.brep, self.faces, self._anchors, count = brep, faces, anchors, len(faces)
+    def __init__(self, brep: Brep, faces: Array, moments: Moments | None = None) -> None:
+        self.brep, self.faces, self._moments, count = brep, faces, moments, len(faces)
         self.loops = loops = Loops(brep, faces)
         self.charts = charts = Charts(brep, loops)
         self.failures = loops.failures
@@ -112,9 +115,9 @@ class Faces:
         return enclosed * signs[:, None], signs * charts.senses * is_known
 
     def _integrate(self, faces: Array, paths: Array, bases: Array) -> Array:
-        anchors = None if self._anchors is None else self._anchors[faces]
+        moments = self._moments and self._moments._replace(anchors=self._moments.anchors[faces])
         shapes, surfaces, across = self.brep.surfaces.shapes, self.loops.surfaces[faces], self.charts.across[faces]
-        return integrate(shapes, self.brep.budget, surfaces, paths, across, bases, anchors)
+        return integrate(shapes, self.brep.budget, surfaces, paths, across, bases, moments)
 
     def _whole_surfaces(self, faces: Array) -> Array:
         """(n, COLUMNS), for closed surfaces: from a path once round the far end of `across`."""
@@ -213,6 +216,11 @@ class Faces:
     def _ids(self, loops: Array) -> list[int]:
         return self.brep.table.ids[self.brep.topology.loop_bounds[self.loops.loops[loops]]].tolist()
 
+    def polygons(self, face: int) -> list[Array]:
+        """Gives the (k, 3) corners of a close polygon for each loop of a face."""
+        corners = self.charts.polygons(self._bounds_of_face[face], FINE)
+        return np.split(self._in_space(face, corners.values), corners.starts[1:])
+
     def holds(self, faces: Array, at: Array) -> Array:
         """Whether each face holds the point of its surface with these (n, 2) parameters."""
         new = np.unique(faces)
@@ -226,6 +234,8 @@ class Faces:
                 np.append(np.full(len(new), _FRAME, dtype=object), holes)[order], indices=indices
             )
             shapely.prepare(self._complements[new])
+            # GEOS answers a prepared polygon's first question in another way, which fails on rings within rings.
+            shapely.contains_xy(self._complements[new], 0, 0)
         points = self.charts.locate(faces, at).clip(-_CHART_REACH / 2, _CHART_REACH / 2)
         outside: Array = shapely.contains_xy(self._complements[faces], points[:, 0], points[:, 1])
         return (outside == self.is_outside[faces]) & ~self.failures.failed[faces] & np.isfinite(lengths(at))

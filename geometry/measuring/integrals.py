@@ -7,6 +7,9 @@ By the divergence theorem, their sums over a closed shell give its volume and mo
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
 from ..batches.shapes import Shapes
@@ -30,20 +33,43 @@ _POINTS_AT_ONCE = 100_000
 _NEGLIGIBLE = 1e-13
 
 
-def integrate(
-    shapes: Shapes, budget: Budget, surfaces: Array, paths: Array, across: Array, bases: Array, anchors: Array | None
-) -> Array:
-    """(n, COLUMNS): what each of (n, 5, 2) paths adds, positive for an anticlockwise loop in (u, v).
+class Moments(NamedTuple):
+    """Says what to integrate besides the area."""
 
-    For each path, `across` is the parameter of the inner integral, and `bases` its fixed value. `anchors` is (n, 3).
-    Without anchors, only the area is found.
+    # (n, 3): the points from which x is taken.
+    anchors: Array
+    # Makes (columns, n) values of the (1, n) |N|, the (3, n) x and the (3, n) N. The first column is |N|.
+    integrands: Callable[[Array, Array, Array], Array]
+    columns: int
+
+
+def volume_moments(anchors: Array) -> Moments:
+    return Moments(anchors, _integrands, COLUMNS)
+
+
+def area_moments(anchors: Array) -> Moments:
+    """Its columns are |N|, the three x_i |N|, and the nine x_i x_j |N|."""
+
+    def integrands(areas: Array, x: Array, _: Array) -> Array:
+        return areas * np.concatenate([areas**0, x, (x[:, None] * x).reshape(9, -1)])
+
+    return Moments(anchors, integrands, 13)
+
+
+def integrate(
+    shapes: Shapes, budget: Budget, surfaces: Array, paths: Array, across: Array, bases: Array, moments: Moments | None
+) -> Array:
+    """(n, columns): what each of (n, 5, 2) paths adds, positive for an anticlockwise loop in (u, v).
+
+    For each path, `across` is the parameter of the inner integral, and `bases` its fixed value. Without `moments`,
+    only the area is found.
     """
     each = np.arange(len(paths))
     around, ends = paths[each, :, 1 - across], paths[each, :, across]
     weights = (around - around[:, :1]) @ DERIVATIVE.T * WEIGHTS * (1 - 2 * across[:, None])
     sizes = np.abs(weights * (ends - bases[:, None]))
     scales = np.abs(paths).max(1).prod(1, keepdims=True)
-    result = np.zeros((len(paths), 1 if anchors is None else COLUMNS))
+    result = np.zeros((len(paths), moments.columns if moments else 1))
     for axis in range(2):
         chosen, nodes = np.nonzero((sizes > _NEGLIGIBLE * scales) & (across == axis)[:, None])
         limits = np.sort([bases[chosen], ends[chosen, nodes]], 0)
@@ -63,8 +89,8 @@ def integrate(
                 points, partials = shapes.evaluate(surfaces[path].repeat(count), at.reshape(-1, 2))
                 normals = cross(partials[:, 0], partials[:, 1])
                 values = lengths(normals)[None]
-                if anchors is not None:
-                    values = _integrands(values, (points - anchors[path].repeat(count, 0)).T, normals.T)
+                if moments:
+                    values = moments.integrands(values, (points - moments.anchors[path].repeat(count, 0)).T, normals.T)
                 values *= (weights[path, node, None] * widths * factors).ravel()
                 # The paths of a block are in order, and few.
                 firsts = np.flatnonzero(np.diff(path, prepend=-1))

@@ -16,12 +16,12 @@ from ..batches.singles import Singles
 from ..budget import Budget
 from ..evaluation.attributes import Undecidable
 from ..evaluation.builder import Builder
-from ..evaluation.placements import X, Y, cross, lengths
+from ..evaluation.placements import axes_about, cross, lengths
 from ..evaluation.projection import feet
 from ..evaluation.shape import ROUNDING, Shape
 from ..evaluation.surfaces import Revolution
 from ..failures import Failures
-from ..ragged import Array, sums
+from ..ragged import Array, finite, sums
 from .edges import Edges
 from .one_by_one import OneByOne
 from .topology import Topology
@@ -34,11 +34,15 @@ class Surfaces:
         self._table, self._units = table, units = topology.table, topology.face_units
         failures = topology.face_failures
         self.rows = rows = table.one(topology.faces, "face_geometry")
-        # 1 where the face's normal is that of its surface, and -1 where it is the opposite.
+        # 1 where the face's normal is the cross product of its surface's derivatives, and -1 where it is the opposite.
         self.senses = table.flag(topology.faces, "same_sense")
         self.numbers = np.arange(len(rows))
         own = np.flatnonzero(table.has(rows, "surface"))
-        _, firsts, copies = np.unique(rows[own] + 1j * units.millimetres[own] * (1 + units.radians[own]), True, True)
+        self._is_inner = _on_inner_sheets(topology, edges, rows)
+        # That sheet lies beyond the axis, where the derivatives of the plain torus give the opposite normal.
+        self.senses[self._is_inner] *= -1
+        keys = 2.0 * rows + self._is_inner + 1j * units.millimetres * (1 + units.radians)
+        _, firsts, copies = np.unique(keys[own], True, True)
         self.numbers[own] = own[firsts][copies]
         self._failures = Failures(table.ids[rows])
         parts = [part for part in self._read(own[firsts]) if len(part[1])]
@@ -48,6 +52,8 @@ class Surfaces:
             left[chosen] = False
         if singles := dict(one_by_one.each(left, rows, units, self._failures, _single)):
             parts.append((Singles(list(singles.values())), np.array(list(singles))))
+            turned = [number for number, shape in singles.items() if shape.normal_sense < 0]
+            self.senses[np.isin(self.numbers, turned)] *= -1
         failures.inherit(own, self._failures, self.numbers[own])
 
         is_polygon = ~table.has(topology.faces, "face_surface") & (topology.loops_of_face.counts > 0)
@@ -99,9 +105,31 @@ class Surfaces:
         majors = np.where(is_sphere, 0, table.number(rows, "major_radius"))
         minors = np.where(is_sphere, radii, table.number(rows, "minor_radius"))
         tori = ~own & ~cones & (minors > 0) & (is_sphere | (majors > 0))
-        majors *= np.where(table.flag(rows, "select_outer") < 0, -1, 1)
+        majors *= np.where(self._is_inner[faces] | ((table.flag(rows, "select_outer") < 0) & (majors < minors)), -1, 1)
         yield Tori(origins[tori], axes[tori], majors[tori], minors[tori]), faces[tori]
         self._failures.record(faces[~(own | cones | tori)], "{} has no usable radius or angle")
+
+
+def _on_inner_sheets(topology: Topology, edges: Edges, rows: Array) -> Array:
+    """Marks the (faces,) that lie on the inner of the two sheets of a torus whose major radius is below its minor.
+
+    A degenerate_toroidal_surface says which sheet it means. On a plain one, only the face's edges tell.
+    """
+    table = topology.table
+    majors, minors = table.number(rows, "major_radius"), table.number(rows, "minor_radius")
+    faces = np.flatnonzero((majors < minors) & ~table.has(rows, "degenerate_toroidal_surface"))
+    is_inner = np.zeros(len(rows), dtype=bool)
+    if not len(faces):
+        return is_inner
+    origins, axes, _ = frames(table, table.one(rows[faces], "position"))
+    owners, uses = topology.uses_of_face.take(faces)
+    used, each = topology.use_edges[uses], faces[owners]
+    middles = edges.points(used, edges.limits[used].mean(1, keepdims=True))[0][:, 0]
+    arms = middles / topology.face_units.millimetres[each, None] - origins[owners]
+    heights, radii = np.einsum("nc,nc->n", arms, axes[owners, 2]), lengths(cross(arms, axes[owners, 2]))
+    inner, outer = (np.abs(np.hypot(radii + side * majors[each], heights) - minors[each]) for side in (1, -1))
+    is_inner[faces] = sums(finite(outer - inner), owners, len(faces)) > ROUNDING * minors[faces]
+    return is_inner
 
 
 def _single(builder: Builder, surface: Instance) -> Shape:
@@ -133,7 +161,4 @@ def _planes_through(topology: Topology, edges: Edges, faces: Array) -> Flats:
     order = np.argsort(lengths(areas))
     largest[owners[order]] = areas[order]
     normals = np.where((lengths(normals) > ROUNDING * lengths(largest))[:, None], normals, largest)
-    z = normals / lengths(normals)[:, None]
-    x = cross(z, np.where(np.abs(z[:, :1]) < 0.5, X, Y))
-    x /= lengths(x)[:, None]
-    return Flats(centres, np.stack([x, cross(z, x)], 1))
+    return Flats(centres, axes_about(normals / lengths(normals)[:, None])[:, :2])

@@ -10,7 +10,7 @@ import numpy as np
 from ..budget import EXHAUSTED, Budget
 from ..evaluation.shape import DEEPEST
 from ..failures import Failures
-from ..ragged import Array, Ragged, expand
+from ..ragged import Array, Ragged, expand, position
 from ..table import InstanceTable, members
 
 # The references by which a representation holds its faces and edges.
@@ -58,7 +58,7 @@ class Topology:
             "connected_face_set", but=["oriented_open_shell", "oriented_closed_shell", "connected_face_sub_set"]
         )
         self.solids = table.select("manifold_solid_brep")
-        self._units, self._unit_numbers = self._read_units(contexts)
+        self._units, self._unit_numbers = units_by_row(table, contexts)
         self.face_units, self.edge_units = self.units_of(self.faces), self.units_of(self.edges)
         self.face_failures = Failures(table.ids[self.faces])
         self._read_loops()
@@ -75,31 +75,6 @@ class Topology:
         listings, uses = self.uses_of_face.take(self.listed_faces)
         senses = self.listed_senses[listings] * self.loop_senses[self.use_loops[uses]] * self.use_senses[uses]
         return listings, self.use_edges[uses], senses
-
-    def _read_units(self, contexts: Sequence[Sequence[Context]]) -> tuple[Units, Array]:
-        """Those of each context, and for each row the first context that reaches it."""
-        table = self.table
-        listed = [(model, context) for model, some in enumerate(contexts) for context in some]
-        units = Units(np.array([model for model, _ in listed]), *np.array([context[1:] for _, context in listed]).T)
-        ends = np.cumsum(list(map(len, contexts)))
-        first = np.append((ends - 1).astype(np.int32).repeat(table.sizes), 0)
-        ids = [np.array([each.representation for each in some[:-1]], dtype=int) for some in contexts]
-        rows = np.concatenate([table.rows_of(model, some) for model, some in enumerate(ids)])
-        first[rows] = np.delete(np.arange(len(listed)), ends - 1)
-        # Most models have one set of units throughout.
-        is_mixed = np.array([len({each[1:] for each in some}) > 1 for some in contexts])
-        rows = rows[is_mixed[table.models_of(rows)]]
-        for _ in range(DEEPEST):
-            if not len(rows := np.unique(rows[rows >= 0])):
-                break
-            reached: list[Array] = []
-            for attribute in _HOLDING:
-                owners, targets = members(table.many(rows, attribute))
-                offered = first[rows[owners]]
-                reached.append(targets[offered < first[targets]])
-                np.minimum.at(first, targets, offered)
-            rows = np.concatenate(reached)
-        return units, first
 
     def _read_loops(self) -> None:
         table, ids, failures = self.table, self.table.ids, self.face_failures
@@ -186,10 +161,29 @@ class Topology:
         self.shell_sets, self.shell_senses = np.where(senses != 0, position(self.face_sets, rows), -1), senses
 
 
-def position(sorted_rows: Array, rows: Array) -> Array:
-    """Where each row stands among the sorted ones, or -1."""
-    at = np.searchsorted(sorted_rows, rows)
-    return np.where(np.append(sorted_rows, -2)[at] == rows, at, -1)
+def units_by_row(table: InstanceTable, contexts: Sequence[Sequence[Context]]) -> tuple[Units, Array]:
+    """Gives the units of each context, and for each row the first context that reaches it."""
+    listed = [(model, context) for model, some in enumerate(contexts) for context in some]
+    units = Units(np.array([model for model, _ in listed]), *np.array([context[1:] for _, context in listed]).T)
+    ends = np.cumsum(list(map(len, contexts)))
+    first = np.append((ends - 1).astype(np.int32).repeat(table.sizes), 0)
+    ids = [np.array([each.representation for each in some[:-1]], dtype=int) for some in contexts]
+    rows = np.concatenate([table.rows_of(model, some) for model, some in enumerate(ids)])
+    first[rows] = np.delete(np.arange(len(listed)), ends - 1)
+    # Most models have one set of units throughout.
+    is_mixed = np.array([len({each[1:] for each in some}) > 1 for some in contexts])
+    rows = rows[is_mixed[table.models_of(rows)]]
+    for _ in range(DEEPEST):
+        if not len(rows := np.unique(rows[rows >= 0])):
+            break
+        reached: list[Array] = []
+        for attribute in _HOLDING:
+            owners, targets = members(table.many(rows, attribute))
+            offered = first[rows[owners]]
+            reached.append(targets[offered < first[targets]])
+            np.minimum.at(first, targets, offered)
+        rows = np.concatenate(reached)
+    return units, first
 
 
 def following(owners: Array) -> Array:

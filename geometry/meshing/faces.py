@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 
 import numpy as np
 
+from ...log import carrying_on
 from ..budget import EXHAUSTED
 from ..evaluation.attributes import Undecidable
 from ..evaluation.placements import cross, lengths
@@ -18,8 +18,9 @@ from .domains import Domains
 from .grids import Grids
 from .mesh import Patch, normals_between
 from .outlines import Outlines
-from .polylines import Polylines
+from .polylines import Polylines, chords_needed
 from .sheets import TOO_THIN, Sheet
+from .size import require_feasible
 from .tolerance import Tolerance
 
 # A chord is split while it is longer than this many cells of a face, into at most so many parts at a time.
@@ -45,8 +46,13 @@ class FaceMeshes:
     def __init__(self, brep: Brep, faces: Array, edges: Array, tolerance: Tolerance) -> None:
         topology = brep.topology
         edges = np.union1d(edges, topology.use_edges[topology.uses_of_face.take(faces)[1]])
-        self.polylines = Polylines(brep.edges, edges, tolerance)
         batches = [_Batch(brep, batch, tolerance) for batch in brep.batches(faces)]
+        if tolerance.chord:
+            # No tolerance lessens the chords that only keep a small circle round.
+            alone = Tolerance(tolerance.chord, np.inf)
+            cells = np.concatenate([np.empty((0, 2)), *(batch.grids.cells_needed(alone) for batch in batches)])
+            require_feasible(tolerance.chord, cells, chords_needed(brep.edges, edges, alone), len(brep.table.ids))
+        self.polylines = Polylines(brep.edges, edges, tolerance)
         for _ in range(_LENGTH_ROUNDS):
             self._split(batches, (batch.long_chords(self.polylines) for batch in batches))
         for rounds_left in range(_CROSSING_ROUNDS, -1, -1):
@@ -78,9 +84,9 @@ class _Batch:
         self.domains = domains = Domains(Faces(brep, faces))
         rows = brep.surfaces.rows[faces]
         self._is_flat = brep.table.has(rows, "plane") | (rows < 0)
-        self._grids = Grids(brep.surfaces.shapes, domains, self._is_flat, tolerance)
+        self.grids = Grids(brep.surfaces.shapes, domains, self._is_flat, tolerance)
         models = brep.topology.face_units.models[faces]
-        domains.failures.record(~brep.budget.spend(models, _STEPS_PER_CELL * self._grids.sizes.prod(1)), EXHAUSTED)
+        domains.failures.record(~brep.budget.spend(models, _STEPS_PER_CELL * self.grids.sizes.prod(1)), EXHAUSTED)
         self._is_due = np.ones(len(faces), dtype=bool)
         self._sheets: dict[int, Sheet] = {}
 
@@ -89,7 +95,7 @@ class _Batch:
 
     def long_chords(self, polylines: Polylines) -> tuple[Array, Array]:
         faces = np.flatnonzero(~self._is_flat & ~self.domains.failures.failed)
-        sides = Outlines(self.domains, self._grids, polylines, faces, np.inf).whole
+        sides = Outlines(self.domains, self.grids, polylines, faces, np.inf).whole
         reach = np.abs(sides.steps).max(1, initial=0)
         long = np.flatnonzero(reach > _LONGEST_CHORD)
         return sides.chords[long], np.rint(reach[long]).clip(2, _MOST_PARTS).astype(int)
@@ -98,10 +104,10 @@ class _Batch:
         """Of the faces whose edges have changed. Returns the chords that cross."""
         faces = np.flatnonzero(self._is_due & ~self.domains.failures.failed)
         self._is_due[:] = False
-        outlines = Outlines(self.domains, self._grids, polylines, faces, 2 * _LONGEST_CHORD)
+        outlines = Outlines(self.domains, self.grids, polylines, faces, 2 * _LONGEST_CHORD)
         crossed = [np.empty(0, dtype=int)]
         for face in faces.tolist():
-            self._sheets[face] = sheet = Sheet(self.domains, self._grids, face, outlines[face])
+            self._sheets[face] = sheet = Sheet(self.domains, self.grids, face, outlines[face])
             try:
                 crossed.append(sheet.triangulate())
             except Undecidable as failure:
@@ -128,7 +134,7 @@ class _Batch:
 
     def _evaluate(self, faces: Array, cells: Array) -> tuple[Array, Array]:
         """(n, 3) points, and normals that are not of unit length."""
-        at = self._grids.from_cells(faces, cells)
+        at = self.grids.from_cells(faces, cells)
         points, partials = self._brep.surfaces.shapes.evaluate(self.domains.surfaces[faces], at)
         return points, cross(partials[:, 0], partials[:, 1])
 
@@ -149,7 +155,7 @@ class _Batch:
         faces = np.array([sheet.face for sheet in sheets])[owners]
         ends = np.concatenate([sheet.cells[own] for sheet, own in zip(sheets, sides, strict=True)])
         steps = ends[:, 1] - ends[:, 0]
-        middles = ends[:, 0] + (steps - laps(steps, (self._grids.sizes * self._grids.is_round)[faces])) / 2
+        middles = ends[:, 0] + (steps - laps(steps, (self.grids.sizes * self.grids.is_round)[faces])) / 2
         chords = np.concatenate([points[own] for points, own in zip(self._place(sheets)[0], sides, strict=True)])
         points, normals = self._evaluate(faces, middles)
         sags = np.abs(np.einsum("nc,nc->n", points - chords.mean(1), normals)) / lengths(normals)
@@ -161,7 +167,7 @@ class _Batch:
         for number, own in zip(numbers.tolist(), np.split(wrong, starts[1:]), strict=False):
             sheet = sheets[int(number)]
             # The triangles that it has already are kept if this fails.
-            with suppress(Undecidable):
+            with carrying_on(Undecidable):
                 sheet.refine(middles[own])
                 refined.append(sheet)
         return refined

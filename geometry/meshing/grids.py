@@ -13,14 +13,13 @@ from ..evaluation.placements import cross, lengths
 from ..measuring.edges import SEGMENTS_AT_ONCE
 from ..ragged import Array, Ragged, blocks, finite, sums
 from .domains import Domains
-from .tolerance import Tolerance, angles, whole_chords
+from .tolerance import MOST_CELLS, Tolerance, angles, whole_chords
 
 # Each span of a surface is looked at in so many stretches, along five lines that keep off any poles.
 _STRETCHES = 3
 _LINES = np.array([0.02, 0.25, 0.5, 0.75, 0.98])
 # The share of the cells that is spread evenly, so that a flat stretch does not shrink to nothing.
 _EVEN = 0.05
-MOST_CELLS = 250_000
 # A ring with fewer cells round it would be a poor picture of the parameters.
 _FEWEST_AROUND = 12
 # The natural logarithm of a ring's outer radius over its inner. More would overflow in the triangulation.
@@ -35,16 +34,15 @@ class Grids:
         box = np.where(domains.failures.failed[:, None, None], [0.0, 1.0], domains.box)
         # A plane has one square cell, so that its triangles keep their shape.
         box[is_flat, :, 1] = box[is_flat, :, 0] + np.diff(box[is_flat]).max(1)
-        is_curved = ~is_flat & ~domains.failures.failed
-        probes = [_probe(shapes, domains.surfaces, box, axis, is_curved, tolerance) for axis in range(2)]
+        self._shapes, self._box, self._is_curved = shapes, box, ~is_flat & ~domains.failures.failed
+        probes = self._probes(tolerance)
         # (faces, 2): how many cells there are along each parameter.
-        self.sizes = whole_chords(np.stack([sums(needs, owners, count) for owners, _, needs in probes], 1))
+        self.sizes = whole_chords(self._added(probes))
         self.sizes = np.ceil(self.sizes * np.sqrt(MOST_CELLS / self.sizes.prod(1)).clip(0, 1)[:, None]).astype(int)
         polar = np.flatnonzero(domains.is_polar)
         self.sizes[polar, domains.around[polar]] = self.sizes[polar, domains.around[polar]].clip(_FEWEST_AROUND)
         # (faces, 2): whether each parameter goes round a ring.
         self.is_round = domains.is_polar[:, None] & (domains.around[:, None] == [0, 1])
-        self._box = box
         # For each parameter, two tables side by side: its values, and how many cells lie before each.
         self._values: list[Ragged] = []
         self._cells: list[Ragged] = []
@@ -56,6 +54,16 @@ class Grids:
             owners = np.append(np.arange(count), owners)
             self._values.append(Ragged.of(owners, np.append(box[:, axis, 0], ends[:, 1]), count))
             self._cells.append(Ragged.of(owners, np.append(np.zeros(count), reached), count))
+
+    def cells_needed(self, tolerance: Tolerance) -> Array:
+        """Gives what `sizes` would be for another tolerance, with no upper limit and not rounded."""
+        return self._added(self._probes(tolerance))
+
+    def _probes(self, tolerance: Tolerance) -> list[tuple[Array, Array, Array]]:
+        return [_probe(self._shapes, self._domains.surfaces, self._box, k, self._is_curved, tolerance) for k in (0, 1)]
+
+    def _added(self, probes: list[tuple[Array, Array, Array]]) -> Array:
+        return np.stack([sums(needs, owners, len(self._box)) for owners, _, needs in probes], 1)
 
     def to_cells(self, faces: Array, at: Array) -> Array:
         low, high = self._box[faces].transpose(2, 0, 1)

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..batches.tessellation import Tessellation
 from ..budget import Budget
 from ..evaluation.shape import DEEPEST
 from ..measuring.brep import Brep
-from ..measuring.topology import Context, position
-from ..ragged import Array
+from ..measuring.topology import Context
+from ..ragged import Array, position
 from ..table import InstanceTable, members
-from ..tessellation.reading import Tessellation
 from ..wireframe import curve_points
 from .faces import FaceMeshes
 from .mesh import Mesh, MeshParts
@@ -31,7 +31,7 @@ def mesh(table: InstanceTable, contexts: Sequence[Sequence[Context]], roots: Arr
     """One for each row of `roots`, in millimetres. A face that several of them hold is meshed once."""
     with np.errstate(all="ignore"):
         brep = Brep(table, contexts, Budget(table.sizes, _BUDGET_FACTOR))
-        owners, rows, senses = _contents(table, roots)
+        owners, rows, senses = contents(table, roots)
         results = [MeshParts() for _ in roots]
         _add_topology([results[owner] for owner in owners], brep, rows, senses, tolerance)
 
@@ -48,7 +48,7 @@ def mesh(table: InstanceTable, contexts: Sequence[Sequence[Context]], roots: Arr
     return [parts.joined() for parts in results]
 
 
-def _contents(table: InstanceTable, roots: Array) -> tuple[Array, Array, Array]:
+def contents(table: InstanceTable, roots: Array) -> tuple[Array, Array, Array]:
     """What the roots come down to: the position of the root, the row, and -1 where wrappers have turned it over."""
     found: list[Array] = []
     current = np.column_stack([np.arange(len(roots)), roots, np.ones(len(roots), dtype=int)])
@@ -56,7 +56,7 @@ def _contents(table: InstanceTable, roots: Array) -> tuple[Array, Array, Array]:
         current = np.unique(current[current[:, 1] >= 0], axis=0)
         rows = current[:, 1]
         is_wrapper = table.has(rows, *_WRAPPERS)
-        is_end = table.has(rows, "face", "edge", "tessellated_item", "curve", "surface") & ~is_wrapper
+        is_end = table.has(rows, "face", "edge", "tessellated_item", "curve", "surface", "point") & ~is_wrapper
         is_end |= table.has(rows, "solid_model") & ~table.has(rows, "manifold_solid_brep")
         found.append(current[is_end])
         current[is_wrapper & (table.flag(rows, "orientation") < 0), 2] *= -1

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..evaluation.placements import lengths
@@ -25,9 +27,8 @@ class Polylines:
         self._edges, self._tolerance = edges, tolerance
         wanted = wanted[np.isfinite(edges.ends[wanted]).all((1, 2))]
         owners, shares = [wanted, wanted], [np.zeros(len(wanted)), np.ones(len(wanted))]
-        usable = wanted[~edges.failures.failed[wanted] & (edges.lengths[wanted] > 0)]
-        for block in blocks(edges.spans[usable], SEGMENTS_AT_ONCE):
-            own, inner = self._divide(usable[block])
+        for some in _usable(edges, wanted):
+            own, inner = self._divide(some)
             owners.append(own)
             shares.append(inner)
         points = [edges.ends[wanted, 0], edges.ends[wanted, 1], *map(self._at, owners[2:], shares[2:])]
@@ -59,15 +60,9 @@ class Polylines:
     def _divide(self, edges: Array) -> tuple[Array, Array]:
         """The inner points, as an edge and a share each: at corners, and between those so that all chords are alike."""
         source = self._edges
-        spans, limits = source.curves.divide(source.curve_numbers[edges], 0, *source.limits[edges].T)
-        at = limits[:, :1] + _PROBES * np.diff(limits)
-        points, tangents = (each.reshape(-1, 3) for each in source.points(edges[spans], at))
+        spans, limits, at, needs = _probe(source, edges, self._tolerance)
         start, end = source.limits[edges[spans]].T[..., None]
         shares, owners = finite((at - start) / (end - start)).ravel(), spans.repeat(len(_PROBES))
-        # From here on, an entry is for the way from the probe before.
-        needs = np.append(
-            0, self._tolerance.chords(lengths(np.diff(points, axis=0)), angles(tangents[:-1], tangents[1:]))
-        )
         is_first = np.diff(owners, prepend=-1) > 0
         is_corner = (np.arange(len(needs)) % len(_PROBES) == 0) & ~is_first & (needs > 1 / 2)
         firsts = np.flatnonzero(is_first | is_corner)
@@ -80,3 +75,29 @@ class Polylines:
         corners = np.flatnonzero(is_corner)
         joints = ((limits[:, :1] - start) / (end - start))[corners // len(_PROBES), 0]
         return edges[owners[np.append(firsts[arcs], corners)]], np.append(inner, joints)
+
+
+def chords_needed(edges: Edges, wanted: Array, tolerance: Tolerance) -> Array:
+    """Estimates how many chords each of the usable ones among these edges asks for, with no upper limit."""
+    counts = [np.empty(0)]
+    for some in _usable(edges, wanted):
+        spans, _, at, needs = _probe(edges, some, tolerance)
+        counts.append(sums(needs.reshape(at.shape)[:, 1:].sum(1), spans, len(some)))
+    return np.concatenate(counts)
+
+
+def _usable(edges: Edges, wanted: Array) -> Iterator[Array]:
+    usable = wanted[~edges.failures.failed[wanted] & (edges.lengths[wanted] > 0)]
+    return (usable[block] for block in blocks(edges.spans[usable], SEGMENTS_AT_ONCE))
+
+
+def _probe(source: Edges, edges: Array, tolerance: Tolerance) -> tuple[Array, Array, Array, Array]:
+    """Cuts edges into m spans. Returns each one's edge, its (m, 2) limits and the (m, 5) parameters of its probes.
+
+    The last result is (5 m,): the chords that the way to each probe from the one before needs.
+    """
+    spans, limits = source.curves.divide(source.curve_numbers[edges], 0, *source.limits[edges].T)
+    at = limits[:, :1] + _PROBES * np.diff(limits)
+    points, tangents = (each.reshape(-1, 3) for each in source.points(edges[spans], at))
+    needs = tolerance.chords(lengths(np.diff(points, axis=0)), angles(tangents[:-1], tangents[1:]))
+    return spans, limits, at, np.append(0, needs)

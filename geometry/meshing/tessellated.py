@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...log import log_caught
+from ..batches.tessellation import HOLDING_TRIANGLES, Tessellation
 from ..evaluation.attributes import Undecidable
 from ..evaluation.placements import Frame
 from ..ragged import Array
 from ..table import InstanceTable
-from ..tessellation.reading import HOLDING_TRIANGLES, Tessellation
 from .mesh import MeshParts, Patch, area_vectors, unit
 
 
@@ -29,6 +30,7 @@ def add_tessellated(
             elif table.has(rows, "tessellated_edge", "tessellated_curve_set")[0]:
                 parts.lines += [(id_, frame.place(line)) for line in source.lines(row)]
         except Undecidable as failure:
+            log_caught()
             parts.unmeshed[id_] = str(failure)
             continue
         held = {*table.many(rows, "items").values.tolist(), *table.many(rows, "children").values.tolist()}

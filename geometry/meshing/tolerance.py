@@ -15,6 +15,8 @@ TURN = 2 * np.pi / 48
 _DEFAULT_CHORD, _LEAST_TURN = 0.1, 2 * np.pi / 180
 # The most chords along one edge, or along one parameter of a face.
 MOST_CHORDS = 5_000
+# The most cells of one face's grid.
+MOST_CELLS = 250_000
 # So that rounding does not give a quarter of a circle 13 chords.
 _SLACK = 1e-3
 

@@ -12,9 +12,9 @@ from ..evaluation.bezier import Bezier
 from ..evaluation.placements import lengths
 from ..evaluation.projection import descend
 from ..evaluation.shape import LOOSE_ROUNDING, ROUNDING, extent, spaced
-from ..trimming.used_part import UsedPart
 from .cells import Cell
 from .half_spaces import CURVE_MARGIN, directions, in_half_space, is_injective, separation
+from .used_part import UsedPart
 
 # Two points within the tolerance may be mere neighbours along the shape. They are a crossing if the way from one
 # to the other, along the shape, strays this many times farther than they are apart.

@@ -1,10 +1,10 @@
 """Certificates from sets of vectors. A solver only proposes a direction; dot products confirm it."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 
 import numpy as np
 
+from ...log import carrying_on
 from ..evaluation.attributes import Array
 from ..evaluation.placements import lengths
 from ..evaluation.shape import TINY
@@ -75,7 +75,7 @@ def _axis(vectors: Array) -> Array:
     # Few vectors decide the answer, so solve for a sample, then add the vectors that fit worst and solve again.
     chosen = vectors[:: 1 + len(vectors) // _SAMPLE]
     axis = np.zeros(vectors.shape[1])
-    with suppress(RuntimeError):
+    with carrying_on(RuntimeError):
         for _ in range(8):
             system = np.concatenate([chosen.T, np.ones((1, len(chosen)))])
             axis = nnls(system, np.eye(len(system))[-1], maxiter=200)[0] @ chosen

@@ -9,7 +9,7 @@ from ..evaluation.bezier import Bezier, bernstein, transform
 from ..evaluation.derived import Offset
 from ..evaluation.placements import lengths
 from ..evaluation.shape import extent, lattice, spaced, subdivide
-from ..trimming.used_part import UsedPart
+from .used_part import UsedPart
 
 _DEGREE = 5
 # The Chebyshev-Lobatto points of [0, 1], at which interpolation oscillates little.

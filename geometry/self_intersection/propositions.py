@@ -8,16 +8,17 @@ from typing import Literal
 import numpy as np
 
 from ...instance import Instance
+from ...log import log_caught
 from ..evaluation.attributes import FAILURES, Array, Undecidable, reason_of
 from ..evaluation.b_splines import BSpline
 from ..evaluation.builder import Builder
 from ..evaluation.shape import Shape
-from ..trimming.edges import curves_of, stretch_of
-from ..trimming.faces import part_of_face
-from ..trimming.used_part import UsedPart
+from ..evaluation.stretches import curves_of, stretch_of
 from .certificates import is_plainly_simple
 from .crossings import find_crossing
+from .faces import part_of_face
 from .offsets import find_fold, fit
+from .used_part import UsedPart
 
 _SUBJECTS = frozenset(("b_spline_curve", "b_spline_surface", "offset_curve_3d", "offset_surface"))
 _MADE_FROM = (
@@ -74,6 +75,7 @@ class _Examination:
                 else:
                     self._open[shape] = subject
             except FAILURES as failure:
+                log_caught()
                 self._outcomes[subject].append(_undecided(subject, failure))
         if self._open:
             self._follow_uses()
@@ -94,6 +96,7 @@ class _Examination:
                     self._use(user, geometry)
                     followed.append(geometry)
                 except FAILURES as failure:
+                    log_caught()
                     failures |= dict.fromkeys(_walk([geometry], _made_from, failed), failure)
         used = set(_walk(followed, _made_from, set()))
         for shape, subject in self._open.items():
@@ -130,6 +133,7 @@ class _Examination:
             is_face = user.one("face_geometry") is geometry
             used = part_of_face(user, self._builder) if is_face else self._part_of_edge(user, geometry)
         except FAILURES as failure:
+            log_caught()
             used, doubt = whole, failure
         for part in used.lineage():
             if part.shape in suspects:
@@ -179,6 +183,7 @@ def _outcome(subject: Instance, part: UsedPart, budget: int) -> Outcome:
         if (point := find_crossing(part, bezier, error, budget)) is not None:
             return crosses(point, "it meets itself")
     except FAILURES as failure:
+        log_caught()
         return _undecided(subject, failure)
     return _clear(subject)
 

@@ -13,6 +13,11 @@ from .shapes import Shapes
 from .topology import Topology
 from .units import Units
 
+# The types of the relationships that `derive` yields.
+SHORT_PATHS = (
+    *("HAS_FACE_SET", "HAS_FACE", "USES_EDGE", "HAS_VERTEX", "HAS_SHAPE", "HAS_SOLID", "HAS_SHELL"),
+    *("MADE_OF", "HAS_COMPONENT", "PLACED_AT", "PLACED_FROM", "DEFINED_IN"),
+)
 _TOPOLOGY_SHARE = 0.8
 
 

@@ -11,6 +11,17 @@ Properties = dict[str, Any]
 Relationship = tuple[int, str, int, Properties | None]
 PolyEdgeUse = tuple[int, bool | None, list[int]]
 
+# Stores the `row`, which is an item of `Facts.poly_edges`, in the `model`.
+CREATE_POLY_EDGE = """
+MATCH (start:Instance {_model: model.key, _id: row[0][0]}) USING INDEX SEEK start:Instance(_model, _id)
+MATCH (end:Instance {_model: model.key, _id: row[0][1]}) USING INDEX SEEK end:Instance(_model, _id)
+CREATE (model)-[:HAS_POLY_EDGE]->(edge:PolyEdge), (edge)-[:ENDS_AT]->(start), (edge)-[:ENDS_AT]->(end)
+WITH model, edge, row
+UNWIND row[1] AS use
+MATCH (face:Instance {_model: model.key, _id: use[0]}) USING INDEX SEEK face:Instance(_model, _id)
+CREATE (face)-[:USES_EDGE {forward: use[1], start: row[0][0], end: row[0][1], face_sets: use[2]}]->(edge)
+"""
+
 
 @dataclass(slots=True)
 class Facts:

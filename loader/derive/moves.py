@@ -1,95 +1,70 @@
 """The rotation and the shift that take one placement or transformation operator to another.
 
-A vector is three floats. NaN stands for what a damaged file leaves unknown, and spreads to the result.
-The frames of geometry/evaluation/placements.py would need each placement as an `Instance`, and refuse a damaged one.
+NaN stands for what a damaged file leaves unknown, and spreads to the result.
 """
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from functools import cached_property
-from typing import NamedTuple
+from functools import cache
 
-from ...geometry.evaluation.placements import lies_along_x
-from ...geometry.table import Collector, NumberLists
+import numpy as np
+
+from ...geometry.evaluation.placements import OMITTED, base_axis, unit_vectors
+from ...geometry.ragged import Array
+from ...geometry.table import Collector
 from .outline import Outline
 
-Vector = Sequence[float]
+# A placement or an operator, and the size of its length unit in millimetres. Without a unit it is the identity.
+End = tuple[int | None, float | None]
+# The `rotation` (9, by rows) and the `location` (3) of HAS_COMPONENT, or neither if a frame is damaged.
+Move = dict[str, list[float]]
 
-_X, _Y, _Z, _ZERO = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0), (0.0, 0.0, 0.0)
-_UNKNOWN = (math.nan,) * 3
-# A second axis that is square to the frame's own may point against it by rounding alone.
-_MIRROR_COSINE = -1e-12
 # Beyond this a coordinate has all but overflowed.
 _FARTHEST = 1e300
 
 
-class Frame(NamedTuple):
-    axes: Sequence[Vector]
-    # In millimetres.
-    origin: Vector
-    scale: float
-
-
-IDENTITY = Frame((_X, _Y, _Z), _ZERO, 1.0)
-
-
-class Frames:
+class Moves:
     def __init__(self, outline: Outline, geometry: Collector) -> None:
-        self._outline, self._geometry = outline, geometry
+        self._outline, self._numbers = outline, cache(geometry.numbers)
 
-    def of(self, placement: int | None, millimetres: float) -> Frame:
-        """The axes are those of build_axes and base_axis in ISO 10303-42."""
-        outline = self._outline
-        origin = _padded(self._points.get(outline.first(placement, "location|local_origin"))) or _UNKNOWN
-        axis, reference, second = (
-            _padded(self._directions.get(outline.first(placement, step)))
-            for step in ("axis|axis3", "ref_direction|axis1", "axis2")
+    def between(self, pairs: Sequence[Sequence[End]]) -> list[Move]:
+        """Works out the move from the first end of each pair to the second."""
+        if not pairs:
+            return []
+        with np.errstate(all="ignore"):
+            origins, axes, scales = self._frames([end for pair in pairs for end in pair])
+            rotations = axes[1::2].swapaxes(1, 2) @ axes[::2] * (scales[1::2] / scales[::2])[:, None, None]
+            locations = origins[1::2] - (rotations * origins[::2, None]).sum(2)
+        # Adding 0.0 turns a negative zero into a plain one.
+        moves = zip((locations + 0.0).tolist(), (rotations + 0.0).reshape(-1, 9).tolist(), strict=True)
+        return [
+            {"location": location, "rotation": rotation} if all(abs(x) < _FARTHEST for x in location) else {}
+            for location, rotation in moves
+        ]
+
+    def _frames(self, ends: Sequence[End]) -> tuple[Array, Array, Array]:
+        """Reads (n, 3) origins in millimetres, (n, 3, 3) axes and (n,) scales."""
+        outline, ids = self._outline, [id_ for id_, _ in ends]
+        first, second, third = (
+            np.where(is_written, unit_vectors(ratios), OMITTED)
+            for step in ("ref_direction|axis1", "axis2", "axis|axis3")
+            for ratios, is_written in [self._triples(ids, step, "direction_ratios")]
         )
-        if not reference and second and placement in outline.instances("cartesian_transformation_operator_2d"):
-            reference = (second[1], -second[0], 0.0)
-        second = second or (_Y if placement in outline.instances("cartesian_transformation_operator_3d") else _ZERO)
-        z = _unit(axis or _Z)
-        reference = reference or (_Y if lies_along_x(z) else _X)
-        x = _unit([r - along * _dot(reference, z) for r, along in zip(reference, z, strict=True)])
-        y = [z[(k + 1) % 3] * x[(k + 2) % 3] - z[(k + 2) % 3] * x[(k + 1) % 3] for k in range(3)]
-        # An operator mirrors if its second axis points against that of a right-handed frame.
-        if _dot(second, y) < _MIRROR_COSINE:
-            y = [-each for each in y]
-        scale = outline.value(placement, "scale")
-        scale = 1.0 if scale is None else scale if type(scale) in (int, float) and scale > 0 else math.nan
-        return Frame((x, y, z), [each * millimetres for each in origin], scale)
+        is_3d = np.array([id_ in outline.instances("cartesian_transformation_operator_3d") for id_ in ids], dtype=bool)
+        origins = self._triples(ids, "location|local_origin", "coordinates")[0]
+        for origin, (_, millimetres) in zip(origins, ends, strict=True):
+            origin[:] = 0 if millimetres is None else origin * millimetres
+        written = (outline.value(id_, "scale") for id_ in ids)
+        scales = [1.0 if x is None else x if type(x) in (int, float) and x > 0 else np.nan for x in written]
+        return origins, base_axis(first, second, third, is_3d), np.array(scales, dtype=float)
 
-    @cached_property
-    def _points(self) -> NumberLists:
-        return self._geometry.number_lists("coordinates")
-
-    @cached_property
-    def _directions(self) -> NumberLists:
-        return self._geometry.number_lists("direction_ratios")
-
-
-def move(start: Frame, end: Frame) -> dict[str, list[float]]:
-    """The `rotation` (9, by rows) and the `location` (3) of HAS_COMPONENT, or neither if a frame is damaged."""
-    rows, columns = (list(zip(*frame.axes, strict=True)) for frame in (end, start))
-    rotation = [_dot(row, column) * (1 / start.scale) * end.scale for row in rows for column in columns]
-    location = list(end.origin)
-    for place, factor in enumerate(rotation):
-        location[place // 3] -= factor * start.origin[place % 3]
-    return {"location": location, "rotation": rotation} if all(abs(each) < _FARTHEST for each in location) else {}
-
-
-def _padded(numbers: list[float] | None) -> Vector | None:
-    """Two numbers lie in the plane z = 0."""
-    return None if numbers is None else [*numbers, 0.0, *_UNKNOWN][:3]
-
-
-def _dot(a: Vector, b: Vector) -> float:
-    # Starting from 0.0 turns a negative zero into a plain one.
-    return 0.0 + a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-def _unit(vector: Vector) -> Vector:
-    length = math.sqrt(_dot(vector, vector))
-    return [each / length for each in vector] if length else _UNKNOWN
+    def _triples(self, ids: Sequence[int | None], step: str, attribute: str) -> tuple[Array, Array]:
+        """Reads the (n, 3) numbers of what these refer to, and (n, 1): whether any are written. Two lie in z = 0."""
+        targets = (self._outline.first(id_, step) for id_ in ids)
+        lists = self._numbers(attribute).lists_of(np.array([-1 if id_ is None else id_ for id_ in targets], dtype=int))
+        triples = np.full((len(ids), 3), np.nan)
+        triples[lists.counts == 2, 2] = 0
+        for axis in range(3):
+            triples[lists.counts > axis, axis] = lists.values[lists.starts[lists.counts > axis] + axis]
+        return triples, lists.counts[:, None] > 0

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from ...geometry.table import Collector
 from .facts import Relationship
-from .moves import IDENTITY, Frames, move
+from .moves import End, Move, Moves
 from .outline import Outline
 from .shapes import MAPPED_SHAPE, PRODUCT, Shapes
 from .units import Units
@@ -24,31 +24,40 @@ class _Ends(NamedTuple):
     shapes: tuple[int | None, int | None] = (None, None)
 
 
+# A usage or a mapped item, with its placements if it has any.
+_Occurrence = tuple[int, _Ends | None]
+
+
 class Occurrences:
     def __init__(self, outline: Outline, geometry: Collector, shapes: Shapes, units: Units) -> None:
-        self._outline, self._shapes, self._units, self._frames = outline, shapes, units, Frames(outline, geometry)
+        self._outline, self._shapes, self._units, self._moves = outline, shapes, units, Moves(outline, geometry)
         self._definitions = outline.instances("product_definition")
         # The definitions that have components. Whole once `relationships` has been through.
         self.assemblies: set[int] = set()
 
     def relationships(self) -> Iterator[Relationship]:
+        found = [(assembly, *each) for assembly in sorted(self._definitions) for each in self._components(assembly)]
+        # All moves are worked out in one call, since numpy has a fixed cost for each.
+        moves = iter(self._moves.between([pair for each in found for pair in self._in_units(*each)]))
         placed: set[tuple[int, str, int]] = set()
-        for assembly in sorted(self._definitions):
-            components = self._by_usage(assembly)
-            components |= self._by_mapped_item(assembly, set(components))
-            for component, occurrences in components.items():
-                self.assemblies.add(assembly)
-                yield from self._of_component(assembly, component, occurrences)
-                for node, ends in occurrences:
-                    for type_, end in zip(("PLACED_FROM", "PLACED_AT"), ends.placements if ends else (), strict=False):
-                        if end is not None and (node, type_, end) not in placed:
-                            placed.add((node, type_, end))
-                            yield node, type_, end, None
+        for assembly, component, occurrences in found:
+            self.assemblies.add(assembly)
+            moved = [(node, next(moves) if ends else {}) for node, ends in occurrences]
+            yield from self._of_component(assembly, component, moved)
+            for node, ends in occurrences:
+                for type_, end in zip(("PLACED_FROM", "PLACED_AT"), ends.placements if ends else (), strict=False):
+                    if end is not None and (node, type_, end) not in placed:
+                        placed.add((node, type_, end))
+                        yield node, type_, end, None
 
-    def _by_usage(self, assembly: int) -> dict[int, list[tuple[int, _Ends | None]]]:
-        """For each component, its usages in this next assembly."""
+    def _components(self, assembly: int) -> Iterable[tuple[int, list[_Occurrence]]]:
+        components = self._by_usage(assembly)
+        return (components | self._by_mapped_item(assembly, set(components))).items()
+
+    def _by_usage(self, assembly: int) -> dict[int, list[_Occurrence]]:
+        """Finds for each component its usages in this next assembly."""
         outline = self._outline
-        found: dict[int, list[tuple[int, _Ends | None]]] = defaultdict(list)
+        found: dict[int, list[_Occurrence]] = defaultdict(list)
         for usage in outline.follow(assembly, "<relating_product_definition"):
             if usage in outline.instances("assembly_component_usage") and usage not in outline.instances(*_INDIRECT):
                 for named in outline.follow(usage, "related_product_definition"):
@@ -61,8 +70,8 @@ class Occurrences:
                 usages[:] = [(usage, self._ends_of_item(item)) for (usage, _), item in zip(usages, items, strict=True)]
         return found
 
-    def _by_mapped_item(self, assembly: int, used: set[int]) -> dict[int, list[tuple[int, _Ends | None]]]:
-        """The mapped items that place another product's shape, where no usage speaks of that product."""
+    def _by_mapped_item(self, assembly: int, used: set[int]) -> dict[int, list[_Occurrence]]:
+        """Finds the mapped items that place another product's shape, where no usage speaks of that product."""
         outline = self._outline
         product = outline.first(assembly, *PRODUCT)
         found: dict[int, dict[int, _Ends | None]] = defaultdict(dict)
@@ -83,7 +92,7 @@ class Occurrences:
         return next(filter(self._definitions.__contains__, instances), None)
 
     def _items_of(self, component: int, assembly: int) -> list[int]:
-        """The mapped items of the assembly that place a shape of the component."""
+        """Finds the mapped items of the assembly that place a shape of the component."""
         outline, holders = self._outline, self._shapes.of(assembly).keys()
         items = {
             item
@@ -112,7 +121,7 @@ class Occurrences:
         return next((self._ends_of_item(item) for item in items if item in outline.instances("mapped_item")), None)
 
     def _hold(self, first: int | None, own: int, second: int | None, other: int) -> bool:
-        """Whether each of two representations holds its item."""
+        """Tells whether each of two representations holds its item."""
         return self._outline.refers(first, "items", own) and self._outline.refers(second, "items", other)
 
     def _ends_of_item(self, item: int) -> _Ends:
@@ -120,13 +129,12 @@ class Occurrences:
         return _Ends((outline.first(item, "mapping_source", "mapping_origin"), outline.first(item, "mapping_target")))
 
     def _of_component(
-        self, assembly: int, component: int, occurrences: Sequence[tuple[int, _Ends | None]]
+        self, assembly: int, component: int, occurrences: Sequence[tuple[int, Move]]
     ) -> Iterator[Relationship]:
         outline = self._outline
         part, whole = (outline.first(each, *PRODUCT) for each in (component, assembly))
-        units = [self._millimetres(each) for each in (component, assembly)]
         total = 0.0
-        for node, ends in occurrences:
+        for node, move in occurrences:
             quantity = _or_else(outline.number(outline.first(node, "quantity"), "value_component"), 1.0)
             total += quantity
             if part is None or whole is None:
@@ -136,22 +144,25 @@ class Occurrences:
             )
             name = next((outline.value(node, name) for name in names), None)
             facts = {"occurrence": node, "name": name, "quantity": _whole(quantity)}
-            yield whole, "HAS_COMPONENT", part, facts | (self._move(ends, units) if ends else {})
+            yield whole, "HAS_COMPONENT", part, facts | move
         yield assembly, "MADE_OF", component, {"quantity": _whole(total)}
 
     def _millimetres(self, definition: int) -> float | None:
         units = map(self._units.millimetres, self._shapes.of(definition))
         return next((unit for unit in units if unit is not None), None)
 
-    def _move(self, ends: _Ends, units: Sequence[float | None]) -> dict[str, list[float]]:
-        frames = [
-            self._frames.of(placement, _or_else(self._units.millimetres(shape), _or_else(unit, _or_else(units[1], 1))))
-            # An operator that relates two representations has no placement opposite it.
-            if placement is not None or shape is None
-            else IDENTITY
-            for placement, shape, unit in zip(*ends, units, strict=True)
-        ]
-        return move(*frames)
+    def _in_units(self, assembly: int, component: int, occurrences: Sequence[_Occurrence]) -> Iterator[list[End]]:
+        """Yields the two ends of each occurrence that is placed, with their units."""
+        outer = _or_else(self._millimetres(assembly), 1)
+        units = _or_else(self._millimetres(component), outer), outer
+        for ends in (ends for _, ends in occurrences if ends):
+            yield [
+                # An operator that relates two representations has no placement opposite it.
+                (placement, _or_else(self._units.millimetres(shape), unit))
+                if placement is not None or shape is None
+                else (None, None)
+                for placement, shape, unit in zip(*ends, units, strict=True)
+            ]
 
 
 def _or_else(number: float | None, default: float) -> float:
@@ -159,5 +170,5 @@ def _or_else(number: float | None, default: float) -> float:
 
 
 def _whole(quantity: float) -> float:
-    """An integer, if it is one that a float holds exactly."""
+    """Makes an integer of it, if it is one that a float holds exactly."""
     return int(quantity) if abs(quantity) < 2**53 and quantity.is_integer() else quantity

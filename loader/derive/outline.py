@@ -32,7 +32,10 @@ _NO_INDEX = -1
 
 
 class Lookup:
-    """The numbers that go with each id, found by bisection. Dictionaries would take ten times the memory."""
+    """Finds the numbers that go with one id at a time.
+
+    Dictionaries would take ten times the memory, and `ragged.position` pays only for many ids at once.
+    """
 
     def __init__(self, ids: ArrayLike, numbers: ArrayLike, ranks: ArrayLike) -> None:
         """All three are (n,). The numbers of one id are in the order of their `ranks`."""

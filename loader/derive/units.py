@@ -6,15 +6,12 @@ import math
 from collections import Counter
 from typing import NamedTuple
 
+from ...express.si_units import SI_PREFIXES
 from .facts import Facts
 from .outline import Outline
 
-# Powers of ten: of the two base units in millimetres and radians, and of the prefixes.
+# The two base units in millimetres and radians, as powers of ten.
 _BASES = {"metre": 3, "radian": 0}
-_PREFIXES = {
-    **{"exa": 18, "peta": 15, "tera": 12, "giga": 9, "mega": 6, "kilo": 3, "hecto": 2, "deca": 1, None: 0},
-    **{"deci": -1, "centi": -2, "milli": -3, "micro": -6, "nano": -9, "pico": -12, "femto": -15, "atto": -18},
-}
 # Each conversion is two references. This ends a circle of them.
 _MOST_REFERENCES = 20
 
@@ -76,7 +73,8 @@ class Units:
                     break
                 factors.append(factor)
             if unit in outline.instances("si_unit"):
-                base, prefix = _BASES.get(outline.text(unit, "name") or ""), _PREFIXES.get(outline.text(unit, "prefix"))
+                base = _BASES.get(outline.text(unit, "name") or "")
+                prefix = SI_PREFIXES.get(outline.text(unit, "prefix"))
                 return None if base is None or prefix is None else math.prod(factors, start=10.0 ** (base + prefix))
             measure = outline.single("conversion_factor").first(unit)
             unit = outline.single("unit_component").first(unit) if measure is None else measure

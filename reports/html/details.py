@@ -7,15 +7,16 @@ from dataclasses import asdict
 from itertools import islice
 
 from ...errors import TooLargeError
+from ...log import log_caught
 from ...measurements.reading import read_contexts
 from ...progress import Progress
-from ...rules.fingerprints import trace_of
+from ...rules.fingerprints import is_pinned
 from ...rules.results import Finding, ModelResult
 from ...store.connection import Store
 from ...store.models import Model, list_models
+from ...viewer.packing import Json
+from ...viewer.quotes import quote
 from .drawing import Drawing, draw
-from .packing import Json
-from .quotes import quote
 from .shading import Detailed
 
 # docs/reports.md states these limits.
@@ -40,7 +41,7 @@ def model_details(
     order = sorted(range(len(listed)), key=lambda i: (listed[i][0].status != "failed", listed[i][0].faces))
     waiting = {
         status: sum(model.status == status and bool(findings) for model, findings in listed)
-        for status in ("failed", "passed")
+        for status in ("failed", "passed", "edited")
     }
     room = STROKES_IN_ALL
     progress.start("Drawing", sum(waiting.values()))
@@ -81,16 +82,12 @@ def _facts(model: ModelResult, findings: Sequence[Finding]) -> Json:
     }
 
 
-def is_pinned(finding: Finding) -> bool:
-    """Whether a distance was measured at its point. A volume's is only a centre, and others are just a corner."""
-    return finding.unit == "mm" and trace_of(finding.trace).pinned
-
-
 def _pictures(store: Store, file: Model | None, listed: Listed, most: int, encoding: str | None) -> Json:
     model, findings = listed
     try:
         drawing = draw(store, model, findings, most) if file else Drawing()
     except TooLargeError:
+        log_caught()
         return {"note": "Not drawn: the server has too little memory for this model."}
     # A model is hidden before its first instance is deleted, so one that is still there was seen whole.
     if not file or not list_models(store, [model.key]):

@@ -25,7 +25,7 @@ MATCH (subject:Instance {_model: $key, _id: id}) USING INDEX SEEK subject:Instan
 CALL (subject) {
   MATCH (subject)<-[links*0..100]-(holder)
   WHERE all(link IN links WHERE type(link) = toLower(type(link))
-    AND NOT type(link) IN ['mapped_representation', 'context_of_items', 'item'])
+    AND NOT type(link) IN ['mapped_representation', 'context_of_items', 'item', 'rep_1', 'rep_2'])
   WITH DISTINCT holder
   WITH holder WHERE holder:shape_representation|connected_face_set|face
   RETURN holder ORDER BY NOT holder:shape_representation, holder:face, holder._id LIMIT 1
@@ -98,19 +98,23 @@ class Drawing:
     first_part: int | None = None
 
 
+def draw_solid(store: Store, key: str, solid: int, most: int) -> list[list[float]]:
+    return _draw(store, key, [], [solid], most).strokes
+
+
 def draw(store: Store, model: ModelResult, findings: Sequence[Finding], most: int) -> Drawing:
     """With at most `most` strokes, and about as many figures. Earlier findings are served first."""
-    drawing = _draw(store, model, findings, (), most)
+    drawing = _draw(store, model.key, findings, (), most)
     if not drawing.strokes and model.status == "failed" and model.representations:
         # No finding has a place, so any part stands for the model.
         spare = [verdict.instance for verdict in model.representations[:_SPARE_PARTS]]
-        return _draw(store, model, findings, spare, most)
+        return _draw(store, model.key, findings, spare, most)
     return drawing
 
 
-def _draw(store: Store, model: ModelResult, findings: Sequence[Finding], spare: Sequence[int], most: int) -> Drawing:
+def _draw(store: Store, key: str, findings: Sequence[Finding], spare: Sequence[int], most: int) -> Drawing:
     subjects = list(dict.fromkeys(f.instance for f in findings if f.instance is not None))[:most]
-    holders = {row["id"]: row for row in store.read(HOLDERS, key=model.key, ids=[*subjects, *spare])}
+    holders = {row["id"]: row for row in store.read(HOLDERS, key=key, ids=[*subjects, *spare])}
     drawing = Drawing(parts={id_: holders[id_]["holder"] for id_ in subjects if id_ in holders})
     near: dict[int, list[list[float]]] = {part: [] for part in (*drawing.parts.values(), *spare)}
     for finding in findings:
@@ -119,14 +123,14 @@ def _draw(store: Store, model: ModelResult, findings: Sequence[Finding], spare: 
     related = dict.fromkeys(id_ for finding in findings for id_ in finding.related)
     named = dict.fromkeys([*subjects, *islice(related, most)])
     roots = [{"id": id_, "near": near.get(id_, [])[:_CENTRES]} for id_ in named | near]
-    rows = store.read(STROKES, key=model.key, roots=roots, most=most)
+    rows = store.read(STROKES, key=key, roots=roots, most=most)
     radians = next((row["radians"] for row in holders.values() if row["radians"]), 1.0)
     units = {row["holder"]: row["radians"] for row in holders.values() if row["radians"]}
     rates = {name: units[row["id"]] for row in rows if row["id"] in units for name, _ in row["strokes"]}
 
     chosen = _choose(rows, most)
     curved = [name for name, ends in chosen.items() if isinstance(name, int) and not _straight(ends)]
-    instances = fetch_subgraph(store, model.key, curved, ["associated_geometry", "context_of_items"])
+    instances = fetch_subgraph(store, key, curved, ["associated_geometry", "context_of_items"])
     indexes: dict[int | str, int | None] = {}
     room = most * _POINTS_PER_STROKE
     for name, ends in chosen.items():

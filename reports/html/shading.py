@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 
 from ...errors import TooLargeError
+from ...geometry.meshing.size import TooFineError
 from ...geometry.meshing.tolerance import Tolerance
+from ...log import log_caught
 from ...progress import Progress
 from ...queries.marks import read_marks
 from ...rules.results import ModelResult
 from ...scene.meshes import read_meshes
 from ...store.connection import Store
 from ...store.models import list_models
-from .packing import Json, Shapes
+from ...viewer.packing import Json, Shapes
 
 # docs/reports.md states these limits. Meshing reads all of a model's geometry, so instances stand for time.
 INSTANCES_PER_MODEL = 250_000
@@ -56,8 +58,10 @@ class Shading:
         try:
             meshes = read_meshes(self._store, wanted, self._tolerance, Progress())
             marks = read_marks(self._store, ((m.key, id_) for _, m, details in group for id_ in details["figures"]))
-        except TooLargeError:
-            return [(index, model, details | {"unshaded": _TOO_LARGE}) for index, model, details in group]
+        except (TooLargeError, TooFineError) as error:
+            log_caught()
+            note = f"Not shaded: {error}" if isinstance(error, TooFineError) else _TOO_LARGE
+            return [(index, model, details | {"unshaded": note}) for index, model, details in group]
         stored = {model.key for model in list_models(self._store, wanted)}
         for _, model, details in group:
             own = {part: meshes[model.key, part] for part in wanted[model.key]}

@@ -5,18 +5,19 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from typing import cast
 
 from ...audit.results import AuditResult
-from ...history.results import SweepResult, SweptFile
-from ..inert import csv_cell
+from ...history.results import SweepResult
+from ...inert import csv_cell
+from ...rules.results import ModelResult
 from ..results import Changes, Result, check_of
 
 _OF_A_FINDING = ("severity", "rule", "line", "instance", "entity", "product", "message", "related")
 _COLUMNS = ("model", "status", *_OF_A_FINDING, "x", "y", "z", "undecided", "fingerprint", "path")
 # Last in a sweep too, so that no earlier column moves.
-_MEASURED = ("value", "limit", "unit")
+_MEASURED = ("value", "limit", "unit", "remedy", "waived")
 
 
 def to_csv(result: Result) -> str:
@@ -25,10 +26,11 @@ def to_csv(result: Result) -> str:
     if isinstance(result, AuditResult):
         columns, rows = result.tables["models"].columns, result.tables["models"].rows
     elif isinstance(result, SweepResult) and result.dry_run:
-        columns, rows = [field.name for field in fields(SweptFile)], [asdict(file) for file in result.files]
+        columns, rows = ("name", "path", "action", "moved_from"), [asdict(file) for file in result.files]
     else:
-        columns = (*_COLUMNS, *(("change", "first_seen") if isinstance(result, SweepResult) else ()), *_MEASURED)
-        rows = _findings(result)
+        changes = Changes(result)
+        columns = (*_COLUMNS, *(("change", "first_seen") if changes else ()), *_MEASURED, "profile")
+        rows = _findings(check_of(result).models, changes)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(columns)
@@ -36,20 +38,18 @@ def to_csv(result: Result) -> str:
     return text.getvalue()
 
 
-def _findings(result: Result) -> Iterator[Mapping[str, object]]:
-    changes, models = Changes(result), check_of(result).models
-    present = result.new + result.unchanged if isinstance(result, SweepResult) else []
-    first_seen = {(finding.model, finding.fingerprint): finding.first_seen for finding in present}
+def _findings(models: Sequence[ModelResult], changes: Changes) -> Iterator[Mapping[str, object]]:
     for model in models:
         for finding in model.findings:
             yield {
                 "model": model.name,
                 "status": model.status,
                 "path": model.path,
+                "profile": model.profile,
                 **{name: getattr(finding, name) for name in (*_OF_A_FINDING, "undecided", "fingerprint", *_MEASURED)},
                 **dict(zip("xyz", finding.point or (), strict=False)),
                 "change": changes.of(model, finding),
-                "first_seen": first_seen.get((model.name, finding.fingerprint)),
+                "first_seen": changes.first_seen.get((model.name, finding.fingerprint)),
             }
     named = {model.name: {"status": model.status, "path": model.path} for model in models}
     for change, past in changes.past():

@@ -1,4 +1,4 @@
-"""Sweeps and audits as JSON."""
+"""Sweeps, audits and checks against a baseline as JSON."""
 
 from __future__ import annotations
 
@@ -6,20 +6,35 @@ from collections import Counter
 from typing import Any, get_args
 
 from ...audit.results import AuditResult
-from ...history.results import Action, SweepResult
+from ...history.results import Action, BaselineResult, SweepResult
+from ..results import check_of
 from .json_text import check_document
 
 
-def sweep_document(result: SweepResult) -> dict[str, Any]:
-    document = check_document(result.check)
-    changes = {name: getattr(result, name) for name in ("new", "fixed", "unchanged", "dropped", "not_checked")}
-    actions = Counter(file.action for file in result.files)
+def changes_document(result: SweepResult | BaselineResult) -> dict[str, Any]:
+    document = check_document(check_of(result))
+    changes = {name: getattr(result, name, []) for name in ("new", "fixed", "unchanged", "dropped", "not_checked")}
     document["summary"] |= {name: len(findings) for name, findings in changes.items()}
+    return document | changes | {"baseline": result.baseline}
+
+
+def sweep_document(result: SweepResult) -> dict[str, Any]:
+    document, actions = changes_document(result), Counter(file.action for file in result.files)
     document["summary"]["files"] = {action: actions[action] for action in get_args(Action)}
-    about = ("folder", "shard", "dry_run", "baseline", "fail_on_new", "problems", "files", "trend")
-    return document | changes | {name: getattr(result, name) for name in about}
+    about = (
+        "folder",
+        "shard",
+        "dry_run",
+        "fail_on_new",
+        "problems",
+        "files",
+        "trend",
+        "since",
+        "revisions",
+    )
+    return document | {name: getattr(result, name) for name in about}
 
 
 def audit_document(result: AuditResult) -> dict[str, Any]:
     tables = {name: table.rows for name, table in result.tables.items()}
-    return tables | {"summary": check_document(result.check)["summary"]}
+    return tables | {key: value for key, value in check_document(result.check).items() if key != "models"}

@@ -8,7 +8,7 @@ from typing import Any
 
 import msgspec
 
-from ...rules.catalogue import SEVERITIES, Rule
+from ...rules.catalogue import SEVERITIES
 from ...rules.results import CheckResult
 
 # JSON allows these in a string as they are, and a terminal obeys them.
@@ -21,19 +21,19 @@ def to_json(value: Any) -> str:
     return _ACTIVE.sub(lambda match: f"\\u{ord(match[0]):04x}", text) + "\n"
 
 
-def rule_document(rule: Rule) -> dict[str, str]:
-    return {name: getattr(rule, name) for name in ("id", "severity", "group", "title", "source", "meaning", "remedy")}
-
-
 def check_document(result: CheckResult) -> dict[str, Any]:
     statuses = Counter(model.status for model in result.models)
-    severities = Counter(finding.severity for model in result.models for finding in model.findings)
+    severities = Counter(finding.standing for model in result.models for finding in model.findings)
     return {
         "models": result.models,
         "summary": {
             "models": len(result.models),
             **{status: statuses[status] for status in ("passed", "failed", "unreadable")},
+            **({"edited": statuses["edited"]} if statuses["edited"] else {}),
             "findings": {severity: severities[severity] for severity in reversed(SEVERITIES)},
+            **({"waived": severities["waived"]} if severities["waived"] else {}),
             "fail_on": result.fail_on,
         },
+        **({"notes": result.notes} if result.notes else {}),
+        **({"idle_waivers": result.idle_waivers} if result.idle_waivers else {}),
     }

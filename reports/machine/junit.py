@@ -6,13 +6,11 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from ...history.results import SweepResult
-from ...rules.catalogue import SEVERITIES
-from ...rules.results import Finding, ModelResult
-from ..folding import fold
-from ..inert import printable
+from ...inert import printable
+from ...rules.folding import fold
+from ...rules.results import EDITED_NOTE, Finding, ModelResult
+from ...wording import counted
 from ..results import Changes, Result, check_of, problems_of
-from ..text.terminal import counted
 
 # With more models, the rules that found nothing share two cases in each suite.
 _MODELS_IN_FULL = 100
@@ -22,21 +20,25 @@ _COUNTS = {"tests": "testcase", "failures": "failure", "errors": "error", "skipp
 
 def to_junit(result: Result) -> str:
     check, changes = check_of(result), Changes(result)
-    failing = SEVERITIES[SEVERITIES.index("error" if check.fail_on == "never" else check.fail_on) :]
-    only_new = isinstance(result, SweepResult) and result.fail_on_new
 
     def outcome(model: ModelResult, finding: Finding) -> str:
-        if finding.severity not in failing:
-            return "undecided" if finding.undecided else "minor"
-        return "known" if only_new and changes.of(model, finding) == "unchanged" else "failing"
+        if not model.fails(finding, check.fail_on):
+            return "waived" if finding.waived else "undecided" if finding.undecided else "minor"
+        return "known" if changes.excuses(model, finding) else "failing"
 
     root = Element("testsuites", name="stepgraph")
     root.extend(_suite(model, changes, outcome, len(check.models) > _MODELS_IN_FULL) for model in check.models)
     if problems := problems_of(result):
         suite = SubElement(root, "testsuite", name="sweep")
         _mark(_case(suite, "the whole folder is swept"), "error", problems[0], problems)
+    if check.idle_waivers:
+        suite = SubElement(root, "testsuite", name="waivers")
+        for idle in check.idle_waivers:
+            _mark(_case(suite, f"{idle.waiver.rule} in {printable(idle.waiver.file)}"), "skipped", str(idle))
     for element in (root, *root):
         element.attrib |= {name: str(sum(1 for _ in element.iter(tag))) for name, tag in _COUNTS.items()}
+    # JUnit's schema allows it only on a suite.
+    del root.attrib["skipped"]
     indent(root, " ")
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
 
@@ -48,9 +50,14 @@ def _suite(
         return _lines(findings, lambda finding: changes.of(model, finding) == "new")
 
     suite = Element("testsuite", name=printable(model.name))
+    if model.profile:
+        SubElement(SubElement(suite, "properties"), "property", name="profile", value=printable(model.profile))
     if model.status == "unreadable":
         cause = model.findings[0].message if model.findings else "the file could not be read"
         _mark(_case(suite, "the file can be read"), "error", cause, lines(model.findings))
+        return suite
+    if model.status == "edited":
+        _mark(_case(suite, "the model is that of the file"), "error", f"Not checked: {EDITED_NOTE}.")
         return suite
     found: dict[str, dict[str, list[Finding]]] = defaultdict(lambda: defaultdict(list))
     for finding in model.findings:
@@ -83,9 +90,11 @@ def _judge(case: Element, findings: dict[str, list[Finding]], lines: Callable[[S
         _mark(case, "failure", failing[0].message + more, lines(failing)).set("type", failing[0].severity)
     elif known := findings["known"]:
         _mark(case, "skipped", f"{counted(len(known), 'known finding')}, and no new one")
+    elif waived := findings["waived"]:
+        _mark(case, "skipped", counted(len(waived), "waived finding"))
     elif undecided := findings["undecided"]:
         _mark(case, "skipped", f"{counted(len(undecided), 'check')} undecided")
-    if others := findings["known"] + findings["undecided"] + findings["minor"]:
+    if others := findings["known"] + findings["waived"] + findings["undecided"] + findings["minor"]:
         SubElement(case, "system-out").text = "\n".join(map(printable, lines(others)))
 
 
@@ -105,7 +114,7 @@ def _lines(findings: Sequence[Finding], is_new: Callable[[Finding], bool]) -> li
     lines: list[str] = []
     for entry in entries[:_LISTED]:
         f = entry.finding
-        place = f" [in {f.product}]" * bool(f.product)
+        place = f" [in {f.product}]" * bool(f.product) + f" ({f.waived})" * bool(f.waived)
         lines.append(
             f"{f.severity}: " + f"line {f.line}: " * bool(f.line) + entry.message + place + " (new)" * is_new(f)
         )

@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
+from ...inert import printable
 from ...rules.catalogue import SEVERITIES, Rule
 from ...rules.fingerprints import named_fingerprints, numbered
+from ...rules.folding import Entry, habit
 from ...rules.results import Finding, ModelResult
-from ..folding import Entry, habit
-from ..inert import printable
-from ..results import Changes, Result, check_of, problems_of
-from ..text.terminal import counted
+from ...wording import counted
+from ..results import Changes, Result, check_of, problems_of, verdicts_by_profile
 
 _SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 _LEVELS = {"error": "error", "warning": "warning", "info": "note"}
@@ -58,7 +58,11 @@ def sarif_document(result: Result) -> Json:
     results = [_result(listed[i]) for i in sorted(by_weight[:MOST_RESULTS])]
     left_out = [listed[i].entry for i in by_weight[MOST_RESULTS:]]
     indexes = {rule.id: index for index, rule in enumerate(check.rules)}
+    has_waivers = any("suppressions" in entry for entry in results)
     for entry in results:
+        if has_waivers:
+            # SARIF wants the list in all results of a run, or in none.
+            entry.setdefault("suppressions", [])
         entry["ruleIndex"] = indexes.get(entry["ruleId"], -1)
     driver = {"name": "stepgraph", "version": version("stepgraph"), "rules": list(map(_rule, check.rules))}
     run = {
@@ -111,6 +115,12 @@ def _result(listed: _Listed) -> Json:
     }
     if entry.times > 1:
         result["occurrenceCount"] = entry.times
+    if waiver := finding.waived:
+        about = {"author": printable(waiver.author), "date": waiver.date, "until": waiver.until}
+        justification = printable(waiver.reason)
+        result["suppressions"] = [
+            {"kind": "external", "status": "accepted", "justification": justification, "properties": about}
+        ]
     if change:
         result["baselineState"] = change
     return result
@@ -129,9 +139,11 @@ def _rule(rule: Rule) -> Json:
 
 
 def _invocation(result: Result, left_out: Sequence[Entry[Finding]]) -> Json:
-    problems = problems_of(result)
-    gaps = Counter(note for model in check_of(result).models for note in model.not_checked)
+    check, problems = check_of(result), problems_of(result)
+    gaps = Counter(note for model in check.models for note in model.not_checked)
     notes = [("error", f"Not swept: {problem}") for problem in problems]
+    notes += [("warning", str(note)) for note in (*check.notes, *check.idle_waivers)]
+    notes += [("note", verdict) for verdict in verdicts_by_profile(check)]
     if left_out:
         rest = counted(sum(entry.times for entry in left_out), "finding")
         text = f"Only the {MOST_RESULTS:,} most severe results are listed, as GitHub takes no more. Left out: {rest}."

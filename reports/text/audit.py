@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 
 from ...audit.results import AuditResult, Cell
-from .check import write_not_evaluated
+from .check import write_acceptance, write_not_evaluated
 from .terminal import STYLES, Span, Terminal, marked_name, short_path, tally
 
 # They would make a line too long, and the other formats have them.
@@ -23,6 +23,7 @@ def write_audit(out: Terminal, result: AuditResult) -> None:
     shapes = ", ".join(f"{count:,} {kind}" for kind, count in kinds.most_common())
     answer = f"{tally(result.check.models)} Shapes: {shapes}." if kinds else tally([])
     out.line((answer, "bold"), indent=0)
+    write_acceptance(out, result.check)
     write_not_evaluated(out, result.check)
     # The list of all models is the longest, so it comes last.
     for name, table in sorted(result.tables.items(), key=lambda item: _ORDER.index(item[0])):

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
-from ...rules.catalogue import SEVERITIES
+from ...rules.folding import Entry, count_once, fold, urgency, without_repeats
 from ...rules.results import NO_SCHEMA, CheckResult, Finding, ModelResult, Verdict
 from ...rules.verdicts import is_usual
-from ..folding import without_repeats
-from .terminal import STYLES, Span, Terminal, counted, marked_name, tally
+from ...wording import counted, point_text
+from ..results import verdicts_by_profile
+from .terminal import STYLES, Span, Terminal, marked_name, tally
 
 _EXAMPLES = 3
 _UNITS = {"millimetre": "mm", "centimetre": "cm", "metre": "m"}
@@ -18,6 +19,7 @@ _UNITS = {"millimetre": "mm", "centimetre": "cm", "metre": "m"}
 def write_check(out: Terminal, result: CheckResult, *, verbose: bool = False) -> None:
     """With `verbose`, nothing is folded, and each rule says how much it examined."""
     out.line((tally(result.models), "bold"))
+    write_acceptance(out, result)
     for model in result.models:
         notable = [v for v in model.representations if verbose or v.remark or (v.claims and not v.conforms)]
         if model.findings or notable or verbose:
@@ -33,32 +35,46 @@ def write_check(out: Terminal, result: CheckResult, *, verbose: bool = False) ->
         out.line((tally(result.models), "bold"))
 
 
+def write_acceptance(out: Terminal, result: CheckResult) -> None:
+    """Writes the verdict under each profile, and what became of the waivers."""
+    for verdict in verdicts_by_profile(result):
+        out.line((verdict, "bold"))
+    if waived := sum(bool(finding.waived) for model in result.models for finding in model.findings):
+        out.line(f"Waived: {counted(waived, 'finding')}.")
+    for idle in result.idle_waivers:
+        out.line((str(idle), "yellow"))
+
+
 def write_findings(out: Terminal, findings: Iterable[Finding], *, verbose: bool = False) -> None:
-    groups: dict[tuple[int, str], list[Finding]] = defaultdict(list)
+    groups: dict[tuple[tuple[int, bool], str], list[Finding]] = defaultdict(list)
     findings, repeats = (findings, []) if verbose else without_repeats(findings)
     for finding in findings:
-        groups[-SEVERITIES.index(finding.severity), finding.rule].append(finding)
+        groups[urgency(finding), finding.rule].append(finding)
     for (_, rule), group in sorted(groups.items()):
-        severity = group[0].severity
+        severity = group[0].standing
         count = f"  {len(group):,} times" if len(group) > 1 else ""
         out.line("  ", (severity, STYLES[severity]), " ", (rule, "bold"), count)
-        shown = group if verbose or len(group) <= _EXAMPLES + 1 else group[:_EXAMPLES]
-        for finding in shown:
-            _write_finding(out, finding)
-        if rest := len(group) - len(shown):
+        entries = [Entry(finding, 1) for finding in group] if verbose else fold(group)
+        shown = entries if verbose or len(entries) <= _EXAMPLES + 1 else entries[:_EXAMPLES]
+        for entry in shown:
+            _write_entry(out, entry)
+        if rest := len(group) - sum(entry.times for entry in shown):
             out.line("    ", (f"and {rest:,} more; --verbose lists them", "dim"))
     if repeats:
         rules = ", ".join(sorted({f"{finding.rule} ({finding.severity})" for finding in repeats}))
         out.line("  ", (f"{counted(len(repeats), 'finding')} of the same kind left out: {rules}", "dim"))
 
 
-def _write_finding(out: Terminal, finding: Finding) -> None:
+def _write_entry(out: Terminal, entry: Entry[Finding]) -> None:
+    finding = entry.finding
     line, place = f"line {finding.line}: " if finding.line else "", _place(finding)
     # The place is not broken, but goes on a line of its own.
-    is_apart = bool(place and out.width and len(f"    {line}{finding.message}{place}") > out.width)
-    out.line("    ", (line, "dim"), finding.message, ("" if is_apart else place, "dim"))
+    is_apart = bool(place and out.width and len(f"    {line}{entry.message}{place}") > out.width)
+    out.line("    ", (line, "dim"), entry.message, ("" if is_apart else place, "dim"))
     if is_apart:
         out.line("    ", (place, "dim"))
+    if finding.waived:
+        out.line("      ", (str(finding.waived), "dim"))
 
 
 def write_summary(out: Terminal, result: CheckResult, *, verbose: bool) -> None:
@@ -66,7 +82,11 @@ def write_summary(out: Terminal, result: CheckResult, *, verbose: bool) -> None:
         return
     out.line()
     headings = ("status", "shape", "conforms", "errors", "warnings", "unit", "size in mm", "model")
-    out.table(headings, map(_summary_row, result.models), titled=True)
+    rows = list(map(_summary_row, result.models))
+    if len({model.profile for model in result.models}) > 1:
+        headings = ("profile", *headings)
+        rows = [[model.profile or "", *row] for model, row in zip(result.models, rows, strict=True)]
+    out.table(headings, rows, titled=True)
     out.line()
     notes = Counter(note for model in result.models if model.status != "unreadable" for note in model.not_checked)
     for note, count in notes.items():
@@ -80,7 +100,7 @@ def write_summary(out: Terminal, result: CheckResult, *, verbose: bool) -> None:
 
 
 def _summary_row(model: ModelResult) -> list[Span | int]:
-    severities = Counter(finding.severity for finding in model.findings)
+    severities = count_once(model.findings)
     return [
         (model.status, STYLES[model.status]),
         (model.shape, STYLES.get(model.shape, "")),
@@ -117,9 +137,8 @@ def _write_verdicts(out: Terminal, verdicts: list[Verdict], verbose: bool) -> No
 
 def _place(finding: Finding) -> str:
     parts = [f"in {finding.product}"] if finding.product else []
-    if point := finding.point_mm or finding.point:
-        coordinates = ", ".join(f"{round(x, 9) + 0.0:.6g}" for x in point)
-        parts.append(f"at ({coordinates}) {'mm' if finding.point_mm else 'as written'}")
+    if point := point_text(finding.point_mm, finding.point):
+        parts.append(f"at {point}")
     return f"  [{' '.join(parts)}]" if parts else ""
 
 

@@ -10,7 +10,8 @@ from ...queries.catalogue import Query
 from ...queries.instance import InstanceView
 from ...queries.tree import TreeLine
 from ...rules.catalogue import SEVERITIES
-from .terminal import STYLES, Span, Terminal, counted, instance_name
+from ...wording import counted, instance_name
+from .terminal import STYLES, Span, Terminal
 
 _MOST_LISTED = 20
 _MOST_CHARACTERS = 400

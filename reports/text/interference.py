@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from ...measurements.interference import InterferenceResult, PlacedSolid
-from .terminal import Terminal, counted
+from ...wording import counted
+from .terminal import Terminal
 
 
 def write_interferences(out: Terminal, result: InterferenceResult) -> None:
@@ -16,7 +17,8 @@ def write_interferences(out: Terminal, result: InterferenceResult) -> None:
         out.line((f"Not checked: {note}.", "dim"))
     count = len(result.interferences)
     found = counted(count, "interference") if count else "no interference"
-    out.line((f"{result.model}: {found} among {counted(result.solids, 'placed solid')}.", "bold"))
+    doubt = "" if result.complete else ", but the search is incomplete"
+    out.line((f"{result.model}: {found} among {counted(result.solids, 'placed solid')}{doubt}.", "bold"))
 
 
 def _name(solid: PlacedSolid) -> str:

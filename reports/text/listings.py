@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TextIO
 
+from ...inert import printable
 from ...loader.load import Loaded
 from ...rules.catalogue import Rule
 from ...rules.examples import ExampleResult
 from ...store.models import Model
-from .terminal import STYLES, Terminal, counted, marked_name
+from ...text_files import decode
+from ...wording import counted
+from .terminal import STYLES, Terminal, marked_name
 
 _MOST_NAMES = 10
 
@@ -38,7 +43,7 @@ def write_models(out: Terminal, models: Sequence[Model]) -> None:
                 model.faces,
                 " ".join(model.schemas).partition("{")[0].strip()[:24],
                 (model.originating_system.strip() or model.preprocessor)[:40],
-                (marked_name(model.name, model.out_of_reach), "")
+                (marked_name(model.name + " (edited)" * model.edited, model.out_of_reach), "")
                 if model.readable
                 else (marked_name(f"{model.name} (unreadable)", model.out_of_reach), "red"),
             )
@@ -74,6 +79,20 @@ def write_explanation(out: Terminal, rule: Rule) -> None:
     out.line(("Cypher", "bold"), ", run once for each `model`")
     for line in rule.cypher.splitlines():
         out.line("  ", (line, "dim" if line.lstrip().startswith("//") else ""))
+
+
+def write_profiles(out: Terminal, profiles: Mapping[str, Path]) -> None:
+    """A profile's first line is a comment that says what it is for."""
+    purposes = (
+        (name, path.read_text("utf-8").partition("\n")[0].removeprefix("# ")) for name, path in profiles.items()
+    )
+    out.table(("profile", "purpose"), purposes)
+    out.line(("`stepgraph profiles NAME` prints one, with the reason for each limit.", "dim"))
+
+
+def write_profile(stream: TextIO, path: Path) -> None:
+    """Its lines stay whole, so that the output is a profile too."""
+    stream.write(printable(decode(path.read_bytes(), path).replace("\r\n", "\n"), keep_lines=True))
 
 
 def write_examples(out: Terminal, results: Sequence[ExampleResult]) -> None:

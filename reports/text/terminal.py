@@ -10,7 +10,8 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
-from ..inert import printable
+from ...inert import printable
+from ...wording import counted
 from .tables import Layout
 from .wrapping import Styled, width_of, wrap
 
@@ -22,12 +23,16 @@ STYLES = {
     "error": "red",
     "warning": "yellow",
     "info": "blue",
+    "waived": "dim",
     "passed": "green",
     "failed": "red",
     "unreadable": "red",
+    "edited": "yellow",
     "manifold": "green",
     "non-manifold": "red",
 }
+# For the answers of a comparison.
+SHAPE_STYLES = {"same": "green", "moved": "blue", "changed": "red", "unknown": "yellow", "added": "", "removed": ""}
 _NARROWEST, _USUAL_WIDTH, _WIDEST_PROSE = 40, 80, 100
 _SCREEN_LINES = 40
 
@@ -102,21 +107,13 @@ def _styled(span: Span) -> Styled:
     return (printable(span), "") if isinstance(span, str) else (printable(span[0]), span[1])
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def instance_name(id: int, entity: str) -> str:
-    return f"#{id}={entity.upper()}"
-
-
 def marked_name(model: str, out_of_reach: bool) -> str:
     return f"{model} (file out of reach)" if out_of_reach else model
 
 
 def tally(models: Sequence[ModelResult]) -> str:
     statuses = Counter(model.status for model in models)
-    counts = ", ".join(f"{statuses[s]:,} {s}" for s in ("passed", "failed", "unreadable") if statuses[s])
+    counts = ", ".join(f"{statuses[s]:,} {s}" for s in ("passed", "failed", "unreadable", "edited") if statuses[s])
     return f"{counted(len(models), 'model')}: {counts or 'none checked'}."
 
 

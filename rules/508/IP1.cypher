@@ -8,5 +8,6 @@
 // remedy: Remove the loop from the curve, or split the edge at the crossing.
 // needs: b_spline_curve
 // reads: geometry
+// conformance: 508
 
 // include: self-intersection

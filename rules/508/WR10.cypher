@@ -7,5 +7,6 @@
 //   marked as intersecting itself, and a polyline may not be offset. An advanced_face is exempt.
 // remedy: Replace the instance that the message names, for example a polyline of two points by a line.
 // needs: non_manifold_surface_shape_representation
+// conformance: 508
 
 // include: edge-curves

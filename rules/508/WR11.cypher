@@ -5,5 +5,6 @@
 // meaning: Both ends of every edge have geometry, as a vertex_point. An advanced_face is exempt.
 // remedy: Write the vertex as a vertex_point.
 // needs: non_manifold_surface_shape_representation
+// conformance: 508
 
 // include: vertex-kinds

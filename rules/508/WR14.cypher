@@ -6,5 +6,6 @@
 //   is exempt.
 // remedy: Write the point as a cartesian_point.
 // needs: non_manifold_surface_shape_representation
+// conformance: 508
 
 // include: point-kinds

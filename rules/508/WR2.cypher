@@ -6,5 +6,6 @@
 //   no shape.
 // remedy: Add the surface model, or write a plain shape_representation.
 // needs: non_manifold_surface_shape_representation
+// conformance: 508
 
 // include: holds-a-shape

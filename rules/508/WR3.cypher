@@ -6,5 +6,6 @@
 //   face_based_surface_model.
 // remedy: Map the representation that holds the surface model, or assemble in a plain shape_representation.
 // needs: non_manifold_surface_shape_representation
+// conformance: 508
 
 // include: mapped-items

@@ -5,6 +5,7 @@
 // meaning: A connected face set lists only instances of face_surface or oriented_face.
 // remedy: Give the face a surface.
 // needs: non_manifold_surface_shape_representation
+// conformance: 508
 
 // include: listed-faces
 // examined: listed

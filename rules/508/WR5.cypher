@@ -7,5 +7,6 @@
 //   advanced_face is exempt.
 // remedy: Replace the instance that the message names, for example a trimmed surface by its basis surface.
 // needs: non_manifold_surface_shape_representation
+// conformance: 508
 
 // include: face-surfaces

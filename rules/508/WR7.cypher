@@ -6,5 +6,6 @@
 //   exempt.
 // remedy: Write the loop with edges and vertices.
 // needs: non_manifold_surface_shape_representation
+// conformance: 508
 
 // include: loop-kinds

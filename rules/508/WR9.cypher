@@ -6,5 +6,6 @@
 //   and surface_curve. An advanced_face is exempt.
 // remedy: Use the basis of a trimmed curve, since the vertices trim it. Convert other kinds to a B-spline.
 // needs: non_manifold_surface_shape_representation
+// conformance: 508
 
 // include: curve-kinds

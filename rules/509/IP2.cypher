@@ -8,5 +8,6 @@
 // remedy: Rebuild the surface without the fold, or trim the face short of it.
 // needs: b_spline_surface
 // reads: geometry
+// conformance: 509
 
 // include: self-intersection

@@ -8,5 +8,6 @@
 // remedy: Use a smaller offset, or trim the loop away.
 // needs: offset_curve_3d
 // reads: geometry
+// conformance: 509
 
 // include: self-intersection

@@ -8,5 +8,6 @@
 // remedy: Use an offset below the smallest radius of curvature, or trim the fold away.
 // needs: offset_surface
 // reads: geometry
+// conformance: 509
 
 // include: self-intersection

@@ -6,5 +6,6 @@
 //   mapped_item and axis2_placement_3d.
 // remedy: Move the item to a representation of a kind that allows it.
 // needs: manifold_surface_shape_representation
+// conformance: 509
 
 // include: item-kinds

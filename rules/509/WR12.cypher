@@ -6,5 +6,6 @@
 //   is exempt.
 // remedy: Write the point as a cartesian_point.
 // needs: manifold_surface_shape_representation
+// conformance: 509
 
 // include: point-kinds

@@ -6,5 +6,6 @@
 //   no shape.
 // remedy: Add the surface model, or write a plain shape_representation.
 // needs: manifold_surface_shape_representation
+// conformance: 509
 
 // include: holds-a-shape

@@ -6,5 +6,6 @@
 //   shell_based_surface_model.
 // remedy: Map the representation that holds the surface model, or assemble in a plain shape_representation.
 // needs: manifold_surface_shape_representation
+// conformance: 509
 
 // include: mapped-items

@@ -6,6 +6,7 @@
 //   oriented, an open one may not.
 // remedy: List the open shell itself. Move wire and vertex shells to a wireframe representation.
 // needs: manifold_surface_shape_representation
+// conformance: 509
 
 // include: representations
 MATCH (representation)-[:items]->(item)-[:sbsm_boundary]->(subject)

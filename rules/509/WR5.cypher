@@ -5,6 +5,7 @@
 // meaning: A shell lists only instances of face_surface. An oriented_face is not one.
 // remedy: Give the face a surface. Replace an oriented face by a face with the sense that is meant.
 // needs: manifold_surface_shape_representation
+// conformance: 509
 
 // include: listed-faces
 // examined: listed

@@ -6,5 +6,6 @@
 //   exempt.
 // remedy: Write the loop with edges and vertices.
 // needs: manifold_surface_shape_representation
+// conformance: 509
 
 // include: loop-kinds

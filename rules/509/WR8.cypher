@@ -5,5 +5,6 @@
 // meaning: Every edge of an edge loop has geometry, as an edge_curve. An advanced_face is exempt.
 // remedy: Write the edge as an edge_curve.
 // needs: manifold_surface_shape_representation
+// conformance: 509
 
 // include: edge-kinds

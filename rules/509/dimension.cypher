@@ -6,5 +6,6 @@
 //   may be two-dimensional.
 // remedy: Write all three coordinates, or make the curve a pcurve.
 // needs: manifold_surface_shape_representation
+// conformance: 509
 
 // include: dimension

@@ -1,10 +1,12 @@
 // id: 511.WR9
-// severity: error
+// severity: warning
 // source: ISO 10303-511, advanced_face WR9
 // title: A surface curve is associated with pcurves only
-// meaning: The associated geometry of an edge's surface_curve holds pcurves, not bare surfaces.
+// meaning: The associated geometry of an edge's surface_curve holds pcurves, not bare surfaces. Importers use
+//   the 3D curve and read such an edge, so it is a warning. The representation does not conform.
 // remedy: Write the pcurves, or use the 3D curve alone.
 // needs: surface_curve
+// conformance: always
 
 // include: advanced-faces
 MATCH (face)-[:USES_EDGE]->(edge)

@@ -6,5 +6,6 @@
 //   faceted_brep), mapped_item and axis2_placement_3d.
 // remedy: Move the item to a representation of a kind that allows it.
 // needs: advanced_brep_shape_representation
+// conformance: 514
 
 // include: item-kinds

@@ -6,5 +6,6 @@
 //   shape.
 // remedy: Add the solid, or write a plain shape_representation.
 // needs: advanced_brep_shape_representation
+// conformance: 514
 
 // include: holds-a-shape

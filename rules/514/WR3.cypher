@@ -5,6 +5,7 @@
 // meaning: The outer shell and the voids list only instances of advanced_face. An oriented_face is not one.
 // remedy: Write the face as an advanced_face.
 // needs: advanced_brep_shape_representation
+// conformance: 514
 
 // include: listed-faces
 // examined: listed

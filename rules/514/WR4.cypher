@@ -5,6 +5,7 @@
 // meaning: The outer shell of a solid is a closed_shell itself, not an oriented_closed_shell.
 // remedy: Use the shell itself, with its faces turned outwards.
 // needs: advanced_brep_shape_representation
+// conformance: 514
 
 // include: representations
 MATCH (representation)-[:items]->(subject)-[:outer]->(shell)

@@ -5,6 +5,7 @@
 // meaning: Each void of a brep_with_voids is an oriented_closed_shell whose orientation is false.
 // remedy: Write the void's shell with its faces turned outwards, and the orientation as .F.
 // needs: brep_with_voids
+// conformance: 514
 
 // include: representations
 MATCH (representation)-[:items]->(solid)-[:voids]->(subject)

@@ -5,5 +5,6 @@
 // meaning: What a mapped item places must be an advanced_brep_shape_representation.
 // remedy: Assemble in a plain shape_representation.
 // needs: advanced_brep_shape_representation
+// conformance: 514
 
 // include: mapped-items

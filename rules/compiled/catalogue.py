@@ -12,15 +12,16 @@ from pathlib import Path
 
 from ... import compiler
 from ...compiler.checks import Check, compile_constraint, new_session
-from ...compiler.cypher import NotCompilableError
+from ...compiler.operations.scope import Session
 from ...compiler.passes import rule_query
-from ...compiler.population import General
-from ...compiler.scope import Session
+from ...compiler.survey.population import General
+from ...compiler.target.cypher import NotCompilableError
 from ...express import syntax
 from ...express.constraints import Constraint, constraints_of
 from ...express.dictionary import edition_for
 from ...express.library import Library, SchemaFile
 from ...express.specification import Specification
+from ...log import log_caught
 from ...server.launch import cache_folder
 from ...store.cypher_file import CypherFile
 from ..catalogue import COMPILED, Rule
@@ -49,6 +50,7 @@ class CompiledRule(Rule):
         try:
             return rule_query(_general_session(self.schema), self._checks())
         except NotCompilableError as error:
+            log_caught()
             return f"// It cannot be compiled for every file: {error}."
 
     @property
@@ -56,6 +58,7 @@ class CompiledRule(Rule):
         try:
             self._checks()
         except NotCompilableError:
+            log_caught()
             return False
         return True
 
@@ -153,4 +156,4 @@ def _compiler_text() -> bytes:
     """A stored result counts only while the compiler that gave it is unchanged."""
     folder = Path(compiler.__file__).parent
     folders = (folder, folder.with_name("express"), Path(__file__).parent)
-    return b"".join(path.read_bytes() for each in folders for path in sorted(each.glob("*.py")))
+    return b"".join(path.read_bytes() for each in folders for path in sorted(each.rglob("*.py")))

@@ -10,9 +10,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from ...compiler.kinds import Kind, Slot
-from ...compiler.spellings import allowed_forms, fits
-from ...compiler.stored import merged
+from ...compiler.operations.stored import merged
+from ...compiler.survey.kinds import Kind, Slot
+from ...compiler.survey.spellings import allowed_forms, fits
 from ...express.specification import Key, Specification
 from ...store.connection import Row, Store
 from ...store.models import MODELS_BY_KEY

@@ -6,6 +6,7 @@
 //   outside topology and geometry if the file follows an unknown schema, which may declare the entity
 //   otherwise.
 // remedy: Correct the instance, or give the schema with --schema.
+// hides: references
 
 MATCH (model)-[:HAS_ENTITY]->(entity)
 WHERE model.readable

@@ -5,13 +5,14 @@
 // title: The edges and vertices of a face lie on its surface
 // meaning: The part of a curve that an edge uses, or a vertex, is some way from the surface of the face. It is an
 //   error above `gap-error` (0.1 mm) and a warning above `gap-warning` (0.01 mm). Both limits shrink for a shape
-//   less than `small-shape` (10 mm) across, but a gap within the file's own uncertainty is never reported.
+//   less than `small-shape` (10 mm) across. A gap within the file's own uncertainty is reported only above
+//   `gap-error`, and as a warning.
 // remedy: Rebuild the face or its edges, or export with a finer tolerance.
 // needs: face
 
 // include: faces
 // examined: subject
-WITH * WHERE NOT coalesce(subject._gap <= subject._tolerance, false)
+WITH * WHERE NOT coalesce(subject._gap <= subject._tolerance AND subject._gap <= $limits.gap_error, false)
 // include: gap-limits
 RETURN subject, CASE
   WHEN subject._gap > warning THEN {

@@ -7,7 +7,7 @@
 //   rule goes by a seam, or by neighbours onto which the face folds back. Three cases are treated apart: a loop no
 //   wider than the face's gaps is not judged; a hole that runs the same way as the next face is left to
 //   inconsistent-face-orientation; and a surface swept from a trimmed curve whose sense_agreement is false gets a
-//   warning, since exporters disagree about its normal.
+//   warning, since exporters disagree about its normal. So does a loop no wider than the file's uncertainty.
 // remedy: Invert the same_sense of the face, or the orientation of the bound.
 // needs: face
 
@@ -29,8 +29,8 @@ RETURN subject, CASE
       ' the wrong way for its normal, round a region {value} wide',
     value: subject._reversed_width, limit: noise, unit: 'mm', related: bounds,
     point: [x IN subject._reversed_point | x / subject._millimetres],
-    severity: CASE WHEN false IN [(subject)-[:face_geometry]->()-[:swept_curve]->(curve) | curve.sense_agreement]
-      THEN 'warning' END
+    severity: CASE WHEN subject._reversed_width <= subject._tolerance
+      OR false IN [(subject)-[:face_geometry]->()-[:swept_curve]->(curve) | curve.sense_agreement] THEN 'warning' END
   }
   WHEN subject._area IS NULL THEN
     // include: unmeasured

@@ -9,6 +9,7 @@
 // remedy: Unite the parts that run into each other, or thicken the wall.
 // needs: connected_face_set
 // reads: collisions
+// finds: faces that cut each other
 
 // include: faces
 // include: gap-limits
@@ -16,7 +17,8 @@ OPTIONAL MATCH (subject)-[cut:CUTS]-(other) WHERE cut.depth > warning
 RETURN subject, CASE
   WHEN cut IS NOT NULL THEN {
     message: 'face {subject} cuts {related}, by at least {value}; the limit is {limit}',
-    value: cut.depth, limit: warning, unit: 'mm', related: [other], point: [x IN cut.point | x / subject._millimetres]
+    value: cut.depth, limit: warning, unit: 'mm', related: [other], point: [x IN cut.point | x / subject._millimetres],
+    severity: CASE WHEN cut.depth <= subject._tolerance THEN 'warning' END
   }
   WHEN subject._area IS NULL THEN
     // include: unmeasured

@@ -7,6 +7,7 @@
 //   twice the face's gaps. Loops may touch.
 // remedy: Redraw the sketch or the trim so that its outlines do not cross.
 // needs: face
+// hides: faces
 
 // include: faces
 // examined: subject
@@ -19,7 +20,8 @@ RETURN subject, CASE
       ELSE 'bounds {related} cross' END +
       ' by {value}; the limit is {limit}',
     value: subject._crossing_width, limit: limit, unit: 'mm', related: subject._crossing_bounds,
-    point: [x IN subject._crossing_point | x / subject._millimetres]
+    point: [x IN subject._crossing_point | x / subject._millimetres],
+    severity: CASE WHEN subject._crossing_width <= subject._tolerance THEN 'warning' END
   }
   WHEN subject._area IS NULL THEN
     // include: unmeasured

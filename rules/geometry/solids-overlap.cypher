@@ -8,6 +8,7 @@
 // remedy: Unite the solids, or cut one with the other.
 // needs: manifold_solid_brep
 // reads: collisions
+// finds: solids that overlap
 
 // include: solids
 // include: gap-limits

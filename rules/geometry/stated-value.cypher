@@ -6,6 +6,7 @@
 //   stepgraph measures, so the file does not hold what the CAD system held. It is an error above `stated-error`
 //   (10%) and a warning above `stated-warning` (1%). A centroid's distance is taken as a share of the shape's size.
 //   The area of a part may include its loose surfaces, and a value for one solid may be that of its whole part.
+//   The centroid of an assembly may be its centre of mass, by the densities that its files state.
 // remedy: Look for a lost or damaged solid, a wrong placement or a wrong unit, and export again.
 // needs: property_definition_representation
 
@@ -37,11 +38,12 @@ CALL (target, owner) {
 }
 WITH subject, kind, unit, factors, owner, own + [each IN [owner] WHERE NOT isPartial AND each:product_definition
   | [each._volume, [each._area, each._area + each._loose_area], each._centroid, each._size]
-] + [(part)<-[:related_product_definition]-(owner)-[:relating_product_definition]->()-[:formation]->()-[:of_product]->()
-    -[link:HAS_COMPONENT {occurrence: owner._id}]->()
-  | [null, [], [i IN [0, 1, 2] |
-    reduce(x = link.location[i], j IN [0, 1, 2] | x + link.rotation[3 * i + j] * part._centroid[j])], part._size]
-] AS readings
+] + [each IN [owner] | [null, [], each._centre_by_stated_densities, each._size]] +
+  coalesce([(part)<-[:related_product_definition]-(owner)-[:relating_product_definition]->()-[:formation]->()
+    -[:of_product]->()-[link:HAS_COMPONENT {occurrence: owner._id}]->()
+  | [centre IN [part._centroid, part._centre_by_stated_densities] | [null, [], [i IN [0, 1, 2] |
+    reduce(x = link.location[i], j IN [0, 1, 2] | x + link.rotation[3 * i + j] * centre[j])], part._size]]
+][0], []) AS readings
 WITH subject, kind, unit, owner, readings, [x IN toFloatList([] + subject.coordinates) | x * unit] AS centroid,
   toFloatOrNull(subject.value_component) * CASE factors
     WHEN [] THEN unit ^ CASE kind WHEN 'volume' THEN 3 ELSE 2 END

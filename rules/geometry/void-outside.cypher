@@ -21,7 +21,8 @@ RETURN subject, CASE
   WHEN distance > limit THEN {
     message: 'void #' + void + ' of solid {subject} reaches {value} outside its outer shell; the limit is {limit}',
     value: distance, limit: limit, unit: 'mm', related: [void],
-    point: [x IN subject._void_points[3 * i..3 * i + 3] | x / subject._millimetres]
+    point: [x IN subject._void_points[3 * i..3 * i + 3] | x / subject._millimetres],
+    severity: CASE WHEN distance <= subject._tolerance THEN 'warning' END
   }
   WHEN subject._volume IS NULL THEN
     // include: unmeasured

@@ -7,19 +7,23 @@
 //   only pictures an exact solid.
 // remedy: Export the mesh again. An exporter that counts from 0 is the usual cause.
 // needs: tessellated_face tessellated_surface_set
+// hides: triangles
 
 // include: instances
-  AND subject:tessellated_face|tessellated_surface_set AND NOT
+  // In a CASE, since the planner would scan the two labels through all models.
+  AND CASE WHEN subject:tessellated_face|tessellated_surface_set THEN true END AND NOT
     // include: is-annotation
-WITH subject, toFloatList([] + coalesce(subject.pnindex, [])) AS pnindex, COLLECT {
+// examined: subject
+WITH * WHERE NOT coalesce(subject._least_index >= 1 AND subject._greatest_entry <= subject._listed_points
+  AND subject._greatest_corner <= coalesce(subject._entries, subject._listed_points), false)
+WITH subject, toFloatList([] + coalesce(subject.pnindex, [])) AS pnindex, coalesce(subject._listed_points, COLLECT {
   MATCH (subject)-[:coordinates]->(list) RETURN size([] + list.position_coords) / 3
-}[0] AS points
+}[0]) AS points
 WITH subject, pnindex, points, CASE pnindex WHEN [] THEN points ELSE size(pnindex) END AS most
 WITH subject, pnindex, points, most, [each IN pnindex WHERE NOT 1 <= each <= points] AS wrongEntries,
   [each IN toFloatList([] + coalesce(subject.triangles, []) + coalesce(subject.triangle_strips, []) +
     coalesce(subject.triangle_fans, []) + coalesce(subject.ctriangles, [])) WHERE NOT 1 <= each <= most] AS wrongCorners
 WITH subject, wrongEntries + wrongCorners AS wrong, CASE wrongEntries WHEN [] THEN most ELSE points END AS most
-// examined: subject
 WITH * WHERE wrong <> []
 RETURN subject, {
   message: subject._entity + ' {subject} has the index {value}, which is not between 1 and {limit}' +

@@ -6,6 +6,7 @@
 //   coordinates are equal, or a connecting edge joins them. It is a warning in a mesh that only pictures an exact solid.
 // remedy: Close the mesh, or export it as a tessellated shell if it is meant to be open.
 // needs: tessellated_solid
+// manifold: meshes
 
 // include: tessellated-shells
   AND subject:tessellated_solid

@@ -7,6 +7,7 @@
 //   the file lists. It is a warning in a mesh that only pictures an exact solid.
 // remedy: Reverse the turned triangles, or unify the normals before export.
 // needs: tessellated_solid tessellated_shell
+// manifold: meshes
 
 // include: tessellated-shells
 WITH subject, subject._repeated_count AS sides,

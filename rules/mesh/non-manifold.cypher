@@ -6,6 +6,7 @@
 //   only pictures an exact solid. This rule also reports, as undecided, a mesh whose triangles cannot be read.
 // remedy: Remove the doubled or inner triangles, or export the parts that touch as separate solids.
 // needs: tessellated_solid tessellated_shell
+// manifold: meshes
 
 // include: tessellated-shells
 WITH subject, subject._branching_count AS sides, subject._pinched_count AS points

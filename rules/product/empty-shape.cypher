@@ -7,6 +7,7 @@
 //   since assemblies often list paint, glue and the like. A file that has lost an instance is not examined.
 // remedy: Export again, with the part's bodies visible and selected.
 // needs: shape_definition_representation
+// conformance: never
 
 MATCH (definition:product_definition {_model: model.key})
 USING INDEX SEEK definition:product_definition(_model)

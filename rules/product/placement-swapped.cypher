@@ -7,6 +7,7 @@
 //   component the opposite way.
 // remedy: Exchange transform_item_1 and transform_item_2.
 // needs: item_defined_transformation
+// conformance: never
 
 MATCH (first:representation {_model: model.key})
 USING INDEX SEEK first:representation(_model)

@@ -3,11 +3,13 @@
 // source: stepgraph
 // title: Each solid and surface model belongs to a product
 // meaning: A solid or surface model is in no representation, or in one that is no product's shape and is neither
-//   tied to one nor mapped into one. Importers start from the products, and drop it. An error if the products
-//   reach no geometry at all; otherwise a warning. Undecided where an unknown entity may be the link. A file
-//   that has lost an instance is not examined.
+//   tied to one nor mapped into one. Importers start from the products, and drop it. So does `export`. They follow
+//   no chain of ties, and no tie with a transformation unless it places a component. An error if the products reach
+//   no geometry at all; otherwise a warning. Undecided where an unknown entity may be the link. A file that has lost
+//   an instance is not examined.
 // remedy: List it in the shape representation of a product, or delete it.
 // needs: solid_model shell_based_surface_model face_based_surface_model tessellated_solid tessellated_shell
+// conformance: never
 
 MATCH (model)-[:HAS_ENTITY]->(entity)
 WHERE model.complete AND NOT
@@ -46,6 +48,7 @@ WITH *, [(subject)<-[use]-(user) WHERE type(use) <> 'geometric_link' AND user:re
 RETURN subject, {
   message: '{subject} (' + subject._entity + ') is in ' +
     CASE holders WHEN [] THEN 'no representation' ELSE '{related}, which no product reaches' END +
+    CASE WHEN EXISTS { (subject)<-[:items]-()<-[:rep_1|rep_2]-() } THEN ' by one plain tie' ELSE '' END +
     ', so importers drop it',
   related: holders,
   undecided: EXISTS {

@@ -2,9 +2,9 @@
 // severity: error
 // source: ISO 10303-11, and the schema that declares the entity
 // title: An aggregate has as many members as its bounds allow
-// meaning: A list or set, or a row of a list of lists, is shorter or longer than the schema allows. Bounds
-//   that the schema computes are not checked. An error in topology and geometry, where it could hide other
-//   findings; a warning elsewhere.
+// meaning: A list or set, or a row of a list of lists, is shorter or longer than the schema allows. Bounds that the
+//   schema computes are not checked. An error in topology and geometry, where it could hide other findings; info for
+//   administrative data and an empty list of things to display; a warning elsewhere.
 // remedy: Add or remove members. Leave an optional aggregate out, as $, when it is empty.
 
 // include: attributes

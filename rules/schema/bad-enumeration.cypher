@@ -2,9 +2,9 @@
 // severity: error
 // source: ISO 10303-11, and the schema that declares the entity
 // title: An enumeration value is one of those declared
-// meaning: An enumeration, BOOLEAN or LOGICAL attribute holds a value that its type does not list, such as
-//   .U. for a BOOLEAN. An error in topology and geometry, where it could hide other findings; a warning
-//   elsewhere.
+// meaning: An enumeration, BOOLEAN or LOGICAL attribute holds a value that its type does not list, such as .U. for a
+//   BOOLEAN. An error in topology and geometry, where it could hide other findings; info for administrative data; a
+//   warning elsewhere.
 // remedy: Write one of the declared values.
 
 // include: attributes

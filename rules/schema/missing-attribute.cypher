@@ -2,10 +2,11 @@
 // severity: error
 // source: ISO 10303-11, and the schema that declares the entity
 // title: A required attribute has a value
-// meaning: An attribute that is not OPTIONAL is written as $, or as * although the schema does not derive it;
-//   or a complex instance leaves out the part that holds it. An error in topology and geometry, where it
-//   could hide other findings; a warning elsewhere.
+// meaning: An attribute that is not OPTIONAL is written as $, or as * although the schema does not derive it; or a
+//   complex instance leaves out the part that holds it. An error in topology and geometry, where it could hide other
+//   findings; info for a name or another label, and for administrative data; a warning elsewhere.
 // remedy: Write a value. For a name, '' will do.
+// hides: references
 
 MATCH (model)-[:HAS_ENTITY]->(entity)
 WHERE entity.counts IS NULL

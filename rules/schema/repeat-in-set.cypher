@@ -1,5 +1,5 @@
 // id: schema.repeat-in-set
-// severity: warning
+// severity: info
 // source: ISO 10303-11, and the schema that declares the entity
 // title: A set holds no member twice
 // meaning: A SET, or a list declared UNIQUE, holds the same reference or value more than once. Nothing is

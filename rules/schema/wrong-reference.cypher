@@ -2,12 +2,13 @@
 // severity: error
 // source: ISO 10303-11, and the schema that declares the entity
 // title: A reference leads to an instance of the declared type
-// meaning: An attribute refers to an instance that is not of its entity type, or of any entity in its select
-//   type; or an oriented edge, path, face or shell is, in the end, its own element. A reference from topology
-//   or geometry to an unknown entity is undecided. An error in topology and geometry, where it could hide
-//   other findings; a warning elsewhere.
+// meaning: An attribute refers to an instance that is not of its entity type, or of any entity in its select type; or
+//   an oriented edge, path, face or shell is, in the end, its own element. A reference from topology or geometry to
+//   an unknown entity is undecided. An error in topology and geometry, where it could hide other findings; info for a
+//   style on a whole representation, and for administrative data; a warning elsewhere.
 // remedy: Refer to an instance of the declared type. If the file follows another schema, give that with
 //   --schema.
+// hides: references
 
 // include: attributes
 WHERE attribute.written_targets IS NOT NULL

@@ -2,13 +2,14 @@
 // severity: error
 // source: ISO 10303-11, and the schema that declares the entity
 // title: A value is of the declared kind
-// meaning: A value is written in a form that its type does not allow: a number for a reference, a single
-//   value for a list, a typed value that the select type lacks, or a member of a list or a typed value that
-//   is of the wrong kind. An integer for a real passes, and so does a value that the schema would derive. A
-//   redeclared attribute is written as it was first declared, so `3.` is right for a NUMBER that has become an
-//   INTEGER. A constant or a value from another file in topology or geometry is undecided. An error in topology
-//   and geometry, where it could hide other findings; a warning elsewhere.
+// meaning: A value is written in a form that its type does not allow: a number for a reference, a single value for a
+//   list, a typed value that the select type lacks, or a member of a list or a typed value that is of the wrong kind.
+//   An integer for a real passes, and so does a value that the schema would derive. A redeclared attribute is written
+//   as it was first declared, so `3.` is right for a NUMBER that has become an INTEGER. A constant or a value from
+//   another file in topology or geometry is undecided. An error in topology and geometry, where it could hide other
+//   findings; info for administrative data; a warning elsewhere.
 // remedy: Write a value of the declared type.
+// hides: references
 
 // include: attributes
 // examined: entity

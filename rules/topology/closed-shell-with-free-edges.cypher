@@ -7,6 +7,8 @@
 //   ends and by what defines their curves, so one curve written in two ways counts as a gap.
 // remedy: Sew unstitched faces before export. Fill a gap, or export the shell as an open one.
 // needs: closed_shell
+// manifold: gaps
+// hides: faces
 
 // include: face-sets
 WITH faceSet WHERE faceSet:closed_shell

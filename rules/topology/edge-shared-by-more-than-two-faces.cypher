@@ -8,15 +8,10 @@
 // remedy: Give each shell its own copy of the edge, remove the inner face, or export as a non-manifold
 //   surface model.
 // needs: connected_face_set
+// manifold: faces
+// conformance: except 508
 
-// include: face-sets
-MATCH (faceSet)-[:HAS_FACE]->(face)-[:USES_EDGE]->(edge)
-WITH edge, collect(DISTINCT face) AS faces
-UNWIND CASE
-  WHEN edge:PolyEdge AND size(faces) > 2
-  THEN COLLECT { UNWIND faces AS face MATCH (face)<-[:HAS_FACE]-(faceSet) RETURN DISTINCT faceSet }
-  ELSE [edge]
-END AS subject
+// include: faces-at-edges
 // examined: subject
 WITH * WHERE size(faces) > 2
 // include: legal-in-508

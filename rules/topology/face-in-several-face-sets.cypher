@@ -7,10 +7,10 @@
 //   it.
 // remedy: Give each shell its own copy of the face, or export as a non-manifold surface model.
 // needs: connected_face_set
+// manifold: faces
+// conformance: except 508
 
-// include: face-sets
-MATCH (faceSet)-[:HAS_FACE]->(subject)
-WITH subject, collect(DISTINCT faceSet) AS faceSets
+// include: sets-of-faces
 // examined: subject
 WITH * WHERE size(faceSets) > 1
 // include: legal-in-508

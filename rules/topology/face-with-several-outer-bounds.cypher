@@ -7,6 +7,7 @@
 //   outer than another there, and importers read the face as meant. The representation does not conform either way.
 // remedy: Write the others as face_bound. If no one loop encloses the face, write them all as face_bound.
 // needs: face
+// conformance: always
 
 MATCH (subject:face {_model: model.key})
 USING INDEX SEEK subject:face(_model)

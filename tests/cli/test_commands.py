@@ -6,7 +6,11 @@ import sys
 from pathlib import Path
 
 import pytest
+import typer
 from step_builder import Step, cube, tee
+
+from stepgraph.cli.main import app
+from stepgraph.measurements import measuring
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 SHARED_EDGE = "edge-shared-by-more-than-two-faces"
@@ -75,6 +79,26 @@ def test_debug_shows_the_traceback(cli):
     assert "Traceback" in cli("check", "nowhere.step", "--debug").stderr
 
 
+def test_debug_shows_what_was_carried_on_from_as_plain_text(cli, tmp_path, monkeypatch):
+    def fail(*_):
+        raise KeyError("\x1b[2J") from ValueError("\x1b[2J")
+
+    monkeypatch.setattr(measuring, "measure", fail)
+    path = cube().save(tmp_path / "cube.step")
+    assert cli("check", path).stderr == ""
+    shown = cli("check", path, "--debug").stderr
+    assert ("in fail" in shown, "ValueError: \\x1b[2J" in shown, "\x1b" in shown) == (True, True, False)
+
+
+def test_help_lists_every_command_under_a_job_with_its_whole_summary(cli):
+    listed = cli("--help").stdout
+    commands = typer.main.get_command(app).commands
+    assert ("Commands:" in listed, "Check files:\n  check " in listed) == (False, True)
+    for name, command in commands.items():
+        assert f" {name} {command.help}" in " ".join(listed.split())
+    assert "in the first pause." in " ".join(cli("server", "--help").stdout.split())
+
+
 def test_load_list_check_and_remove(cli, tmp_path):
     cube().save(tmp_path / "cube.step")
     (tmp_path / "page.step").write_text("<!DOCTYPE html><html>404</html>")
@@ -102,7 +126,7 @@ def test_the_same_mistake_7000_times_is_folded(cli, tmp_path):
         step.add("cartesian_point", None, [float(n), 0.0, 0.0])
     done = cli("check", step.save(tmp_path / "nameless.step"))
     assert done.returncode == 0
-    assert "warning schema.missing-attribute  7,000 times" in done.stdout
+    assert "info schema.missing-attribute  7,000 times" in done.stdout
     assert len(done.stdout.splitlines()) < 20
 
 

@@ -7,16 +7,9 @@ import sys
 from collections import Counter
 
 
-def ask(question, path):
-    """None if it cannot read the file."""
-    done = subprocess.run([sys.executable, __file__, question, path], capture_output=True, timeout=900)
-    assert b"Traceback" not in done.stderr, done.stderr
-    return json.loads(done.stdout.rpartition(b"answer:")[2].splitlines()[0]) if done.returncode == 0 else None
-
-
 def ask_each(question, paths):
     """The answer for each file, or None. One process imports Open CASCADE, which is slow, and forks for each."""
-    done = subprocess.run([sys.executable, __file__, "each", question, *paths], capture_output=True, timeout=900)
+    done = subprocess.run([sys.executable, __file__, question, *paths], capture_output=True, timeout=900)
     assert b"Traceback" not in done.stderr, done.stderr
     answers = dict(json.loads(text.splitlines()[0]) for text in done.stdout.split(b"answer:")[1:])
     return [answers.get(str(path)) for path in paths]
@@ -28,7 +21,8 @@ def each(question, *paths):
     for path in paths:
         if not os.fork():
             print("answer:" + json.dumps([path, QUESTIONS[question](path)]), flush=True)
-            sys.exit()
+            # Python's own way out takes longer than most files do.
+            os._exit(0)
         os.wait()
 
 
@@ -93,8 +87,7 @@ def structure(path):
     from OCP.TDataStd import TDataStd_Name
     from OCP.TDF import TDF_ChildIterator, TDF_Label
     from OCP.TDocStd import TDocStd_Document
-    from OCP.XCAFDoc import XCAFDoc_DocumentTool
-    from OCP.XCAFDoc import XCAFDoc_ShapeTool as Shapes
+    from OCP.XCAFDoc import XCAFDoc_DocumentTool, XCAFDoc_ShapeTool as Shapes
 
     def children(label):
         iterator = TDF_ChildIterator(label)
@@ -128,7 +121,4 @@ def structure(path):
 QUESTIONS = {"faces": faces, "moves": moves, "structure": structure}
 
 if __name__ == "__main__":
-    if sys.argv[1] == "each":
-        each(*sys.argv[2:])
-    else:
-        print("answer:" + json.dumps(QUESTIONS[sys.argv[1]](sys.argv[2])))
+    each(*sys.argv[1:])

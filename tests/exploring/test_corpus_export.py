@@ -1,9 +1,7 @@
 """The repository loses nothing of any corpus file."""
 
-from concurrent.futures import ThreadPoolExecutor
-
 import pytest
-from cascade import ask
+from cascade import ask_each
 from round_trip import content
 
 pytestmark = pytest.mark.corpus
@@ -27,11 +25,7 @@ def test_every_export_has_the_same_instances_and_values(exports):
 
 
 def test_open_cascade_finds_as_many_faces_in_every_export(exports):
-    def count(pair):
-        original = ask("faces", pair[0])
-        return original, None if original is None else ask("faces", pair[1])
-
-    with ThreadPoolExecutor(2) as pool:
-        counts = dict(zip(exports, pool.map(count, exports.values()), strict=True))
+    originals, exported = (ask_each("faces", paths) for paths in zip(*exports.values(), strict=True))
+    counts = {name: pair for name, *pair in zip(exports, originals, exported, strict=True) if pair[0] is not None}
     assert {name: pair for name, pair in counts.items() if pair[0] != pair[1]} == {}
-    assert sum(bool(original) for original, _ in counts.values()) > len(counts) / 2
+    assert sum(bool(original) for original, _ in counts.values()) > len(exports) / 2

@@ -64,7 +64,7 @@ def test_a_fault_in_a_file_below_fails_the_check_of_the_top(repository, files):
 @pytest.mark.parametrize("order", list(itertools.permutations(range(3))))
 def test_files_are_linked_in_any_order(repository, files, order):
     for number in order:
-        assert len(repository._load(find_sources([files[number]]))) == 1
+        assert len(repository._connection.load(find_sources([files[number]]))) == 1
     assert bill(repository) == WHOLE
 
 

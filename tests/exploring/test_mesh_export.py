@@ -106,7 +106,7 @@ def export(models, repository, tmp_path, monkeypatch):
     def run(name, suffix, **options):
         run.notes, progress = [], Progress()
         progress.note = run.notes.append
-        monkeypatch.setattr(repository, "_progress", progress)
+        monkeypatch.setattr(repository._connection, "progress", progress)
         repository.export(models[name].path, tmp_path / f"{name}{suffix}", **options)
         return tmp_path / f"{name}{suffix}"
 

@@ -10,6 +10,7 @@ import networkx as nx
 import pytest
 from step_builder import STAR, Raw, Step, box_sides, cube, tee
 
+from stepgraph import Settings
 from stepgraph.reports.rows import write_rows
 from stepgraph.store.read_only import operators
 
@@ -178,16 +179,20 @@ def test_each_is_documented_and_enters_by_an_index(repository, store, tmp_path):
     for query in repository.queries():
         assert query.title and query.meaning and f"| `{query.name}` |" in manual
         parameters = query.bind({each.name: 1 for each in query.parameters if each.required}) | {"models": ["key"]}
-        plan = store.plan(f"CYPHER 5 {query.cypher}", parameters)[1]
+        plan = store.plan(f"CYPHER 5 {query.with_longer_names().cypher}", parameters | {"longer_names": {}})[1]
         assert [o["operatorType"] for o in operators(plan) if "Scan" in o["operatorType"]] == [], query.name
 
 
-def test_the_cookbook_gives_the_answers_that_it_prints(repository):
+def test_the_cookbook_gives_the_answers_that_it_prints(repository, monkeypatch):
     repository.check(COOKBOOK.parents[1] / "examples" / "models")
     text = COOKBOOK.read_text("utf-8")
     recipes = re.findall(r"```cypher\n(.*?)```\s*```text\n(.*?)```", text, re.DOTALL)
     assert len(recipes) == text.count("```cypher") > 8
     for cypher, answer in recipes:
+        if ":Hole" in cypher:
+            monkeypatch.chdir(COOKBOOK.parents[1] / "examples")
+            repository.load("valve*.step")
+            repository.settings = Settings(densities={"block": 2.7, "elbow": 8.5})
         with repository.stream(cypher) as rows:
             write_rows(printed := StringIO(), "text", rows)
         assert printed.getvalue() == answer, cypher

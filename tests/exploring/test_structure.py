@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 
 import pytest
 from assemblies import assembly, group, holding, large_assembly, mapped, part, relate
-from cascade import ask, ask_each
+from cascade import ask_each
 from step_builder import STAR, Raw, Ref, Step
 
 from stepgraph import Settings
@@ -49,7 +49,7 @@ def operator(step, origin=(0, 0, 0), x=None, y=None, z=None, scale=None):
 @pytest.mark.parametrize("name", ["as1-oc-214.stp", "s1-c5-214/s1-c5-214.stp"])
 def test_the_structure_is_that_of_open_cascade(repository, corpus, name):
     path = corpus / "models" / "stepcode+stepcode" / name
-    expected = ask("structure", path)
+    [expected] = ask_each("structure", [path])
     keys = [each.key for each in repository.load(path)]
     assert len(expected["quantities"]) > 8
     assert bill(repository, keys[0]) == expected["quantities"]

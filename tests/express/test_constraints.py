@@ -273,3 +273,32 @@ def test_the_commands_take_a_schema(cli, tmp_path, shop):
         printed = cli(*command).stdout
         assert "express.tool.narrow" in printed
         assert "Not checked in 1 model: some or all EXPRESS rules." in printed
+
+
+def test_sets_are_equal_in_any_order(repository, tmp_path):
+    (schema := tmp_path / "sets.exp").write_text(
+        """SCHEMA probes; ENTITY item; n : INTEGER; END_ENTITY;
+        ENTITY holder; numbers : BAG OF INTEGER; items : SET OF item; queue : LIST OF INTEGER; END_ENTITY;
+        ENTITY pair; a, b : holder; WHERE same: a = b; END_ENTITY; END_SCHEMA;"""
+    )
+    holders = ["(1,1,2),(#1,#2),(1,2)", "(2,1,1),(#3,#4),(1,2)", "(1,2,2),(#1,#2),(1,2)", "(1,1,2),(#1,#4),(1,2)"]
+    holders.append("(1,1,2),(#1,#2),(2,1)")
+    data = "#1=ITEM(1);#2=ITEM(2);#3=ITEM(2);#4=ITEM(1);"
+    data += "".join(f"#{10 + n}=HOLDER({each});#{20 + n}=PAIR(#10,#{10 + n});" for n, each in enumerate(holders))
+    (path := tmp_path / "sets.step").write_text(step_text(data))
+    repository.settings = Settings(express=[schema], select=["express"])
+    assert subjects(repository.check(path).models[0]) == {"pair.same": [22, 23, 24]}
+
+
+def test_a_rule_that_runs_out_of_time_is_not_evaluated_and_is_tried_again(repository, tmp_path):
+    (schema := tmp_path / "slow.exp").write_text(
+        """SCHEMA probes; ENTITY item; n : INTEGER; WHERE slow: total(n) > 0; END_ENTITY;
+        FUNCTION total(n : INTEGER) : INTEGER; LOCAL sum : INTEGER := 0; END_LOCAL;
+        REPEAT i := 1 TO n; sum := sum + i MOD 7; END_REPEAT; RETURN (sum); END_FUNCTION; END_SCHEMA;"""
+    )
+    (path := tmp_path / "slow.step").write_text(step_text("".join(f"#{n}=ITEM(1000000);" for n in range(1, 2000))))
+    repository.settings = Settings(express=[schema], select=["express"], rule_seconds=0.1)
+    [model] = repository.check(path).models
+    assert (model.examined, "rule-seconds" in model.not_evaluated["express.item.slow"]) == ({}, True)
+    stored = repository.query("MATCH (m:Model {key: $key}) RETURN m.results AS results", {"key": model.key})
+    assert "item.slow" not in str(stored)

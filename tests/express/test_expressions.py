@@ -8,7 +8,7 @@ from express_samples import step_text, subjects
 
 from stepgraph import Settings
 from stepgraph.compiler.checks import compile_constraint, new_session
-from stepgraph.compiler.population import General
+from stepgraph.compiler.survey.population import General
 from stepgraph.rules.compiled import running
 from stepgraph.store.lifecycle import remove_models
 
@@ -35,6 +35,15 @@ CASES = {
     "n DIV 2 = 1": "TFU",
     "n MOD 3 = 0": "TFU",
     "n ** 2 = 9": "TFU",
+    "[(n + 4) DIV -3, (n + 4) MOD -3, -(n + 4) DIV -3, -(n + 4) MOD -3] = [-2, -1, 3, -2]": "TFU",
+    "[-(n + 4) DIV 3, -(n + 4) MOD 3] = [-3, 2]": "TFU",
+    "n DIV (n - 3) = 0": "UTU",
+    "'INTEGER' IN TYPEOF(n ** 2)": "TTF",
+    "(n - 2.5) ** 0.5 > 0": "TUU",
+    "(n - 3) ** -1 < 0": "UTU",
+    "halves(n) = 7": "TFF",
+    "steps(n, n - 3) = 0": "TTT",
+    "steps(n, 2) = 2": "TFF",
     "{2 < n <= 3}": "TFU",
     "{5 < n < ?}": "UUU",
     "ODD(n + ABS(n DIV 3))": "FTU",
@@ -50,9 +59,15 @@ CASES = {
     "s LIKE '^@?s ##'": "TFU",
     "s LIKE '!I*'": "FTU",
     "VALUE(s[6:7]) = 42": "TUU",
+    "EXISTS(VALUE('NaN')) OR EXISTS(VALUE('1f')) OR (VALUE('-1.5E1') <> -15)": "FFF",
     "s < 'J'": "TFU",
     "s = 'a\\u0027'": "FFU",
     "(bits = %101) AND (BLENGTH(bits) = 3)": "TFU",
+    "bits + bits = %101101": "TFU",
+    "BLENGTH(bits + %1 + bits) = 7": "TFU",
+    "bits[2:3] = %01": "TFU",
+    "bits[4] = %1": "UTU",
+    "bits < %11": "TFU",
     "hue = red": "TFU",
     "hue < colour.blue": "TFU",
     "hue IN [green, blue]": "FTU",
@@ -75,6 +90,8 @@ CASES = {
     "SIZEOF(QUERY(each <* numbers | each > 1)) = 2": "TFU",
     "SIZEOF(QUERY(each <* [1, 2] | each < n)) = 0": "FTT",
     "corners[0] = 1.5": "TFU",
+    "SIZEOF(QUERY(each <* corners | each > 1.7)) = 3": "TTU",
+    "EXISTS(last_two(corners))": "FTF",
     "EXISTS(corners[1])": "FTF",
     "[LOINDEX(corners), HIINDEX(corners), HIBOUND(corners)] = [0, 2, 2]": "TTU",
     "(LOBOUND(tags) = 1) AND (HIBOUND(tags) = 5)": "TTU",
@@ -214,6 +231,16 @@ FUNCTION chain(p : part) : INTEGER;
   REPEAT i := 1 TO 1; longest := chain(p.inside); END_REPEAT;
   RETURN (longest + 1);
 END_FUNCTION;
+FUNCTION halves(n : INTEGER) : INTEGER; RETURN (steps(n, 0.5)); END_FUNCTION;
+FUNCTION steps(n : INTEGER; step : NUMBER) : INTEGER;
+  LOCAL count : INTEGER := 0; END_LOCAL;
+  REPEAT i := 0 TO n BY step; count := count + 1; END_REPEAT;
+  RETURN (count);
+END_FUNCTION;
+FUNCTION last_two(corners : ARRAY [0:2] OF OPTIONAL REAL) : REAL;
+  LOCAL kept : ARRAY [0:2] OF OPTIONAL REAL := QUERY(each <* corners | each > 0.5); END_LOCAL;
+  RETURN (kept[1] + kept[2]);
+END_FUNCTION;
 FUNCTION depth_of(p : part) : INTEGER; IF EXISTS(p) THEN RETURN (p.depth + 1); END_IF; RETURN (0); END_FUNCTION;
 ENTITY probe;
   flag : OPTIONAL BOOLEAN; doubt : OPTIONAL LOGICAL; n : OPTIONAL INTEGER; x : OPTIONAL size; s : OPTIONAL STRING;
@@ -291,6 +318,7 @@ def test_the_cypher_for_any_file_gives_the_same(probe, monkeypatch):
     monkeypatch.setattr(running, "compile_constraint", for_any_file)
     model = probe()
     assert model.not_evaluated == {}
-    # It does not cover an integer among rows of reals, nor two attributes of one name.
+    # It does not cover an integer among rows of reals, the type of a power, nor two attributes of one name.
+    uncovered = ("grid", "TYPEOF(n ** 2)", "labelled")
     differing = [expression for expression, result in results(model).items() if result != CASES[expression]]
-    assert differing == [expression for expression in CASES if "grid" in expression or "labelled" in expression]
+    assert differing == [expression for expression in CASES if any(map(expression.count, uncovered))]

@@ -6,7 +6,6 @@ import pytest
 import test_constraints
 import test_expressions
 from express_samples import step_text, subjects
-from test_shared_server import lts  # noqa: F401
 
 from stepgraph import Repository, Settings
 
@@ -14,7 +13,7 @@ pytestmark = pytest.mark.lts
 
 
 @pytest.fixture
-def check(lts):  # noqa: F811
+def check(lts):
     def run(file, schema):
         settings = Settings(express=[schema], select=["express"])
         address = {name.removeprefix("NEO4J_").lower(): value for name, value in lts.items()}

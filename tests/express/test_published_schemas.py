@@ -5,12 +5,15 @@ import re
 from pathlib import Path
 
 import pytest
+from assemblies import group, part, relate
 from express_samples import subjects
+from step_builder import Step
 
 from stepgraph import Progress, Settings
-from stepgraph.reports.folding import without_repeats
+from stepgraph.compiler.constructs import expressions
 from stepgraph.rules.check import Checker
 from stepgraph.rules.compiled.catalogue import library_of, rules_of
+from stepgraph.rules.folding import without_repeats
 
 pytestmark = pytest.mark.corpus
 
@@ -110,3 +113,28 @@ def test_the_docs_say_how_many_rules_of_each_schema_compile(corpus):
         counts[schema.path.name] = len(own), sum(rule.compiles for rule in own)
     assert counts == DOCUMENTED
     assert [name for name, (rules, compiled) in counts.items() if compiled < 0.95 * rules] == []
+
+
+@pytest.mark.parametrize("schema", ["ap214e3", "ap203e1"])
+def test_a_restated_function_says_what_the_published_one_does(repository, corpus, tmp_path, monkeypatch, schema):
+    for kind in ("usual", "reversed", "without a shape", "named directly"):
+        step = Step()
+        top, nut = group(step, "top"), part(step, "nut")
+        move = step.add("item_defined_transformation", "", "", step.placement(), step.placement())
+        for _ in range(2):
+            relate(step, top, nut, move, reverse=kind != "usual")
+        if kind == "without a shape":
+            step.add("next_assembly_usage_occurrence", "", "", "", top[0], nut[0], None)
+        if kind == "named directly":
+            step.add("shape_definition_representation", top[0], top[1])
+        step.save(tmp_path / f"{kind}.step")
+    path = corpus.parent / "schemas" / f"{schema}.exp"
+    [file] = library_of([path]).schemas
+    function = file.specification.declarations.functions["assembly_shape_is_defined"]
+    assert expressions.restated(function, schema) is not function
+    rules = [rule.id for rule in rules_of(file) if "assembly_shape_is_defined" in rule.express]
+    repository.settings = Settings(express=[path], select=rules)
+    quick = [subjects(model) for model in repository.check(tmp_path).models]
+    monkeypatch.setattr(expressions, "restated", lambda function, _: function)
+    assert quick == [subjects(model) for model in repository.check(tmp_path, afresh=True).models]
+    assert any(quick) and not all(quick)

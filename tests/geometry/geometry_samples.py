@@ -126,6 +126,7 @@ def patch(net, u_knots=None, v_knots=None, weights=None):
         control_points_list=[point(p) for row in net for p in row],
         _control_points_list_rows=[columns] * rows,
         weights_data=None if weights is None else floats(weights),
+        _weights_data_rows=None if weights is None else [columns] * rows,
         **u,
         **v,
     )

@@ -116,6 +116,23 @@ CASES = {
 }
 
 
+def test_files_on_which_the_two_ways_of_evaluating_must_agree(repository, corpus):
+    names = ("default_axis", "lemon", "lemon_offset", "lemon_replica")
+    models = repository.check(*(corpus / "faults" / f"{name}.step" for name in names)).models
+    assert [[f.rule for f in model.findings if f.severity == "error"] for model in models] == [
+        [],
+        [],
+        ["511.WR1"],
+        ["511.WR1"],
+    ]
+    rows = repository._store.read(MEASURED, keys=[model.key for model in models])
+    flat, lemon, _, replica = (next(r["instances"] for r in rows if r["key"] == model.key) for model in models)
+    assert max(each["_gap"] for each in flat) < 1e-6
+    for instances in (lemon, replica):
+        assert [each["_volume"] for each in instances if each["_volume"]] == [pytest.approx(28.6498, abs=1e-3)]
+    assert models[1].size_mm == models[3].size_mm == pytest.approx([4, 4, 4], abs=1e-3)
+
+
 def test_the_small_cases(repository, corpus):
     repository.settings = Settings(thorough=True)
     models = {model.name.removesuffix(".step"): model for model in repository.check(corpus / "cases").models}

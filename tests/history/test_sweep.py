@@ -194,7 +194,7 @@ def test_an_interrupted_sweep_resumes_and_hides_nothing(repository, folder, monk
     move(folder, "moved.step", "here.step")
     with monkeypatch.context() as patch, pytest.raises(Interruption):
         if moment == "checking":
-            patch.setattr(repository, "_progress", Interrupting())
+            patch.setattr(repository._connection, "progress", Interrupting())
         if moment == "recording":
             patch.setattr(inventory.Inventory, "update", interrupt)
         repository.sweep(folder, deliver=interrupt if moment == "reporting" else None)

@@ -90,7 +90,8 @@ def test_bad_files_do_not_stop_the_others(repository, store, tmp_path):
 
 GRAPH = """
 MATCH (model:Model {key: $key})
-RETURN model {.*, key: null, name: null, path: null, stamp: null, loaded_at: null, load_seconds: null} AS model,
+RETURN model {.*, key: null, name: null, path: null, stamp: null, loaded_at: null, locked_at: null, load_seconds: null}
+  AS model,
   [(model)-[link]->(node) | [type(link), node.name, node.count, node.message, COUNT { (node)--() }]] AS summaries,
   COLLECT {
     MATCH (node:Instance {_model: $key}) WHERE node._id IS NOT NULL

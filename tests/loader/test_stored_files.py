@@ -61,7 +61,7 @@ def test_a_model_whose_file_is_out_of_reach_is_kept_and_marked(repository, cli, 
 @pytest.mark.parametrize("word", ["manifold", "non-manifold"])
 def test_manifold_selects_every_rule_that_decides_it(check, word):
     model = check(tee(), select=[word])
-    assert (model.status, model.manifold, len(model.examined)) == ("failed", False, 6)
+    assert (model.status, model.manifold, len(model.examined)) == ("failed", False, 7)
     assert check(cube(), select=[word]).manifold is True
 
 

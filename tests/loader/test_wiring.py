@@ -10,9 +10,10 @@ def test_references_hold_when_nodes_are_created_in_another_order(repository, tmp
         repository.load(cube().save(tmp_path / name))
         return sorted(repository.networkx(name).edges(data="attribute"))
 
-    def backwards(self, query, **parameters):
+    def backwards(self, query, *keys, **parameters):
         turned.extend(name for name in ("nodes", "ends") if name in parameters)
-        write(self, query, **parameters | {name: parameters[name][::-1] for name in turned if name in parameters})
+        parameters |= {name: parameters[name][::-1] for name in turned if name in parameters}
+        write(self, query, *keys, **parameters)
 
     expected, write, turned = references("forwards.step"), Writer._heavy, []
     monkeypatch.setattr(Writer, "_heavy", backwards)

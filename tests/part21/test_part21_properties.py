@@ -5,8 +5,7 @@ import math
 from unittest import mock
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from part21_samples import HEADER, careful_outcome, exact, outcome, read, refusal, wrap
 
 from stepgraph.part21 import archives

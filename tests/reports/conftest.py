@@ -17,7 +17,10 @@ def launch():
         def browser(has_webgl):
             if has_webgl not in browsers:
                 flags = FLAGS + ["--disable-3d-apis"] * (not has_webgl)
-                browsers[has_webgl] = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+                chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+                # Without a graphics card, each frame of a flight is dear.
+                window = {"viewport": {"width": 1440, "height": 900}, "reduced_motion": "reduce"}
+                browsers[has_webgl] = chromium.new_context(**window)
             return browsers[has_webgl]
 
         yield browser
@@ -30,7 +33,7 @@ def open_page(launch, tmp_path):
 
     def open_(write, *, has_webgl=True):
         write(file)
-        page = launch(has_webgl).new_page(viewport={"width": 1440, "height": 900})
+        page = launch(has_webgl).new_page()
         pages.append(page)
         for event in ("pageerror", "dialog"):
             page.on(event, noise.append)

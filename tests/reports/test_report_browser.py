@@ -65,6 +65,7 @@ def test_choosing_a_finding_zooms_to_it(opened, repository, tmp_path):
     solids = [step.solid(step.box_faces((x, 0, 0))[x != 50 :]) for x in (0, 50, 100)]
     step.product("boxes", step.representation(solids))
     page = opened(repository.check(step.save(tmp_path / "boxes.step")))
+    page.emulate_media(reduced_motion="no-preference")
     page.click("#row-1")
     expect(page.locator("#details")).to_contain_text(f"closed shell #{solids[2] - 1}")
     left, top, right, bottom = box_round(page, is_fault)
@@ -234,7 +235,7 @@ def test_a_sweep_shows_its_trend_and_changes(opened, repository, tmp_path):
 def test_a_habit_is_one_row_beside_the_size_of_its_model(opened, repository, tmp_path):
     page = opened(repository.check(unnamed(30).save(tmp_path / "part.step")))
     expect(column(page, "Times")).to_have_text(["30"])
-    expect(page.get_by_label("Severity")).to_contain_text("warning (30)")
+    expect(page.get_by_label("Severity")).to_contain_text("info (1)")
     for text in (
         "And 29 more like it",
         "List its 30 findings",

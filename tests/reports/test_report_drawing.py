@@ -6,9 +6,7 @@ import pytest
 from report_samples import faceted_box_without_a_lid, many_models, open_can, page_data
 from step_builder import Raw, Step, cube, tee
 
-from stepgraph.reports.html import details as page_details
-from stepgraph.reports.html import document as html_page
-from stepgraph.reports.html import drawing, shading
+from stepgraph.reports.html import details as page_details, document as html_page, drawing, shading
 from stepgraph.store.read_only import operators
 
 

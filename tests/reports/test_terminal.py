@@ -4,8 +4,7 @@ import io
 
 import pytest
 from curved_shapes import in_units, part
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from step_builder import Step, cube, tee
 from tessellations import TETRAHEDRON, tessellated, triangulated
 

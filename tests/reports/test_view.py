@@ -11,15 +11,16 @@ from view_samples import drilled_plate, rig
 
 from stepgraph import UsageError
 from stepgraph.queries.marks import MARKS
-from stepgraph.reports.html import facts, marking, view
 from stepgraph.store.read_only import operators
+from stepgraph.viewer import facts, marking, view
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "valve_block.step"
 
 
 def content(page):
     data = raw_data(page)
-    return data | unpacked(data["content"])
+    answer = unpacked(data["answer"]) if data["answer"] else {"notes": []}
+    return data | unpacked(data["content"]) | {"answer": answer, "notes": data["notes"] + answer["notes"]}
 
 
 def marked(data):
@@ -115,7 +116,7 @@ def test_a_row_marks_the_finest_instances_that_it_names(repository, asked, tmp_p
 
     def figures(cypher):
         data = asked(cypher, {"hole": hole, "top": top})
-        return [data["figures"][name] for name in data["answer"]["rows"][0]["marked"]]
+        return [data["answer"]["figures"][name] for name in data["answer"]["rows"][0]["marked"]]
 
     [face] = figures("MATCH (p:product), (f:face {_id: $hole}) RETURN p, {faces: [f]}")
     assert (face["kind"], str(hole) in face["members"], len(face["members"])) == ("face", True, 3)

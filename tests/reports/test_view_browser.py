@@ -10,6 +10,10 @@ from step_builder import Step, tee
 from tessellations import tetrahedron
 from view_samples import drilled_plate, paint, rig
 
+from stepgraph import Progress
+from stepgraph.queries.answers import Answer
+from stepgraph.viewer.view import View
+
 pytestmark = pytest.mark.browser
 
 is_green, is_yellow = like(40, 255, 40), like(255, 255, 40)
@@ -141,6 +145,34 @@ def test_products_occurrences_edges_and_vertices_are_marked(viewed, cypher, leas
     assert share(page, is_green) == 0
     page.get_by_role("tab", name="Tree").click()
     assert (share(page, is_result), share(page, is_green) > 0.1) == (0, True)
+
+
+def test_a_page_is_given_a_new_answer(viewed, repository, store):
+    step, holes, _ = drilled_plate("plate", [1, 3])
+    page, model = viewed(step), repository.model("model.step")
+    view = View(store, model, repository.check(model.path), repository.settings, Progress())
+
+    def give(instance):
+        answer = instance and view.answer(Answer("Asked", ["id"], [[instance]], [[(model.key, instance)]], None))
+        page.evaluate("detail => document.dispatchEvent(new CustomEvent('stepgraph:answer', { detail }))", answer)
+
+    page.press("#view", "z")
+    marked = []
+    # The scene describes no vertex, so the answer has to bring its line.
+    for instance in (*holes, step.vertex((0, 0, 1))):
+        give(int(instance))
+        expect(column(page, "id")).to_have_text([str(int(instance))])
+        marked.append(box_round(page, is_result))
+    assert marked[2][2] < marked[0][0] < marked[0][2] < marked[1][0]
+    expect(page.get_by_role("tab")).to_have_text(["Result", "Tree", "Findings (0)"])
+    page.click("#row-0")
+    expect(page.locator("#details .quotes code")).to_contain_text(["=VERTEX_POINT("])
+    give(10**6)
+    expect(page.locator("#problems")).to_contain_text("1 row cannot be marked")
+    give(None)
+    expect(page.get_by_role("tab")).to_have_text(["Tree", "Findings (0)"])
+    expect(page.locator("#problems")).to_be_empty()
+    assert share(page, is_result) == 0
 
 
 def test_a_finding_in_another_file_is_shown_in_the_assembly(viewed, tmp_path):

@@ -51,6 +51,14 @@ def test_table_of_clauses_names_each_rule_of_both_parts():
     assert named == {rule for rule in IDS if rule.startswith("50")}
 
 
+def test_table_of_criteria_names_each_rule_that_cites_one():
+    table = dict(re.findall(r"(?m)^\| `(\w+)` \| (.*) \|$", (PAGE.parent / "criteria.md").read_text("utf-8")))
+    assert len(table) == 86
+    assert {rule for text in table.values() for rule in re.findall("`(.*?)`", text)} <= IDS
+    cited = [(r.id, name) for r in RULES for name in re.findall(r"\w+_\w+", r.source.partition("10303-59")[2])]
+    assert [(rule, name) for rule, name in cited if f"`{rule}`" not in table[name]] == []
+
+
 @pytest.mark.parametrize(
     ("pattern", "ids"),
     [

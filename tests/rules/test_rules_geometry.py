@@ -193,7 +193,8 @@ GAPS = {
     "within the limit": (0.009, SIZE, 1, 1e-6, None),
     "small": (0.05, SIZE, 1, 1e-6, "__warning"),
     "large": (0.2, SIZE, 1, 1e-6, ""),
-    "within the uncertainty": (0.2, SIZE, 1, 0.25, None),
+    "within the uncertainty": (0.05, SIZE, 1, 0.25, None),
+    "large, but within the uncertainty": (0.2, SIZE, 1, 0.25, "__warning"),
     "in inches": (0.005, SIZE, 25.4, 1e-6, ""),
     "in a tiny shape": (0.009, (0.4, 0.2, 0.1), 1, 1e-6, ""),
 }

@@ -67,6 +67,30 @@ def test_finding_about_the_file(check, write):
     assert (model.status, model.findings[0].message) == ("passed", "the file breaks the rule: Faces are fine")
 
 
+@pytest.mark.parametrize(
+    ("field", "id_", "severity", "verdict"),
+    [
+        ("meaning: None of them", "mine", "error", (True, True)),
+        ("meaning: None of them", "511.mine", "error", (True, False)),
+        ("manifold: faces", "mine", "warning", (False, True)),
+        ("manifold: meshes", "mine", "warning", (True, True)),
+        ("conformance: always", "mine", "warning", (True, False)),
+        ("conformance: never", "mine", "error", (True, True)),
+        ("conformance: 509", "mine", "error", (True, True)),
+        ("conformance: 514", "mine", "error", (True, False)),
+        ("conformance: except 508", "mine", "error", (True, False)),
+        ("hides: references", "product.mine", "error", (None, None)),
+        ("hides: triangles", "mine", "warning", (None, True)),
+        ("meaning: From before the field", "509.mine", "error", (True, True)),
+        ("meaning: From before the field", "product.mine", "error", (True, True)),
+    ],
+)
+def test_the_header_says_whether_a_514_solid_is_manifold_and_conforms(check, write, field, id_, severity, verdict):
+    header = f"// {field}\n" + HEADER.replace("mine", id_).replace("error", severity)
+    model = check(cube(), rules=[write(header + ALL_FAIL)])
+    assert (len(model.findings), model.manifold, model.representations[0].conforms) == (6, *verdict)
+
+
 def test_whole_id_does_not_match_longer_ones(check, write):
     write(HEADER.replace("mine", "mine-too") + ALL_FAIL, "too.cypher")
     model = check(cube(), rules=[write(HEADER + ALL_FAIL)], select=["own"], ignore=["mine"])
@@ -81,7 +105,12 @@ def test_whole_id_does_not_match_longer_ones(check, write):
         (HEADER.replace("// title: Faces are fine\n", "") + ALL_FAIL, 1, "lacks the line `// title"),
         (HEADER.replace("mine", "my rule") + ALL_FAIL, 1, "an id is made of"),
         (HEADER.replace("mine", "509.wr1") + ALL_FAIL, 1, "is taken by"),
-        ("// reads: minds\n" + HEADER + ALL_FAIL, 1, "`geometry`"),
+        ("// reads: minds\n" + HEADER + ALL_FAIL, 1, "reads must be geometry or collisions"),
+        (
+            "// conformance: 510\n" + HEADER + ALL_FAIL,
+            1,
+            "conformance must be 508, 509, 514, except 508, always or never",
+        ),
         (HEADER, 3, "not followed by a query"),
         ("", 1, "not followed by a query"),
         (HEADER + "// include: nothing\n" + ALL_FAIL, 5, "'nothing' does not exist"),

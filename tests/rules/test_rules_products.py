@@ -56,7 +56,7 @@ def body_in_a_part(s, kind):
 
 @cases.each("tied", "tied_back", "tied_twice", "mapped", "mapped_and_tied", "aspect", "second_shape")
 def solid_that_is_reached_indirectly(s, way):
-    inner = shape(s, solid(s))
+    inner = shape(s, body := solid(s))
     if way in ("tied_twice", "mapped_and_tied"):
         tie(s, inner, inner := shape(s))
     definition, main = holding(s, "part", mapped(s, inner) if way.startswith("mapped") else s.placement())
@@ -67,6 +67,8 @@ def solid_that_is_reached_indirectly(s, way):
         s.add("shape_definition_representation", s.add("property_definition", "", "", aspect), inner)
     elif way == "second_shape":
         s.add("shape_definition_representation", shape_of(definition), inner)
+    if way in ("tied_twice", "mapped_and_tied"):
+        return Expected({UNREACHED: [body], f"{EMPTY} info": [main]}, says="by one plain tie")
     return Expected(passes=[EMPTY, UNREACHED])
 
 
@@ -221,3 +223,10 @@ def test_the_work_is_linear_in_the_size_of_an_assembly(repository, store, tmp_pa
 
     few, many = hits(100), hits(400)
     assert {rule: (few[rule], many[rule]) for rule in (EMPTY, UNREACHED, SWAPPED) if many[rule] > 4.5 * few[rule]} == {}
+
+
+def test_a_solid_that_counts_as_reached_is_in_the_size(results):
+    names = [name for name in results if name.startswith(("solid_that_is_reached", "solid_that_only_a_placement"))]
+    sized = {name for name in names if results[name].size_mm}
+    assert sized == {name for name in names if UNREACHED not in {finding.rule for finding in results[name].findings}}
+    assert len(sized) == 6

@@ -76,7 +76,9 @@ def references_to_an_unknown_entity(s):
 def missing_attributes(s):
     wrong = [s.add("vertex_point", "", None), s.add("vertex_point", "", STAR), s.add("polyline", "", None)]
     harmless = [s.add("vertex_point", None, s.point(*A)), s.add("application_context", None)]
-    return Expected({MISSING: wrong, f"{MISSING} warning": harmless})
+    return Expected(
+        {MISSING: wrong, f"{MISSING} info": harmless, f"{MISSING} warning": [s.add("product", "", "", "", None)]}
+    )
 
 
 @cases.add
@@ -93,7 +95,7 @@ def mapped_item_with_a_fault_beside_its_mapping(s):
     source = s.add("representation_map", s.placement(), representation)
     item = s.placement()
     other = s.complex(application_context=[STAR], mapped_item=[source, item], representation_item=[""])
-    return Expected({MISSING: [s.add("mapped_item", "", None, item)], f"{MISSING} warning": [other]})
+    return Expected({MISSING: [s.add("mapped_item", "", None, item)], f"{MISSING} info": [other]})
 
 
 @cases.add
@@ -140,7 +142,7 @@ def bad_enumerations(s):
 @cases.add
 def abstract_entity(s):
     approval = s.add("approval", s.add("approval_status", "approved"), "")
-    return Expected({f"{ABSTRACT} warning": [s.add("approval_assignment", approval)]})
+    return Expected({f"{ABSTRACT} info": [s.add("approval_assignment", approval)]})
 
 
 @cases.add
@@ -218,7 +220,7 @@ def entities_of_the_drafts_of_ap214(s):
     s.add("product_type", "part", None, products)
     s.add("auto_design_approval_assignment", s.add("approval", s.add("approval_status", ""), ""), products)
     wrong = s.add("product_type", "part", None, [s.point(*A)])
-    return Expected({f"{REFERENCE} warning": [wrong]}, ["file.unknown-entity"])
+    return Expected({f"{REFERENCE} info": [wrong]}, ["file.unknown-entity"])
 
 
 @cases.add

@@ -12,7 +12,7 @@ from stepgraph.errors import RuleError, TooLargeError
 from stepgraph.rules import engine
 from stepgraph.rules.check import Checker
 from stepgraph.rules.runner import query_of, run_rules
-from stepgraph.rules.screens import company
+from stepgraph.rules.screens import batch_of
 from stepgraph.store.planning import planning_ahead
 
 EDGE = "edge-shared-by-more-than-two-faces"
@@ -50,7 +50,7 @@ def test_a_screen_that_fails_among_others_is_named(repository, store, tmp_path):
     first, second = map(repository.rule, ("geometry.loops-cross", "geometry.narrow-face"))
     cypher = second.cypher.replace("WITH * WHERE", "WITH * WHERE 1 / (0 * subject._id) > 0 AND")
     second = replace(second, file=replace(second.file, cypher=cypher))
-    assert company(first) == company(second)
+    assert batch_of(first) == batch_of(second)
     with pytest.raises(RuleError, match=r"rule geometry\.narrow-face could not run: .*zero"):
         run_rules(store, [first, second], [key], Settings())
 

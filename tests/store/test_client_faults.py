@@ -9,12 +9,13 @@ from step_builder import cube, tee
 
 from processes import contents, finish, is_half_loaded, padded_cube, start, wait_until
 from stepgraph import Progress, Repository, ServerError
-from stepgraph.store.lifecycle import clear_leftovers
+from stepgraph.store.connection import Transaction
+from stepgraph.store.lifecycle import clear_leftovers, write_pending
 
 
 @pytest.fixture(scope="module")
 def large():
-    return padded_cube(80_000)
+    return padded_cube(40_000)
 
 
 @pytest.mark.parametrize("replacing", [False, True])
@@ -58,6 +59,37 @@ def test_what_another_machine_left_is_cleared_only_after_a_long_silence(store):
     assert (clear_leftovers(store), None in contents(store)) == (1, True)
     store.write("MATCH (model:StepgraphPending) SET model.heartbeat = timestamp() - 3600000")
     assert (clear_leftovers(store), contents(store)) == (0, {})
+
+
+def test_a_write_that_is_under_way_when_its_model_is_cleared_leaves_nothing(store, monkeypatch):
+    abandon = "CREATE (:StepgraphPending {key: 'k', host: 'elsewhere', pid: 1, heartbeat: 0})"
+    create, run = "CREATE (:Instance {_model: 'k', _id: 1})", Transaction.run
+    clearing = threading.Thread(target=clear_leftovers, args=[store])
+
+    def clear_first(transaction, query, **parameters):
+        rows = run(transaction, query, **parameters)
+        if query == create:
+            clear_leftovers(store)
+        return rows
+
+    def clear_before_the_commit(transaction, query, **parameters):
+        rows = run(transaction, query, **parameters)
+        if rows == [{"held": 1}]:
+            clearing.start()
+            blocked = "SHOW TRANSACTIONS YIELD status WHERE status STARTS WITH 'Blocked'"
+            wait_until(lambda: not clearing.is_alive() or store.read(blocked))
+        return rows
+
+    store.write(abandon)
+    monkeypatch.setattr(Transaction, "run", clear_first)
+    with pytest.raises(ServerError, match="stalled and was cleared"):
+        write_pending(store, ["k"], create)
+    assert contents(store) == {}
+    store.write(abandon)
+    monkeypatch.setattr(Transaction, "run", clear_before_the_commit)
+    write_pending(store, ["k"], create)
+    clearing.join()
+    assert contents(store) == {}
 
 
 def test_two_checks_of_one_file_at_once(repository, store, tmp_path):

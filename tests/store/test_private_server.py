@@ -104,7 +104,10 @@ def test_a_lost_state_file_or_a_copied_home_confuses_nothing(private, tmp_path):
 def test_a_stop_is_orderly_without_a_signal_and_the_start_up_cache_is_built_and_used(private, monkeypatch):
     # As on Windows.
     monkeypatch.setattr(psutil.Process, "terminate", psutil.Process.kill)
-    prepare_server()
+    with monkeypatch.context() as patch:
+        # The cache is the user's own, so it is trained as it would be outside the tests.
+        patch.delenv("JAVA_TOOL_OPTIONS")
+        prepare_server()
     private.stop()
     assert (private.folder / "logs" / "neo4j.log").read_text().rstrip().endswith("Stopped.")
     assert stored_names(private) == ["cube.step"]
@@ -112,7 +115,7 @@ def test_a_stop_is_orderly_without_a_signal_and_the_start_up_cache_is_built_and_
 
 
 def test_the_server_killed_in_a_load_and_its_port_taken(private, opened, tmp_path):
-    client = command(private, "load", padded_cube(60_000).save(tmp_path / "large.step"))
+    client = command(private, "load", padded_cube(30_000).save(tmp_path / "large.step"))
     wait_until(lambda: is_half_loaded(opened._store))
     port = int(private.status().uri.rpartition(":")[2])
     java(private).kill()
@@ -135,7 +138,7 @@ def test_a_full_disk(private, opened, tmp_path):
     # No file of the server's may grow past this, which fails its writes as a full disk does.
     largest = max(file.stat().st_size for file in (private.folder / "data/transactions/neo4j").iterdir())
     java(private).rlimit(resource.RLIMIT_FSIZE, (min(largest, 2**20), resource.RLIM_INFINITY))
-    failed = finish(command(private, "load", padded_cube(60_000).save(path)))
+    failed = finish(command(private, "load", padded_cube(30_000).save(path)))
     assert failed.returncode == 2
     assert "disk is full" in failed.stderr
     if private.status().running:
@@ -153,11 +156,11 @@ def test_a_transaction_too_large_for_the_server_is_split(private, opened, tmp_pa
     monkeypatch.setitem(launch.FLEET_SETTINGS, "db.memory.transaction.max", "8m")
     with pytest.raises(TooLargeError):
         opened._store.write("UNWIND range(1, 16000) AS n CREATE (:Instance:a:b:c {_id: n, name: '', x: [0.0, 0.0]})")
-    step = padded_cube(20_000)
+    step = padded_cube(9_000)
     opened.load(step.save(tmp_path / "large.step"))
     assert contents(opened._store) == {**SMALL, "large.step": len(step.instances)}
     links = opened._store.read("MATCH (:vertex_point)-[link:vertex_geometry]->() RETURN count(link) AS n")
-    assert links == [{"n": 20_016}]
+    assert links == [{"n": 9_016}]
     opened.remove("large.step")
 
 

@@ -1,0 +1,1 @@
+"""Compiles the expressions, statements and functions of EXPRESS. `expressions.py` is the way in."""

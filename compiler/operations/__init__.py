@@ -1,0 +1,1 @@
+"""Compiled values, and the operations on them. They know no syntax of EXPRESS."""

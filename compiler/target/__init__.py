@@ -1,0 +1,1 @@
+"""The Cypher that the compiler writes: a tree of expressions, and its text."""

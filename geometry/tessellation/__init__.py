@@ -1,1 +1,0 @@
-"""The triangles that an AP242 file holds itself."""

@@ -1,0 +1,62 @@
+// The heading, the counts, the trend, and what was not checked.
+
+import { button, byId, counted, el, fill, list, number, when } from "../../../viewer/page/shared/dom.js";
+import { SEVERITIES } from "../../../viewer/page/shared/findings.js";
+import { showHeading } from "../../../viewer/page/shared/frame.js";
+import { CHANGES, STATUSES } from "./views.js";
+
+const MOST_SWEEPS = 60;
+
+// `go(tab, filters)` opens a tab.
+export function showSummary(report, go) {
+  const { summary, sweep, changes } = report;
+  const of = sweep ? sweep.folder + (sweep.shard ? `, shard ${sweep.shard}` : "") : counted(summary.models, "model");
+  showHeading(`${report.kind} of ${of}`, report);
+  const unlisted = report.models.reduce((sum, model) => sum + model.unlisted, report.unlistedPast);
+  const problems = report.problems.map((problem) => `Not swept: ${problem}`);
+  if (unlisted) problems.push(`The table leaves out ${counted(unlisted, "finding")}. JSON and CSV list all.`);
+  fill(byId("problems"),
+    report.verdicts.length && el("p", { class: "verdict" }, report.verdicts.join(" ")),
+    problems.map((text) => el("p", { class: "problem", role: "alert" }, text)),
+    report.notes.map((text) => el("p", { class: "problem remark" }, text)));
+
+  const part = (counts, words) => words.map((word) => [word, counts[word]]);
+  fill(byId("summary"),
+    tile("Models", part(summary, STATUSES.filter((word) => word in summary)), (Status) => go("Models", { Status })),
+    tile("Findings", part(summary.findings, SEVERITIES.filter((word) => word !== "waived" || summary.waived)), (Severity) => go("Findings", { Severity })),
+    changes && tile(comparedWith(changes), part(changes, CHANGES.filter((word, at) => at < 3 || changes[word])),
+      (Change) => go("Findings", { Change })),
+    sweep?.trend.length > 1 && trend(sweep.trend.slice(-MOST_SWEEPS)));
+
+  const gaps = report.notChecked.map(([note, count]) => `In ${counted(count, "model")}: ${note}.`);
+  const briefly = report.notChecked.map(([note]) => note.split(":")[0]).join("; ");
+  fill(byId("gaps"), gaps.length && el("details", {}, el("summary", {}, el("b", {}, "Not checked: "), briefly), list(gaps)));
+}
+
+function comparedWith({ baseline, since }) {
+  if (baseline) return `Against ${baseline}`;
+  return since ? `Since ${when(since)}` : "First sweep";
+}
+
+function tile(heading, parts, choose) {
+  const label = (word, count) => (["error", "warning"].includes(word) && count !== 1 ? `${word}s` : word);
+  return el("div", { class: "card tile" },
+    el("h2", {}, heading),
+    el("div", { class: "numbers" }, parts.map(([word, count]) =>
+      button([el("b", { class: count ? word : "" }, number(count)), " ", label(word, count)], () => choose(word)))),
+    el("div", { class: "bar" }, parts.map(([word, count]) => count && el("span", { class: word, style: { flexGrow: count } }))));
+}
+
+function trend(sweeps) {
+  const broken = (sweep) => sweep.failed + sweep.unreadable;
+  const most = Math.max(...sweeps.map(broken), 1);
+  const column = (sweep) => {
+    const title = `${when(sweep.started_at)}: ${number(sweep.failed)} failed and ${number(sweep.unreadable)} unreadable ` +
+      `of ${counted(sweep.models, "model")}; ${counted(sweep.new, "new finding")}, ${number(sweep.fixed)} fixed`;
+    return el("span", { role: "img", title }, ["failed", "unreadable"].map((status) =>
+      el("span", { class: status, style: { height: `${(100 * sweep[status]) / most}%` } })));
+  };
+  return el("div", { class: "card tile trend" },
+    el("h2", {}, `Failed or unreadable, last ${sweeps.length} sweeps: ${number(broken(sweeps[0]))} → ${number(broken(sweeps.at(-1)))}`),
+    el("div", { class: "columns" }, sweeps.map(column)));
+}

@@ -1,0 +1,1 @@
+"""Says what changed between two stored models. `diff.py` is the way in."""

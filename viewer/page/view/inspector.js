@@ -1,0 +1,66 @@
+// The panel below the table: all that is known about what was chosen.
+
+import { byId, el, fill, rounded } from "../shared/dom.js";
+import { describeFinding, explain, idOf, quotesOf } from "../shared/findings.js";
+import { unpacked } from "../shared/packing.js";
+import { fileOf } from "./assembly.js";
+
+const MEASURE_UNITS = { length: "mm", radius: "mm", width: "mm", area: "mm²", volume: "mm³", gap: "mm" };
+
+export class Inspector {
+  constructor(files) {
+    Object.assign(this, { files, answerFacts: [] });
+  }
+
+  show(...content) {
+    this.wanted = null;
+    fill(byId("details"), content).scrollTop = 0;
+  }
+
+  // `describe` gets what the page holds on the instances of this file.
+  async showWithFacts(file, describe) {
+    const request = (this.wanted = {});
+    const more = this.answerFacts[file];
+    const [own, added] = await Promise.all([(this.files[file].unpacked ??= unpacked(this.files[file].facts)), more && unpacked(more)]);
+    const facts = added ? { instances: { ...own.instances, ...added.instances }, quotes: own.quotes && added.quotes && { ...own.quotes, ...added.quotes } } : own;
+    // Something else may have been chosen meanwhile.
+    if (request === this.wanted) this.show(describe(facts));
+  }
+
+  // `place` is words for where it is. `more` goes below its measurements.
+  showInstance(name, place, more) {
+    const [file, id] = [this.files[fileOf(name)], idOf(name)];
+    return this.showWithFacts(fileOf(name), ({ instances, quotes }) => {
+      const { measured = {}, statements } = instances[id] ?? {};
+      const measures = Object.entries(measured).map(([what, value]) =>
+        [what === "kind" ? "geometry" : what, what === "kind" ? value : `${rounded(value)} ${MEASURE_UNITS[what]}`]);
+      return [
+        el("h2", {}, `#${id} `, statements?.[0][1]),
+        el("p", { class: "dim" }, [place, file.name].filter(Boolean).join(" · ")),
+        pairs(measures),
+        more,
+        statements ? quotesOf(quotes, statements) : el("p", { class: "dim" }, "Its measurements and lines are beyond the page's size limit."),
+        el("h3", {}, "Find it in Cypher"),
+        el("code", { class: "cypher" }, `MATCH (m:Model {${file.match}}) MATCH (n:Instance {_model: m.key, _id: ${id}}) RETURN n`),
+      ];
+    });
+  }
+
+  showFinding(finding, rule, millimetres, more) {
+    const { file, subject, related, line, point } = finding;
+    return this.showWithFacts(file, ({ instances, quotes }) => {
+      const statementOf = (name) => instances[idOf(name)]?.statements[0];
+      const others = related.filter((name) => name !== subject).map(statementOf).filter(Boolean);
+      const own = subject && statementOf(subject);
+      return [
+        describeFinding(finding, point, { name: this.files[file].unit, millimetres }),
+        own ? quotesOf(quotes, [own, ...others]) : line && el("p", { class: "dim" }, `Line ${line}.`),
+        el("p", { class: "dim" }, this.files[file].name),
+        more,
+        explain(rule),
+      ];
+    });
+  }
+}
+
+export const pairs = (entries) => entries.length && el("dl", {}, entries.map(([name, value]) => el("div", {}, el("dt", {}, name), el("dd", {}, value))));
