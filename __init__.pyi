@@ -31,7 +31,7 @@ from .queries.catalogue import Parameter as Parameter, Query as Query
 from .queries.instance import InstanceView as InstanceView, Neighbour as Neighbour
 from .queries.running import Rows as Rows
 from .queries.spelling import Names as Names
-from .queries.structure import Quantity as Quantity
+from .queries.structure import Quantity as Quantity, TreeBody as TreeBody
 from .queries.tree import TreeLine as TreeLine
 from .reports.formats import DiffFormat as DiffFormat, ReportFormat as ReportFormat
 from .reports.results import Result as Result

@@ -1,7 +1,13 @@
 """Small phrases that messages and reports share."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
+
+# What exporters write for a body or an occurrence that nobody has named.
+_NO_NAME = re.compile(
+    r"(?:nauo|#|\*[a-z]+)?\d*|=>\[.*\]|none|unknown|next assembly relationship|assembly composition", re.IGNORECASE
+)
 
 
 def counted(count: int, noun: str) -> str:
@@ -15,6 +21,11 @@ def counted_notes(notes: Counter[str]) -> list[str]:
 
 def some_of(names: Sequence[str]) -> str:
     return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")
+
+
+def given_name(text: str | None) -> str:
+    """Gives the name of a body or an occurrence, or nothing for an exporter's stopgap."""
+    return "" if _NO_NAME.fullmatch(name := (text or "").strip()) else name
 
 
 def instance_name(id: int, entity: str) -> str:

@@ -10,6 +10,7 @@ from ..atomic import explained, replacing
 from ..errors import UsageError
 from ..history.judge import Judge
 from ..loader.stored_files import names_several
+from ..measurements.collisions import COLLIDED
 from ..queries.catalogue import Query, find_query
 from ..queries.running import Rows, whole_models
 from ..store.models import Model, list_models, read_files
@@ -73,7 +74,9 @@ class Viewing(Exploring):
         store = self._store
         files = list_models(store, read_files(store, top.key))
         with explained(path), replacing(path) as stream, whole_models(store, [top.key]):
-            judge = Judge(self.settings, self._progress)
+            # What a thorough check has found since the files were loaded is never withheld.
+            thorough = self.settings.thorough or not COLLIDED.due(store, [file.key for file in files if file.faces])
+            judge = Judge(self.settings.replace(thorough=thorough), self._progress)
             check = judge.finish(judge.checker.check(store, [file.path for file in files], self._progress))
             stream.write(View(store, top, check, self.settings, self._progress).page(answer).encode())
 

@@ -16,10 +16,14 @@ from ..store.connection import Row, Store
 from ..store.cypher_file import CypherFile, read_cypher_file
 from ..store.models import list_models
 from ..wording import some_of
+from .exporters import product_of
 from .results import AuditResult, Table
 
 _FOLDER = Path(__file__).parent / "tables"
 _ATTEMPTS = 3
+# These come from one query, which groups the models by a column.
+_RATES = ("exporters", "schemas", "folders", "exporter_products")
+_TABLES = ("claims", "rules", *_RATES[:3], "exporter_rules", "worst", "parts", *_RATES[3:])
 
 
 def audit(store: Store, run_check: Callable[[], CheckResult], worst: int, progress: Progress) -> AuditResult:
@@ -44,10 +48,15 @@ def _tables(store: Store, check: CheckResult, worst: int) -> dict[str, Table]:
     parameters: Row = {"rule_sets": list(map(list, rule_sets)), "worst": worst}
     file = _read("models")
     rows = store.read(file.cypher, models=list(verdicts.values()), **parameters)
+    # Products that differ only in case take the spelling that comes first.
+    spellings: dict[str, str] = {}
+    for row in rows:
+        product = product_of(row["exporter"])
+        row["exporter_product"] = spellings.setdefault(product.casefold(), product)
     tables = {"models": _table(file, rows)}
     parameters["models"] = [verdicts[row["key"]] | row for row in rows]
-    for name in ("claims", "rules", "exporters", "schemas", "folders", "exporter_rules", "worst", "parts"):
-        by = name.removesuffix("s") if name in ("exporters", "schemas", "folders") else ""
+    for name in _TABLES:
+        by = name.removesuffix("s") if name in _RATES else ""
         file = _read("rates" if by else name)
         tables[name] = _table(file, store.read(file.cypher, by=by, **parameters), by)
     return tables
@@ -84,7 +93,7 @@ def _table(file: CypherFile, rows: list[Row], by: str = "") -> Table:
     """The query's `group` becomes the column named `by`."""
     columns = file.value("columns").format(by=by).split()
     return Table(
-        file.value("title").format(by=by),
+        file.value("title").format(by=by.replace("_", " ")),
         columns,
         [{column: row["group" if column == by else column] for column in columns} for row in rows],
     )

@@ -20,7 +20,7 @@ class Table:
 @dataclass(slots=True)
 class AuditResult:
     check: CheckResult
-    # In order: models, claims, rules, exporters, schemas, folders, exporter_rules, worst, parts.
+    # In order: models, claims, rules, exporters, schemas, folders, exporter_rules, worst, parts, exporter_products.
     tables: dict[str, Table]
 
     @property

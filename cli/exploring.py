@@ -110,7 +110,7 @@ def query(
 
 
 @app.command()
-@common.with_options("config")
+@common.with_options("thorough", "config")
 def view(
     model: Annotated[
         str, typer.Argument(metavar="MODEL", help="A STEP file, or a stored model.", autocompletion=common.model_names)

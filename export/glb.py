@@ -1,4 +1,4 @@
-"""Writes a scene as binary glTF 2.0: a node for each occurrence, and a mesh for each part.
+"""Writes a scene as binary glTF 2.0: a node for each occurrence, and a mesh for each body.
 
 The axes stay those of the file, since STEP does not say which way is up.
 """
@@ -14,6 +14,7 @@ import numpy as np
 
 from ..errors import UsageError
 from ..geometry.evaluation.placements import lengths
+from ..geometry.meshing.mesh import Mesh
 from ..geometry.ragged import Array
 from ..scene.scene import Body, Part, Scene
 
@@ -37,7 +38,7 @@ def write_glb(scene: Scene, stream: BinaryIO) -> int:
     stream.write(struct.pack("<4sIII4s", b"glTF", 2, size, len(text), b"JSON") + text)
     stream.write(struct.pack("<I4s", len(data), b"BIN\0"))
     stream.write(data)
-    return sum(len(body.mesh.triangles) for body in document.primitives)
+    return sum(len(mesh.triangles) for mesh in {body.mesh for body in document.meshes})
 
 
 class _Document:
@@ -47,19 +48,24 @@ class _Document:
         }
         self._data = bytearray()
         self._materials: dict[tuple[float, ...], int] = {}
-        self.primitives: dict[Body, list[Json]] = {}
+        self._triangles: dict[tuple[Mesh, bytes], Json] = {}
+        self.meshes: dict[Body, Json] = {}
 
     def chunks(self, scene: Scene) -> tuple[bytes, bytearray]:
         """The JSON and the binary data, each a multiple of four bytes long."""
-        meshes = {part: self._mesh(part) for part in scene.parts}
         roots: list[int] = []
-        pending: list[tuple[Part, Json, list[int]]] = [(top, {}, roots) for top in scene.tops[::-1]]
+        pending: list[tuple[Part, Json, list[int]]] = [(top, {"name": top.label}, roots) for top in scene.tops[::-1]]
         while pending:
             part, node, siblings = pending.pop()
-            node |= {"name": part.name or f"#{part.instance}"} | meshes[part]
             siblings.append(self._add("nodes", node))
-            for placement in reversed(part.placements):
-                pending.append((placement.part, _transform(placement.matrix), node.setdefault("children", [])))
+            if part.lists_bodies:
+                node["children"] = [self._add("nodes", {"name": b.label} | self._mesh(b, b.label)) for b in part.bodies]
+            elif part.bodies:
+                node |= self._mesh(part.bodies[0], part.label)
+            for each in reversed(part.placements):
+                pending.append(
+                    (each.part, {"name": each.label} | _transform(each.matrix), node.setdefault("children", []))
+                )
         document: Json = {
             "asset": {"version": "2.0", "generator": f"stepgraph {version('stepgraph')}"},
             "scene": 0,
@@ -74,38 +80,34 @@ class _Document:
         self._lists[kind].append(member)
         return len(self._lists[kind]) - 1
 
-    def _mesh(self, part: Part) -> Json:
-        """What a node needs to show the part's own bodies."""
-        for body in part.bodies:
-            if body not in self.primitives:
-                self.primitives[body] = self._surfaces(body) or self._lines(body)
-        primitives = [primitive for body in part.bodies for primitive in self.primitives[body]]
-        return {"mesh": self._add("meshes", {"name": part.name, "primitives": primitives})} if primitives else {}
+    def _mesh(self, body: Body, name: str) -> Json:
+        """Gives what a node needs to show the body."""
+        if body not in self.meshes:
+            primitives = self._surfaces(body) + self._lines(body)
+            self.meshes[body] = (
+                {"mesh": self._add("meshes", {"name": name, "primitives": primitives})} if primitives else {}
+            )
+        return self.meshes[body]
 
     def _surfaces(self, body: Body) -> list[Json]:
-        """A primitive for each colour."""
-        mesh, primitives = body.mesh, list[Json]()
+        """Makes a primitive for each colour. Occurrences that differ only in colour share their triangles."""
+        primitives = list[Json]()
         colours, numbers = np.unique(body.colours, axis=0, return_inverse=True)
-        numbers = numbers.ravel().repeat(mesh.triangle_counts)
         for number, colour in enumerate(colours.tolist()):
-            used, indices = np.unique(mesh.triangles[numbers == number].ravel(), return_inverse=True)
-            attributes = {
-                "POSITION": self._accessor(mesh.points[used] * _METRES),
-                "NORMAL": self._accessor(mesh.normals[used]),
-            }
-            primitives.append(
-                {
-                    "mode": _TRIANGLES,
-                    "attributes": attributes,
-                    "indices": self._accessor(indices),
-                    "material": self._material(tuple(colour)),
-                }
-            )
+            faces = numbers.ravel() == number
+            if (key := (body.mesh, faces.tobytes())) not in self._triangles:
+                own = body.mesh.part(faces, np.zeros(len(body.mesh.edges), dtype=bool))
+                attributes = {"POSITION": self._accessor(own.points * _METRES), "NORMAL": self._accessor(own.normals)}
+                indices = self._accessor(own.triangles.ravel())
+                self._triangles[key] = {"mode": _TRIANGLES, "attributes": attributes, "indices": indices}
+            primitives.append(self._triangles[key] | {"material": self._material(tuple(colour))})
         return primitives
 
     def _lines(self, body: Body) -> list[Json]:
-        """For a body that has only curves."""
-        lines = body.mesh.lines
+        """Makes a primitive of the curves that bound no face."""
+        mesh = body.mesh
+        is_free = ~np.isin(mesh.edges, mesh.faces) & body.has_free_lines
+        lines = mesh.part(np.zeros(len(mesh.faces), dtype=bool), is_free).lines
         starts = np.delete(np.arange(len(lines.values)), lines.starts + lines.counts - 1)
         if not len(starts):
             return []

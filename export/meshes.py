@@ -22,6 +22,8 @@ UNWIND $bodies AS row
 MATCH (model:Model {key: row[0]}) USING INDEX SEEK model:Model(key)
 MATCH (body:Instance {_model: row[0], _id: row[1]}) USING INDEX SEEK body:Instance(_model, _id)
 WITH model, body WHERE ($with_sheets OR body:solid_model|tessellated_solid) AND (body._free_count > 0 OR EXISTS {
+  MATCH (body)-[:elements*0..1]->(sheet) WHERE sheet:bounded_surface
+} OR EXISTS {
   MATCH (body)-[:outer|voids|sbsm_boundary|fbsm_faces|open_shell_element|closed_shell_element*0..3]->(shell)
   WHERE shell._id IN model.open_face_sets
 })
@@ -46,8 +48,15 @@ def write_meshes(
         scene = read_scene(store, model, Tolerance(chord), progress, with_unreached=False)
     for note in [*scene.notes, *_open_bodies(store, scene, with_sheets=suffix == ".stl")]:
         progress.note(f"{model.name}: {note}.")
-    if not any(len(body.mesh.triangles) for part in scene.parts for body in part.bodies):
-        raise UsageError(f"{model.name} has no faces that could be written as triangles")
+    if invisible := scene.invisible():
+        progress.note(f"{model.name}: what the file makes invisible is written like the rest: {invisible}.")
+    meshes = [body.mesh for part in scene.parts for body in part.bodies]
+    if not any(len(mesh.triangles) for mesh in meshes):
+        has_lines = any((mesh.lines.counts > 1).any() for mesh in meshes)
+        if not has_lines or suffix != ".glb":
+            hint = ". A .glb file can hold its curves" * has_lines
+            raise UsageError(f"{model.name} has no faces that could be written as triangles{hint}")
+        progress.note(f"{model.name}: it has no triangles, so its curves are written as lines.")
     return (write_glb if suffix == ".glb" else write_stl)(scene, stream)
 
 
@@ -55,5 +64,5 @@ def _open_bodies(store: Store, scene: Scene, *, with_sheets: bool) -> list[str]:
     """Gives a note if a solid has free edges. STL is for volumes, so there a sheet is worth the note too."""
     bodies = sorted({(body.key, body.instance) for part in scene.parts for body in part.bodies})
     rows = store.read(_OPEN, bodies=list(map(list, bodies)), with_sheets=with_sheets)
-    named = [f"#{row['id']}" + f" of {scene.files[row['key']]}" * (len(scene.files) > 1) for row in rows]
+    named = [f"#{row['id']}{scene.in_file(row['key'])}" for row in rows]
     return [f"the mesh is not closed, since there are free edges in {some_of(named)}"] if named else []

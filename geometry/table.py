@@ -161,6 +161,10 @@ class InstanceTable:
         )
         return models, self.rows_of(models, ids), ranks, values
 
+    def rename(self, ids: Array) -> None:
+        """Gives each row the id that messages are to name. `rows_of` still takes the ids that it was collected with."""
+        self.ids = np.append(ids, -1)
+
     def rows_of(self, models: Array | int, ids: Array) -> Array:
         """`models` is the model of each id, or of all."""
         return position(self._keys, self._keys_of(models, ids)).astype(np.int32)

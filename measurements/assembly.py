@@ -36,7 +36,8 @@ MATCH (product:Instance {_model: row[0], _id: row[1]}) USING INDEX SEEK product:
 MATCH (product)-[link:HAS_COMPONENT]->(part)
 MATCH (usage:Instance {_model: row[0], _id: link.occurrence}) USING INDEX SEEK usage:Instance(_model, _id)
 RETURN row[0] AS key, row[1] AS product, collect([
-  link.occurrence, part._id, link.quantity, link.rotation, link.location, [(usage)<-[:items]-(shape) | shape._id],
+  link.occurrence, link.name, part._id, link.quantity, link.rotation, link.location,
+  [(usage)<-[:items]-(shape) | shape._id],
   [(usage)-[step:relating_product_definition|related_product_definition|PLACED_AT]->(end) | [type(step), end._id]]
 ]) AS occurrences
 """
@@ -51,7 +52,10 @@ RETURN key, collect([
   [(shape)-[:HAS_FACE_SET]->(shell) WHERE NOT (shell)<-[:outer|voids|closed_shell_element]-()
     | [shell._id, 0.0, shell._area, null, shell._box, shell._size]] +
   [(shape)-[:items]->(mesh) WHERE mesh:tessellated_shell&!tessellated_solid AND NOT (mesh)-[:PICTURES]->()
-    | [mesh._id, 0.0, mesh._area, null, mesh._box, mesh._size]],
+    | [mesh._id, 0.0, mesh._area, null, mesh._box, mesh._size]] +
+  [(shape)-[:items]->()-[:elements*0..1]->(sheet)
+    WHERE sheet:surface AND coalesce(sheet._area, sheet._unmeasured) IS NOT NULL
+    | [sheet._id, 0.0, sheet._area, null, sheet._box, sheet._size]],
   [(shape)-[:items]->(item)-[:mapping_source]->()-[:mapped_representation]->(mapped) | [item._id, mapped._id]]
 ]) AS shapes
 """
@@ -67,7 +71,7 @@ RETURN DISTINCT row[0] AS key, row[1] AS shape, owner._id AS owner ORDER BY shap
 
 
 class Body(NamedTuple):
-    """A solid, or a face set that belongs to none, with its measurements. None stands for one that is missing."""
+    """A solid, a face set that belongs to none, or a bounded surface. None stands for a missing measurement."""
 
     instance: int
     volume: float | None
@@ -88,6 +92,9 @@ class Use(NamedTuple):
     quantity: float = 1
     # Of the occurrence, if it is one.
     instance: int | None = None
+    # Of the mapped item, where a part places one of its own shapes in another.
+    mapped_item: int | None = None
+    name: str = ""
 
 
 @dataclass(slots=True, eq=False)
@@ -144,7 +151,7 @@ def read_assemblies(store: Store, keys: Sequence[str]) -> list[Node]:
     for key, items in own_items.items():
         instances = fetch_subgraph(store, key, [item for _, item in items], ["mapped_representation"])
         for (shape, item), inner in items.items():
-            shape.uses.append(Use(inner, *_mapping(instances.get(item), units[inner], units[shape])))
+            shape.uses.append(Use(inner, *_mapping(instances.get(item), units[inner], units[shape]), mapped_item=item))
     return list(nodes.values())
 
 
@@ -194,8 +201,8 @@ def _add_occurrences(store: Store, definitions: Mapping[Node, _Definition]) -> N
                 assemblies[key, product, id_].append(node)
     products = list({(key, product) for key, product, _ in assemblies if product is not None})
     for row in store.read(_OCCURRENCES, products=products) if products else ():
-        key = row["key"]
-        for id_, part, quantity, rotation, location, shapes, steps in sorted(row["occurrences"], key=itemgetter(0)):
+        key, occurrences = row["key"], sorted(row["occurrences"], key=itemgetter(0))
+        for id_, name, part, quantity, rotation, location, shapes, steps in occurrences:
             owners = shapes + [end for step, end in steps if step == "relating_product_definition"]
             named = (by_id.get((key, end)) for step, end in steps if step == "related_product_definition")
             component = next(filter(None, named), None)
@@ -204,7 +211,7 @@ def _add_occurrences(store: Store, definitions: Mapping[Node, _Definition]) -> N
             place = np.reshape(rotation or [np.nan] * 9, (3, 3)), np.array(location or [np.nan] * 3)
             for node in {node for owner in owners for node in assemblies.get((key, row["product"], owner), ())}:
                 if used := component or components.get((node, part)):
-                    node.uses.append(Use(used, *place, quantity, id_))
+                    node.uses.append(Use(used, *place, quantity, id_, name=str(name or "")))
 
 
 def _distinct(shapes: Iterable[Node]) -> Iterator[Node]:

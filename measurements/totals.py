@@ -89,7 +89,7 @@ def _add_up(node: Node, totals: Mapping[Node, _Totals]) -> _Totals:
         return _UNKNOWN._replace(amounts=np.zeros(3)) if node.is_whole else _UNKNOWN
     amounts, centres, boxes, sizes, is_partial = map(np.array, zip(*parts, strict=True))
     if node.uses:
-        _, rotations, locations, quantities, _ = map(np.array, zip(*node.uses, strict=True))
+        rotations, locations, quantities = map(np.array, zip(*(use[1:4] for use in node.uses), strict=True))
         scales = np.where(np.isnan(locations[:, 0]), 1, lengths(rotations[:, 0]))
         amounts[bodies:] *= quantities[:, None] * scales[:, None] ** [3, 2, 2]
         # Several of a kind cannot all be in one place.

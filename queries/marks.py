@@ -35,7 +35,7 @@ WITH row, root, users, COLLECT {{
   UNWIND CASE users WHEN [] THEN [root] ELSE users END AS top
   MATCH (top)-[:{_HOLDS}|bound|path_element|edge_list|edge_element*0..100]->(member)
   WITH DISTINCT member
-  WITH member WHERE member:face|edge|curve|tessellated_item AND member._id IS NOT NULL
+  WITH member WHERE member:face|edge|curve|surface|tessellated_item AND member._id IS NOT NULL
   RETURN member._id
 }} AS members, COLLECT {{
   MATCH (root)<-[:of_product|formation*0..2]-(placed)
@@ -45,7 +45,7 @@ WITH row, root, users, COLLECT {{
 RETURN collect([
   row[0], row[1],
   CASE WHEN members = [] THEN 'product' WHEN root:vertex|point THEN 'vertex'
-    WHEN root:face|tessellated_face|tessellated_surface_set OR any(user IN users WHERE user:face) THEN 'face'
+    WHEN root:face|surface|tessellated_face|tessellated_surface_set OR any(user IN users WHERE user:face) THEN 'face'
     WHEN root:edge|curve|loop|path|face_bound|tessellated_edge OR users <> [] THEN 'edge' ELSE 'body' END,
   CASE members WHEN [] THEN placed ELSE members END,
   [(root)-[:vertex_geometry*0..1]->(point) WHERE point:cartesian_point | point.coordinates][0],

@@ -12,5 +12,6 @@ RETURN model.name AS model,
   AS part,
   solid._id AS solid, round(solid._volume, 6) AS volume_mm3, round(solid._area, 6) AS area_mm2,
   round(abs(solid._volume) * $density / 1000, 6) AS mass_g,
-  [x IN solid._centroid | round(x, 6) + 0.0] AS centroid_mm, [x IN solid._inertia | round(x, 6)] AS inertia_mm5
+  [x IN solid._centroid | round(x, 6) + 0.0] AS centroid_mm, [x IN solid._inertia | round(x, 6)] AS inertia_mm5,
+  toStringOrNull(solid.name) AS solid_name
 ORDER BY model, part, solid

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from operator import itemgetter
 
 from ..store.connection import Store
 from ..store.models import AND_FILES_BELOW
+from ..wording import given_name
 
 _FILES = f"""{AND_FILES_BELOW}
 RETURN file.key AS key, file.name AS name, file.path AS path, file.results IS NOT NULL AS checked
@@ -27,7 +29,11 @@ RETURN key, collect([
   [(definition)-[:HAS_SHAPE]->(shape) | shape._id],
   [(definition)-[link:MADE_OF|RESOLVES_TO]->(other) | [other._model, other._id, link.quantity]],
   [(definition)-[:DEFINED_IN]->(document) WHERE document._hollow |
-    [document._names[0], document._state, [(document)-[:RESOLVES_TO]->(target) | target.readable][0]]][0]
+    [document._names[0], document._state, [(document)-[:RESOLVES_TO]->(target) | target.readable][0]]][0],
+  product._id, [(product)-[use:HAS_COMPONENT]->(part) | [use.occurrence, part._id, toStringOrNull(use.name)]],
+  [(definition)-[:HAS_SHAPE]->()-[:items]->(body)
+    WHERE body:solid_model|shell_based_surface_model|face_based_surface_model|tessellated_solid|tessellated_shell
+      AND NOT (body)-[:PICTURES]->() | [body._id, toStringOrNull(body.name)]]
 ]) AS definitions
 """
 
@@ -42,6 +48,14 @@ class File:
     checked: bool
 
 
+@dataclass(frozen=True, slots=True)
+class TreeBody:
+    """A solid or a surface model of a product's own shape. Its name is empty if the file gives none."""
+
+    instance: int
+    name: str
+
+
 @dataclass(slots=True, eq=False)
 class Definition:
     """A product definition. One that stands for another file's is replaced by that, where it is linked."""
@@ -54,6 +68,9 @@ class Definition:
     components: dict[Definition, Quantity] = field(default_factory=lambda: {}, repr=False)
     # The file that it stands for and why that is not linked.
     unresolved: str | None = None
+    bodies: list[TreeBody] = field(default_factory=list[TreeBody])
+    # For each component, the names that its occurrences have.
+    occurrences: dict[Definition, list[str]] = field(default_factory=lambda: {}, repr=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,11 +85,17 @@ def read_structure(store: Store, key: str) -> Structure:
     files = {row["key"]: File(**row) for row in store.read(_FILES, keys=[key])}
     found: dict[tuple[str, int], Definition] = {}
     links: dict[Definition, list[tuple[str, int, Quantity | None]]] = {}
+    products: dict[Definition, int | None] = {}
+    names: dict[Definition, dict[int | None, list[str]]] = {}
     for row in store.read(_DEFINITIONS, keys=list(files)):
-        for instance, id_, name, shapes, targets, reference in row["definitions"]:
+        for instance, id_, name, shapes, targets, reference, product, uses, bodies in row["definitions"]:
             definition = Definition(files[row["key"]], instance, id_ or "", name or "", shapes)
             definition.unresolved = reference and _why_unresolved(*reference)
+            definition.bodies = [TreeBody(body, given_name(text)) for body, text in sorted(dict(bodies).items())]
             found[row["key"], instance], links[definition] = definition, targets
+            products[definition], names[definition] = product, defaultdict(list)
+            for _, part, text in sorted(uses, key=itemgetter(0)):
+                names[definition][part] += filter(None, [given_name(text)])
     stands_for: dict[Definition, list[Definition]] = {}
     for definition, targets in links.items():
         for target_key, instance, quantity in targets:
@@ -89,6 +112,9 @@ def read_structure(store: Store, key: str) -> Structure:
             for component, quantity in definition.components.items():
                 for target in _resolve(component, stands_for):
                     resolved[target] += quantity
+                    # More names than occurrences are those of several versions of the product.
+                    if len(own_names := names[definition][products[component]]) <= quantity:
+                        definition.occurrences.setdefault(target, []).extend(own_names)
             definition.components = dict(sorted(resolved.items(), key=lambda item: _order(item[0])))
     tops: list[Definition] = []
     reached: dict[Definition, None] = {}

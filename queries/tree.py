@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..rules.results import Finding
-from .structure import Definition, Quantity, Structure
+from .structure import Definition, Quantity, Structure, TreeBody
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,6 +17,7 @@ class TreeLine:
     `quantity` is how many that one holds, and `total` how many that makes in the top. `findings` counts the
     product's own by severity, and is None if its model is not checked. `findings_below` counts those of all
     that it contains, each product once. The components of a `repeated` assembly are listed further up.
+    `occurrences` has the names that the assembly gives to this product's, and `bodies` the product's own.
     """
 
     depth: int
@@ -32,6 +33,8 @@ class TreeLine:
     repeated: bool
     cycle: bool
     unresolved: str | None
+    occurrences: list[str] = field(default_factory=list[str])
+    bodies: list[TreeBody] = field(default_factory=list[TreeBody])
 
 
 def tree_lines(structure: Structure, findings: Mapping[str, Sequence[Finding]], depth: int | None) -> list[TreeLine]:
@@ -62,6 +65,8 @@ def tree_lines(structure: Structure, findings: Mapping[str, Sequence[Finding]], 
                 repeated=definition in opened and not cycle,
                 cycle=cycle,
                 unresolved=definition.unresolved,
+                occurrences=next(reversed(path)).occurrences.get(definition, []) if path else [],
+                bodies=definition.bodies,
             )
         )
         if definition.components and definition not in opened and (depth is None or level < depth):

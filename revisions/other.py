@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from ..geometry.ragged import Array
-from ..scene.scene import PLAIN
+from ..scene.styles import PLAIN
 from ..wording import counted, some_of
 from .components import Components
 from .results import OtherChange

@@ -77,7 +77,7 @@ def _faces(result: DiffResult, verbose: bool) -> Iterator[Entry]:
 def _findings(result: DiffResult, verbose: bool) -> Iterator[Entry]:
     """As in a check, a habit of the exporter takes one entry."""
     findings = sorted(result.findings, key=lambda each: (each.change != "new", urgency(each)))
-    for entry in (Folded(each, 1) for each in findings) if verbose else fold(findings, attrgetter("change"), 1):
+    for entry in (Folded(each) for each in findings) if verbose else fold(findings, attrgetter("change"), 1):
         each = entry.finding
         where = f"{each.file} " * (each.file != result.new) + f"line {each.line}: " * bool(each.line)
         yield Entry(f"{each.change}: {each.severity} {each.rule}, {where}{entry.message}")

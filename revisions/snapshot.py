@@ -19,8 +19,8 @@ from ..measurements.reading import read_contexts, read_instances
 from ..measurements.upkeep import ensure_measured
 from ..progress import Progress
 from ..queries.running import whole_models
-from ..scene.colours import read_colours
-from ..scene.reading import Item, Structure, face_colours, read_structure
+from ..scene.reading import Item, Structure, read_structure
+from ..scene.styles import Styles
 from ..store.connection import Store
 from ..store.models import MODELS_BY_KEY, Model, list_models
 from ..wording import counted_notes
@@ -99,14 +99,14 @@ def read_snapshot(store: Store, top: Model, name: str) -> Snapshot:
         numbers = {key: number for number, key in enumerate(keys)}
         models, ids = np.array([(numbers[key], id_) for key, id_ in walk.items], dtype=int).reshape(-1, 2).T
         contents = Contents(table, read_contexts(store, keys), table.rows_of(models, ids))
-        face_ids, given = table.ids[contents.rows], read_colours(store, keys)
+        face_ids, styles = table.ids[contents.rows], Styles(store, keys)
         lines = [
             dict(store.read(_LINES, key=key, ids=face_ids[contents.units.models == number].tolist())[0]["lines"])
             for number, key in enumerate(keys)
         ]
         headers = store.read(_HEADER, keys=keys[:1])
     faces = contents.faces_of_body
-    colours = [face_colours(item, face_ids[faces[body]], given) for body, item in walk.items.values()]
+    colours = [styles.of_body(item[:2], item.shapes, face_ids[faces[body]])[0] for body, item in walk.items.values()]
     bodies, owners = np.array([piece[:2] for piece in walk.pieces], dtype=int).reshape(-1, 2).T
     matrices = np.array(list(walk.pieces.values())).reshape(-1, 4, 4)
     is_empty, header = faces.counts[bodies] == 0, headers[0]

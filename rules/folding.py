@@ -37,8 +37,12 @@ F = TypeVar("F", bound=Foldable)
 
 class Entry(NamedTuple, Generic[F]):
     finding: F
-    # How many findings it stands for, itself among them.
-    times: int
+    # The others that it stands for.
+    repeats: Sequence[F] = ()
+
+    @property
+    def times(self) -> int:
+        return 1 + len(self.repeats)
 
     @property
     def message(self) -> str:
@@ -53,10 +57,11 @@ def fold(
     for index, finding in enumerate(findings if len(findings) > most else ()):
         if standing(finding) not in ("error", "waived"):
             groups[habit(finding), apart(finding)].append(index)
-    entries = {index: Entry(finding, 1) for index, finding in enumerate(findings)}
+    entries = {index: Entry(finding) for index, finding in enumerate(findings)}
     for indexes in groups.values():
         if len(indexes) > most:
-            entries[indexes[0]] = Entry(max((findings[index] for index in indexes), key=excess), len(indexes))
+            worst = max(indexes, key=lambda index: excess(findings[index]))
+            entries[indexes[0]] = Entry(findings[worst], [findings[index] for index in indexes if index != worst])
             for index in indexes[1:]:
                 del entries[index]
     return list(entries.values())

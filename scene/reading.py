@@ -10,18 +10,19 @@ import numpy as np
 
 from ..errors import UsageError
 from ..geometry.meshing.tolerance import Tolerance
-from ..geometry.ragged import Array
 from ..measurements.assembly import MOST_PLACEMENTS, Node, Use, bottom_up, read_assemblies, tops_of
 from ..progress import Progress
 from ..store.connection import Store
 from ..store.models import Model, read_files
 from ..wording import counted_notes
-from .colours import Colour, read_colours
 from .meshes import read_meshes
-from .scene import PLAIN, Body, Part, Placement, Scene
+from .painting import painted
+from .scene import Body, Part, Placement, Scene
+from .styles import Styles
 
 _DRAWN = """solid_model|shell_based_surface_model|face_based_surface_model|edge_based_wireframe_model|
-  shell_based_wireframe_model|geometric_set|connected_face_set|face|edge|bounded_curve|tessellated_item"""
+  shell_based_wireframe_model|geometric_set|connected_face_set|face|edge|bounded_curve|bounded_surface|
+  tessellated_item"""
 # A mesh that only pictures an exact solid would hide it.
 _ITEMS = f"""
 UNWIND $shapes AS row
@@ -88,7 +89,7 @@ def read_scene(store: Store, model: Model, tolerance: Tolerance, progress: Progr
     shown = [parts[top] for top in tops]
     for part in shown:
         part.name = part.name or (model.name if len(shown) == 1 else f"#{part.instance}")
-    return _scene(shown, list(parts.values()), files, notes)
+    return _scene(store, shown, files, notes)
 
 
 def read_roots(store: Store, model: Model, ids: Sequence[int], tolerance: Tolerance, progress: Progress) -> Scene:
@@ -103,8 +104,8 @@ def read_roots(store: Store, model: Model, ids: Sequence[int], tolerance: Tolera
             f"#{empty[0].instance} of {model.name} is a {empty[0].entity}, which holds no faces. "
             "Name a solid, a shell, a face or a representation."
         )
-    parts = [Part(b.key, b.instance, b.name or f"#{b.instance}", False, [b]) for b in bodies.values()]
-    return _scene(parts, parts, {model.key: model.name}, Counter())
+    parts = [Part(b.key, b.instance, b.label, False, [b]) for b in bodies.values()]
+    return _scene(store, parts, {model.key: model.name}, Counter())
 
 
 def _tops(
@@ -158,37 +159,26 @@ def _add(whole: Part, part: Part, use: Use, notes: Counter[str]) -> None:
         whole.placements += part.placements
         whole.sources += part.sources
     else:
-        whole.placements.append(Placement(part, matrix, use.instance))
+        whole.placements.append(Placement(part, matrix, use.instance or use.mapped_item, use.name))
 
 
 def _bodies(
     store: Store, items: Sequence[Item], tolerance: Tolerance, progress: Progress
 ) -> dict[tuple[str, int], Body]:
-    """Without those that have nothing to draw."""
+    """Meshes the items, and leaves out those that have nothing to draw. They have no colours yet."""
     wanted: dict[str, dict[int, None]] = {}
     for item in items:
         wanted.setdefault(item.key, {})[item.instance] = None
-    meshes, colours = read_meshes(store, wanted, tolerance, progress), read_colours(store, list(wanted))
+    meshes = read_meshes(store, wanted, tolerance, progress)
     return {
-        (item.key, item.instance): Body(*item[:3], item.name or "", mesh, face_colours(item, mesh.faces, colours))
+        (item.key, item.instance): Body(*item[:3], item.name or "", item.shapes, mesh, np.empty((0, 4)))
         for item in items
         if len((mesh := meshes[item.key, item.instance]).faces) or len(mesh.edges) or mesh.unmeshed
     }
 
 
-def face_colours(item: Item, faces: Array, colours: dict[tuple[str, int], Colour]) -> Array:
-    """Gives the (f, 4) colours of the item's faces with these ids."""
-    given = (colours.get((item.key, id_)) for id_ in (item.instance, *item.shapes))
-    default = next(filter(None, given), PLAIN)
-    return np.array([colours.get((item.key, face), default) for face in faces.tolist()]).reshape(-1, 4)
-
-
-def _scene(tops: list[Part], parts: list[Part], files: dict[str, str], notes: Counter[str]) -> Scene:
-    used = set(tops)
-    for part in reversed(parts):
-        if part in used:
-            used.update(placement.part for placement in part.placements)
-    parts = [part for part in parts if part in used]
+def _scene(store: Store, tops: list[Part], files: dict[str, str], notes: Counter[str]) -> Scene:
+    tops, parts = painted(tops, Styles(store, list(files)))
     worded = counted_notes(notes)
     unmeshed = {(b.key, id_): why for part in parts for b in part.bodies for id_, why in b.mesh.unmeshed.items()}
     if unmeshed:

@@ -46,13 +46,15 @@ class Stage:
     # None stands for as many as the server has cores.
     threads: int | None = 1
 
+    def due(self, store: Store, keys: Sequence[str]) -> list[Row]:
+        return store.read(self.scope + _DUE, keys=list(keys), mark=self.mark, version=self.version) if keys else []
+
     def ensure(
         self, store: Store, keys: Sequence[str], progress: Progress | None = None, task: str = ""
     ) -> dict[str, bool]:
         """Runs the stage where it is due. Returns for the key of each such model whether it is done now."""
         progress = progress or Progress()
-        due = store.read(self.scope + _DUE, keys=list(keys), mark=self.mark, version=self.version) if keys else []
-        if due:
+        if due := self.due(store, keys):
             progress.start(task, sum(model["instances"] for model in due))
 
         def run(models: Sequence[Row]) -> dict[str, bool]:

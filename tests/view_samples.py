@@ -2,7 +2,7 @@
 
 from assemblies import group, spread
 from curved_shapes import circle, face, filleted_rod_faces, in_units, level, loop, part, rectangle, rod_faces
-from step_builder import Step, box_sides
+from step_builder import Raw, Step, box_sides
 
 
 def open_rod():
@@ -41,11 +41,40 @@ def drilled_plate(name, radii, millimetres=1.0):
     return step, holes, top
 
 
-def paint(step, item, red, green, blue):
-    fill = step.add("fill_area_style_colour", "", step.add("colour_rgb", "", *map(float, (red, green, blue))))
-    area = step.add("surface_style_fill_area", step.add("fill_area_style", "", [fill]))
-    usage = step.raw(f"SURFACE_STYLE_USAGE(.BOTH.,#{step.add('surface_side_style', '', [area])})")
-    step.add("styled_item", "", [step.add("presentation_style_assignment", [usage])], item)
+def paint(step, item, colour, overridden=None, *, transparency=None, by_context=None, in_context=None):
+    """`colour` is a name or three numbers. Exporters name an occurrence `by_context` or `in_context`."""
+    given = (
+        step.add("draughting_pre_defined_colour", colour)
+        if isinstance(colour, str)
+        else step.add("colour_rgb", "", *map(float, colour))
+    )
+    fill = step.add("fill_area_style", "", [step.add("fill_area_style_colour", "", given)])
+    styles = [step.add("surface_style_fill_area", fill)]
+    if transparency:
+        clear = step.add("surface_style_transparent", transparency)
+        styles.append(step.add("surface_style_rendering_with_properties", Raw(".NORMAL_SHADING."), given, [clear]))
+    usage = step.add("surface_style_usage", Raw(".BOTH."), step.add("surface_side_style", "", styles))
+    assigned = (
+        step.add("presentation_style_by_context", [usage], by_context)
+        if by_context
+        else step.add("presentation_style_assignment", [usage])
+    )
+    if in_context:
+        return step.add("context_dependent_over_riding_styled_item", "", [assigned], item, overridden, in_context)
+    if overridden:
+        return step.add("over_riding_styled_item", "", [assigned], item, overridden)
+    return step.add("styled_item", "", [assigned], item)
+
+
+def shape_of_usage(step, usage):
+    shape = step.representation([step.placement()], "shape_representation")
+    step.add("shape_definition_representation", step.add("product_definition_shape", "", "", usage), shape)
+    return shape
+
+
+def named_box(step, name, origin=(0, 0, 0), size=(1, 1, 1)):
+    step.unstitch()
+    return step.add("manifold_solid_brep", name, step.add("closed_shell", "", step.box_faces(origin, size)))
 
 
 def rig(folder):

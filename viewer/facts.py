@@ -10,7 +10,8 @@ from ..store.waiting import in_chunks
 from .packing import Json
 from .quotes import quote
 
-_MEASURED = ("kind", "length", "radius", "width", "area", "volume", "gap")
+_SURFACE = ("surface", *(f"surface_{n}" for n in ("origin", "axis", "radius", "major_radius", "angle", "concave")))
+_MEASURED = ("kind", "length", "radius", "area", "volume", "gap", "box", *_SURFACE)
 _CHUNK = 20_000
 FACTS = f"""
 UNWIND $ids AS id

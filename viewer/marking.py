@@ -12,7 +12,7 @@ from ..queries.describing import describe
 from ..queries.marks import KINDS, Address, Mark, read_marks
 from ..rules.fingerprints import is_pinned
 from ..rules.folding import fold, urgency, with_waiver
-from ..rules.results import CheckResult
+from ..rules.results import CheckResult, Finding
 from ..scene.scene import Scene
 from ..store.connection import Store
 from ..wording import counted
@@ -50,21 +50,26 @@ class Marking:
         if len(entries) > MOST_ROWS:
             self.notes.append(f"only the {MOST_ROWS:,} most severe of {len(entries):,} findings are listed")
             del entries[MOST_ROWS:]
-        self._read((key, f.instance) for key, (f, _) in entries if f.instance is not None)
-        self._read((key, id_) for key, (f, _) in entries for id_ in f.related)
+        share = (MOST_ROWS - len(entries)) // max(sum(entry.times > 1 for _, entry in entries), 1)
+        listed = [(key, entry.finding) for key, entry in entries]
+        for some in (listed, [(key, repeat) for key, entry in entries for repeat in entry.repeats[:share]]):
+            self._read((key, f.instance) for key, f in some if f.instance is not None)
+            self._read((key, id_) for key, f in some for id_ in f.related)
         return [
-            {name: getattr(finding, name) for name in ("rule", "product", "line", "point")}
-            | {
-                "severity": finding.standing,
-                "message": with_waiver(finding),
-                "file": self._files[key],
-                "subject": None if finding.instance is None else self.name((key, finding.instance)),
-                "related": [self.name((key, id_)) for id_ in finding.related],
-                "pinned": is_pinned(finding),
-                "times": times,
-            }
-            for key, (finding, times) in entries
+            self._finding(key, entry.finding)
+            | {"times": entry.times, "repeats": [self._finding(key, each) for each in entry.repeats[:share]]}
+            for key, entry in entries
         ]
+
+    def _finding(self, key: str, finding: Finding) -> Json:
+        return {name: getattr(finding, name) for name in ("rule", "product", "line", "point")} | {
+            "severity": finding.standing,
+            "message": with_waiver(finding),
+            "file": self._files[key],
+            "subject": None if finding.instance is None else self.name((key, finding.instance)),
+            "related": [self.name((key, id_)) for id_ in finding.related],
+            "pinned": is_pinned(finding),
+        }
 
     def answer(self, answer: Answer) -> Json:
         if len(answer.rows) > MOST_ROWS:

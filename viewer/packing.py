@@ -36,9 +36,15 @@ class Shapes:
 
     def __init__(self) -> None:
         self._data = bytearray()
+        self._meshes: dict[Mesh, Json] = {}
 
     def add(self, mesh: Mesh, colours: Array | None = None) -> Json:
-        """Says where its arrays are. `colours` is (f, 4), from 0 to 1."""
+        """Says where its arrays are. `colours` is (f, 4), from 0 to 1. A mesh is stored once, in whatever colours."""
+        if mesh not in self._meshes:
+            self._meshes[mesh] = self._add_mesh(mesh)
+        return self._meshes[mesh] | {"colours": None if colours is None else self._place(np.rint(255 * colours), "u1")}
+
+    def _add_mesh(self, mesh: Mesh) -> Json:
         points, lines = (np.nan_to_num(each).clip(-_FARTHEST, _FARTHEST) for each in (mesh.points, mesh.lines.values))
         both = np.concatenate([points, lines])
         # Single precision is enough only near the origin.
@@ -54,7 +60,6 @@ class Shapes:
             "triangleCounts": self._place(mesh.triangle_counts, "<u4"),
             "linePoints": self._place(lines - origin, "<f4"),
             "lineCounts": self._place(mesh.lines.counts, "<u4"),
-            "colours": None if colours is None else self._place(np.rint(255 * colours), "u1"),
         }
 
     def packed(self) -> str:

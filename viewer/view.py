@@ -10,6 +10,7 @@ from itertools import chain, islice
 
 from ..errors import UsageError
 from ..geometry.meshing.tolerance import Tolerance
+from ..measurements.holes import RECOGNISED
 from ..progress import Progress
 from ..queries.answers import Answer
 from ..queries.marks import Address
@@ -42,6 +43,7 @@ class View:
         self._store, self._encoding, self._progress, self._name = store, settings.encoding, progress, top.name
         faces = sum(model.faces for model in check.models)
         self._scene = scene = _scene(store, top, faces, settings.chord_tolerance, progress)
+        RECOGNISED.ensure(store, list(scene.files), progress, "Recognising surfaces")
         progress.start("Writing the page")
         marking, shapes = Marking(store, scene), Shapes()
         found = {finding.rule for model in check.models for finding in model.findings}
@@ -49,6 +51,7 @@ class View:
             "findings": marking.findings(check),
             "rules": [rule_document(r) | {"measures": r.reads_geometry} for r in check.rules if r.id in found],
             "figures": marking.figures(),
+            "notChecked": list(dict.fromkeys(note for model in check.models for note in model.not_checked)),
         }
         self._stored = {model.key: model for model in list_models(store)}
         self._described = set(islice(dict.fromkeys(chain(marking.asked, drawn_in(scene))), MOST_FACTS))
@@ -111,6 +114,8 @@ def _scene(store: Store, top: Model, faces: int, chord: float | None, progress: 
     require_drawable(top.name, sum(len(body.mesh.triangles) for body in bodies))
     if next(islice(scene.placed(), MOST_OCCURRENCES, None), None):
         raise UsageError(f"{top.name} has more than the {MOST_OCCURRENCES:,} occurrences that a page holds")
+    if invisible := scene.invisible():
+        scene.notes.append(f"what the file makes invisible starts hidden: {invisible}")
     if not bodies:
         scene.notes.append("it holds no faces or curves to draw")
     elif faces > MOST_FINE_FACES:
@@ -127,7 +132,8 @@ def _assembly(scene: Scene, marking: Marking, shapes: Shapes) -> Json:
         "bodies": [
             {
                 "instance": marking.name((body.key, body.instance)),
-                "name": body.name,
+                "name": body.label,
+                "invisible": body.is_invisible,
                 "shape": shapes.add(body.mesh, body.colours),
             }
             for body in bodies
@@ -135,12 +141,18 @@ def _assembly(scene: Scene, marking: Marking, shapes: Shapes) -> Json:
         "parts": [
             {
                 "instance": marking.name((part.key, part.instance)),
-                "name": part.name,
+                "name": part.label,
+                "listsBodies": part.lists_bodies,
                 "sources": list(map(marking.name, part.sources)),
                 "bodies": [bodies[body] for body in part.bodies],
                 "placements": [
-                    [parts[held], matrix[:3].ravel().tolist(), occurrence and marking.name((held.key, occurrence))]
-                    for held, matrix, occurrence in part.placements
+                    [
+                        parts[each.part],
+                        each.matrix[:3].ravel().tolist(),
+                        each.occurrence and marking.name((each.part.key, each.occurrence)),
+                        each.label,
+                    ]
+                    for each in part.placements
                 ],
             }
             for part in parts

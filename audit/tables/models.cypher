@@ -1,5 +1,6 @@
 // title: Models
 // columns: name path status topology claims broken_claims faces errors warnings exporter schema folder out_of_reach
+//   exporter_product
 
 // `shape` is the check's verdict, which knows what was lost from the file and which rules were left out.
 UNWIND $models AS row

@@ -1,4 +1,4 @@
-"""Measures all edges, faces, face sets, solids and tessellations of a table. See docs/geometry.md."""
+"""Measures all edges, faces, face sets, solids, bounded surfaces and tessellations of a table. See docs/geometry.md."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from ..failures import Failures
 from ..properties import Properties, optional
 from ..ragged import Array, finite, maxima, sums
 from ..table import InstanceTable
+from .bounded_surfaces import measure_bounded_surfaces
 from .boxes import find_boxes
 from .brep import Brep
 from .edges import NOISE
@@ -33,7 +34,7 @@ _VOIDS = ("_void_shells", "_void_volumes", "_void_distances", "_void_points")
 def measure(
     table: InstanceTable, contexts: Sequence[Sequence[Context]], on_step: Callable[[float], None]
 ) -> list[Properties]:
-    """Measures edges, faces, face sets, solids and tessellations. `on_step` is told the share done, and may raise."""
+    """Gives the properties of each kind, tessellations last. `on_step` is told the share done, and may raise."""
     with np.errstate(all="ignore"):
         return list(_Measuring(Brep(table, contexts, Budget(table.sizes))).run(on_step))
 
@@ -79,6 +80,7 @@ class _Measuring:
         rare = {face_set: {"_turned_faces": ids} for face_set, ids in turned.items()}
         yield Properties(self._table, topology.face_sets, columns, rare, ["_turned_faces"])
         yield self._solid_properties(solids)
+        yield measure_bounded_surfaces(topology, brep.budget)
         yield measure_indices(self._table)
         yield measure_tessellations(topology, brep.budget)
 

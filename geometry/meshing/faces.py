@@ -11,6 +11,7 @@ from ..budget import EXHAUSTED
 from ..evaluation.attributes import Undecidable
 from ..evaluation.placements import cross, lengths
 from ..measuring.brep import Brep
+from ..measuring.edges import NOISE
 from ..measuring.faces import Faces
 from ..measuring.loops import laps
 from ..ragged import Array, anywhere, blocks, expand, maxima
@@ -19,7 +20,7 @@ from .grids import Grids
 from .mesh import Patch, normals_between
 from .outlines import Outlines
 from .polylines import Polylines, chords_needed
-from .sheets import TOO_THIN, Sheet
+from .sheets import Sheet
 from .size import require_feasible
 from .tolerance import Tolerance
 
@@ -35,6 +36,8 @@ _NO_NORMAL = 1e-6
 # Of the budget, for each cell of a grid. It also bounds the memory that the triangles take.
 _STEPS_PER_CELL = 20
 _POINTS_AT_ONCE = 100_000
+# As where a face is bounded by two edges on one straight line.
+_TOO_THIN = "its edges lie on each other, so there is no room for a triangle"
 
 
 class FaceMeshes:
@@ -88,6 +91,10 @@ class _Batch:
         models = brep.topology.face_units.models[faces]
         domains.failures.record(~brep.budget.spend(models, _STEPS_PER_CELL * self.grids.sizes.prod(1)), EXHAUSTED)
         self._is_due = np.ones(len(faces), dtype=bool)
+        # A face may be thinner than the gaps at its vertices, so that its two sides share both of theirs. Its chords
+        # then enclose nothing until they are split, and follow the curves.
+        has_gap = brep.edges.gaps[domains.use_edges].max(1, initial=0) > NOISE
+        self._may_widen = anywhere(has_gap, domains.use_faces, len(faces))
         self._sheets: dict[int, Sheet] = {}
 
     def outdate(self, edges: Array) -> None:
@@ -101,7 +108,7 @@ class _Batch:
         return sides.chords[long], np.rint(reach[long]).clip(2, _MOST_PARTS).astype(int)
 
     def triangulate(self, polylines: Polylines) -> Array:
-        """Of the faces whose edges have changed. Returns the chords that cross."""
+        """Triangulates the faces whose edges have changed. Returns the chords that cross or enclose nothing."""
         faces = np.flatnonzero(self._is_due & ~self.domains.failures.failed)
         self._is_due[:] = False
         outlines = Outlines(self.domains, self.grids, polylines, faces, 2 * _LONGEST_CHORD)
@@ -112,6 +119,9 @@ class _Batch:
                 crossed.append(sheet.triangulate())
             except Undecidable as failure:
                 self.domains.failures.record_raised(face, failure)
+            if self._may_widen[face] and not len(sheet.triangles):
+                self._may_widen[face] = False
+                crossed.append(sheet.outline.chords)
         return np.concatenate(crossed)
 
     def patches(self) -> Iterator[tuple[int, Patch]]:
@@ -182,7 +192,7 @@ def _patch(sheet: Sheet, points: Array, normals: Array) -> Patch:
     if not np.isfinite(corners).all():
         raise Undecidable("its geometry cannot be computed")
     if not len(triangles):
-        raise Undecidable(TOO_THIN)
+        raise Undecidable(_TOO_THIN)
     is_used = np.zeros(len(points), dtype=bool)
     is_used[triangles] = True
     points, normals, triangles = points[is_used], normals[is_used], (np.cumsum(is_used) - 1)[triangles]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +40,20 @@ class Mesh:
     edges: Array
     # Why some faces have no triangles, by id. Their edges are among the lines.
     unmeshed: dict[int, str]
+
+    def part(self, faces: Array, lines: Array) -> Mesh:
+        """Keeps the faces and the lines that these two masks mark."""
+        used, corners = np.unique(self.triangles[faces.repeat(self.triangle_counts)].ravel(), return_inverse=True)
+        return replace(
+            self,
+            points=self.points[used],
+            normals=self.normals[used],
+            triangles=corners.reshape(-1, 3),
+            faces=self.faces[faces],
+            triangle_counts=self.triangle_counts[faces],
+            lines=Ragged(self.lines.counts[lines], self.lines.values[lines.repeat(self.lines.counts)]),
+            edges=self.edges[lines],
+        )
 
 
 @dataclass(slots=True, eq=False)

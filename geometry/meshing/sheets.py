@@ -24,8 +24,6 @@ _ON_SIDE = 1e-9
 # Loops of n corners may cross n * n times. Beyond so many crossings at each corner, the face is given up.
 _MOST_CROSSINGS = 4
 _SIDES_AT_ONCE = 256
-# As where a face is bounded by two straight edges between the same two vertices.
-TOO_THIN = "its edges lie on each other, so there is no room for a triangle"
 
 
 class Sheet:
@@ -50,7 +48,7 @@ class Sheet:
         places, firsts, numbers = np.unique(plane, return_index=True, return_inverse=True)
         sides = numbers[self._sides]
         if len(places) < 3 or not np.isfinite(places).all():
-            raise Undecidable(TOO_THIN)
+            return self.outline.chords[:0]
         triangulation = _new_triangulation()
         try:
             triangulation.insert_vertices(places.view(float).reshape(-1, 2))

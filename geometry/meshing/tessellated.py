@@ -2,26 +2,40 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+
 import numpy as np
 
 from ...log import log_caught
 from ..batches.tessellation import HOLDING_TRIANGLES, Tessellation
 from ..evaluation.attributes import Undecidable
 from ..evaluation.placements import Frame
+from ..evaluation.shape import DEEPEST
 from ..ragged import Array
 from ..table import InstanceTable
 from .mesh import MeshParts, Patch, area_vectors, unit
+
+# A few items that each hold the next twice would stand for billions of triangles. So many may be added by repeats, and
+# each item that is placed again counts as the second number.
+_MOST_REPEATED, _TRIANGLES_PER_ITEM = 5_000_000, 100
 
 
 def add_tessellated(
     parts: MeshParts, table: InstanceTable, source: Tessellation, item: int, millimetres: float
 ) -> None:
-    """The item with all that it holds."""
-    pending, seen = [(item, Frame(np.zeros(3), millimetres * np.eye(3)))], {item}
+    """Adds the item with all that it holds, once for each place where that is put."""
+    pending = [(item, Frame(np.zeros(3), millimetres * np.eye(3)), frozenset[int]())]
+    places: dict[int, set[bytes]] = defaultdict(set)
+    repeated = 0
     while pending:
-        row, outer = pending.pop()
-        rows, id_ = np.array([row]), int(table.ids[row])
+        row, outer, holders = pending.pop()
+        if (place := outer.origin.tobytes() + outer.axes.tobytes()) in places[row] or row in holders:
+            continue
+        places[row].add(place)
+        rows, id_, first = np.array([row]), int(table.ids[row]), len(parts.patches)
         try:
+            if len(places[row]) > 1 and repeated > _MOST_REPEATED:
+                raise Undecidable("it is placed too often, so some of its places are left out")
             own = source.frame(row)
             frame = Frame(outer.place(own.origin), own.axes @ outer.axes)
             if table.has(rows, *HOLDING_TRIANGLES)[0]:
@@ -34,8 +48,10 @@ def add_tessellated(
             parts.unmeshed[id_] = str(failure)
             continue
         held = {*table.many(rows, "items").values.tolist(), *table.many(rows, "children").values.tolist()}
-        pending += [(each, frame) for each in sorted(held - seen - {-1}, reverse=True)]
-        seen |= held
+        above = holders | {row} if len(holders) < DEEPEST else holders
+        pending += [(each, frame, above) for each in sorted(held - {-1}, reverse=True)]
+        if len(places[row]) > 1:
+            repeated += _TRIANGLES_PER_ITEM * (1 + len(held)) + sum(len(p.triangles) for _, p in parts.patches[first:])
 
 
 def _add_triangles(parts: MeshParts, id_: int, corners: Array) -> None:

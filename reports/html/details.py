@@ -26,27 +26,30 @@ _FEWEST_STROKES = 50
 _RELATED_QUOTED = 8
 _MOST_VERDICTS = 200
 
-# A model, and those of its findings that the page lists, the most severe first.
-Listed = tuple[ModelResult, list[Finding]]
+# Repeats may take one in so many of the findings that a model can mark, lest they crowd out what the rows name.
+_STROKES_PER_REPEAT = 10
+
+# A model, the finding of each of its rows with the most severe first, and the repeats that those stand for.
+Listed = tuple[ModelResult, list[Finding], list[Finding]]
 
 
 def model_details(
     store: Store, listed: Sequence[Listed], encoding: str | None, progress: Progress
 ) -> Iterator[Detailed]:
     """Failed models come first."""
-    stored = {model.key: model for model in list_models(store, (model.key for model, _ in listed))}
-    drawn = [model.key for model, findings in listed if findings]
+    stored = {model.key: model for model in list_models(store, (model.key for model, *_ in listed))}
+    drawn = [model.key for model, findings, _ in listed if findings]
     contexts = dict(zip(drawn, read_contexts(store, drawn), strict=True))
     # Small models go first, and leave what they do not use of their share to the large ones.
     order = sorted(range(len(listed)), key=lambda i: (listed[i][0].status != "failed", listed[i][0].faces))
     waiting = {
-        status: sum(model.status == status and bool(findings) for model, findings in listed)
+        status: sum(model.status == status and bool(findings) for model, findings, _ in listed)
         for status in ("failed", "passed", "edited")
     }
     room = STROKES_IN_ALL
     progress.start("Drawing", sum(waiting.values()))
     for index in order:
-        model, findings = listed[index]
+        model, findings, repeats = listed[index]
         pictures: Json = {}
         if model.status == "unreadable":
             pictures["note"] = "The file could not be read, so there is nothing to draw."
@@ -65,7 +68,7 @@ def model_details(
                 pictures["note"] = "Not drawn: the report is at its size limit. Check this file alone to see it."
             waiting[model.status] -= 1
             progress.advance(1)
-        yield index, model, _facts(model, findings) | pictures
+        yield index, model, _facts(model, findings + repeats) | pictures
 
 
 def _facts(model: ModelResult, findings: Sequence[Finding]) -> Json:
@@ -83,7 +86,8 @@ def _facts(model: ModelResult, findings: Sequence[Finding]) -> Json:
 
 
 def _pictures(store: Store, file: Model | None, listed: Listed, most: int, encoding: str | None) -> Json:
-    model, findings = listed
+    model, rows, repeats = listed
+    findings = rows + repeats[: most // _STROKES_PER_REPEAT]
     try:
         drawing = draw(store, model, findings, most) if file else Drawing()
     except TooLargeError:
@@ -97,7 +101,7 @@ def _pictures(store: Store, file: Model | None, listed: Listed, most: int, encod
         "figures": {id_: asdict(figure) for id_, figure in drawing.figures.items()},
         "parts": {subject: str(part) for subject, part in drawing.parts.items()},
         "firstPart": _id(drawing.first_part),
-        "limited": len({finding.instance for finding in findings}) > most,
+        "limited": len({each.instance for each in findings}) > most or len(findings) < len(rows) + len(repeats),
         "quotes": quote(file, dict.fromkeys(islice(_lines(findings, drawing), most)), encoding),
     }
 

@@ -24,12 +24,14 @@ from .shading import Shading
 
 # More rows than this would be taller than some browsers can scroll.
 MOST_FINDINGS = 200_000
+# So many of the findings that one row stands for can be visited.
+MOST_REPEATS = 100
 
 
 def to_html(store: Store, result: Result, settings: Settings, progress: Progress) -> str:
     check, changes = check_of(result), Changes(result)
     listed = _listed(check, changes)
-    shown = [(model, [entry.finding for entry in entries]) for model, entries in listed]
+    shown = [(model, [entry.finding for entry in entries], _repeats(entries)) for model, entries in listed]
     note = PrintedNote(store, result)
     drawn = note.illustrating(model_details(store, shown, settings.encoding, progress))
     detailed = Shading(store, settings.chord_tolerance).shaded(drawn)
@@ -37,7 +39,7 @@ def to_html(store: Store, result: Result, settings: Settings, progress: Progress
         index: {"arrays": details.pop("arrays", None), "details": packed(details)} for index, _, details in detailed
     }
     past = changes.folded_past()
-    data: Json = _about(result) | {
+    data: Json = _about(result, changes) | {
         "models": [_model(*each, changes) | packs[i] for i, each in enumerate(listed)],
         "past": [asdict(e.finding) | {"change": change, "times": e.times} for change, e in past[:MOST_FINDINGS]],
         "note": note.data(),
@@ -59,13 +61,20 @@ def _listed(check: CheckResult, changes: Changes) -> list[tuple[ModelResult, lis
     return [(model, entries[:most]) for model, entries in folded]
 
 
-def _about(result: Result) -> Json:
+def _repeats(entries: list[Entry[Finding]]) -> list[Finding]:
+    return [repeat for entry in entries for repeat in entry.repeats[: MOST_REPEATS - 1]]
+
+
+def _about(result: Result, changes: Changes) -> Json:
     check = check_of(result)
     found = [Counter(finding.rule for finding in model.findings) for model in check.models]
     readable = [model for model in check.models if model.status != "unreadable"]
-    counts = sum((count_once(model.findings) for model in check.models), Counter[str]())
+    # The counts are those of the rows to which they lead.
+    entries = [(model, entry) for model in check.models for entry in changes.folded(model)]
+    counts = Counter(entry.finding.standing for _, entry in entries)
     about: Json = {
         "kind": "Check",
+        "mostRepeats": MOST_REPEATS,
         "summary": check_document(check)["summary"] | {"findings": {each: counts[each] for each in STANDINGS}},
         "problems": problems_of(result),
         "verdicts": verdicts_by_profile(check),
@@ -84,10 +93,11 @@ def _about(result: Result) -> Json:
         ],
     }
     if isinstance(result, SweepResult | BaselineResult):
+        rows = Counter[str | None](changes.of(model, entry.finding) for model, entry in entries)
+        rows.update(change for change, _ in changes.folded_past())
         about["changes"] = {
             **{name: getattr(result, name, None) for name in ("baseline", "since")},
-            **{name: len(getattr(result, name, ())) for name in ("new", "fixed", "unchanged", "dropped")},
-            "not checked": len(result.not_checked),
+            **{name: rows[name] for name in ("new", "fixed", "unchanged", "dropped", "not checked")},
         }
     if isinstance(result, SweepResult):
         about["kind"] = "Sweep"
@@ -116,6 +126,8 @@ def _model(model: ModelResult, entries: list[Entry[Finding]], changes: Changes) 
         "conforms": False if False in answers else True if answers == {True} else None,
         "unlisted": len(model.findings) - sum(entry.times for entry in entries),
         "findings": [
-            [f.rule, f.standing, f.line, f.product, with_waiver(f), changes.of(model, f), n] for f, n in entries
+            [f.rule, f.standing, f.line, f.product, with_waiver(f), changes.of(model, f), 1 + len(repeats)]
+            for f, repeats in entries
         ],
+        "repeats": [[f.line, f.product, with_waiver(f)] for f in _repeats(entries)],
     }

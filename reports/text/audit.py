@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 
-from ...audit.results import AuditResult, Cell
+from ...audit.results import AuditResult, Cell, Table
 from .check import write_acceptance, write_not_evaluated
 from .terminal import STYLES, Span, Terminal, marked_name, short_path, tally
 
 # They would make a line too long, and the other formats have them.
 _LEFT_OUT = ("path", "fingerprint")
-_LEFT_OUT_OF_MODELS = (*_LEFT_OUT, "schema", "folder", "out_of_reach")
+_LEFT_OUT_OF_MODELS = (*_LEFT_OUT, "schema", "folder", "out_of_reach", "exporter_product")
 _ORDER = ("worst", "rules", "exporters", "exporter_rules", "schemas", "folders", "claims", "parts", "models")
 # The first of these that a table has names its rows.
 _TITLES = ("name", "folder", "exporter", "schema", "rule")
@@ -26,7 +26,8 @@ def write_audit(out: Terminal, result: AuditResult) -> None:
     write_acceptance(out, result.check)
     write_not_evaluated(out, result.check)
     # The list of all models is the longest, so it comes last.
-    for name, table in sorted(result.tables.items(), key=lambda item: _ORDER.index(item[0])):
+    for name in _ORDER:
+        table = _by_product(result) if name == "exporters" else result.tables[name]
         out.line()
         left_out = _LEFT_OUT_OF_MODELS if name == "models" else _LEFT_OUT
         out.line((table.title, "bold"))
@@ -46,6 +47,22 @@ def write_audit(out: Terminal, result: AuditResult) -> None:
     if out.has_scrolled:
         out.line()
         out.line((answer, "bold"), indent=0)
+
+
+def _by_product(result: AuditResult) -> Table:
+    """Lists the exporters by product, and below one that has several versions, those."""
+    versions: dict[str, list[dict[str, Cell]]] = {}
+    products = {str(row["exporter"]): str(row["exporter_product"]) for row in result.tables["models"].rows}
+    exporters = result.tables["exporters"]
+    for row in exporters.rows:
+        versions.setdefault(products[str(row["exporter"])], []).append(row)
+    rows: list[dict[str, Cell]] = []
+    for row in result.tables["exporter_products"].rows:
+        if len(own := versions[str(row["exporter_product"])]) > 1:
+            rows.append(row | {"exporter": row["exporter_product"]})
+            own = [each | {"exporter": f"- {each['exporter']}"} for each in own]
+        rows += own
+    return Table(exporters.title, exporters.columns, rows)
 
 
 def _cell(column: str, value: Cell) -> Span | int:

@@ -54,7 +54,7 @@ def write_findings(out: Terminal, findings: Iterable[Finding], *, verbose: bool 
         severity = group[0].standing
         count = f"  {len(group):,} times" if len(group) > 1 else ""
         out.line("  ", (severity, STYLES[severity]), " ", (rule, "bold"), count)
-        entries = [Entry(finding, 1) for finding in group] if verbose else fold(group)
+        entries = [Entry(finding) for finding in group] if verbose else fold(group)
         shown = entries if verbose or len(entries) <= _EXAMPLES + 1 else entries[:_EXAMPLES]
         for entry in shown:
             _write_entry(out, entry)

@@ -10,10 +10,11 @@ from ...queries.catalogue import Query
 from ...queries.instance import InstanceView
 from ...queries.tree import TreeLine
 from ...rules.catalogue import SEVERITIES
-from ...wording import counted, instance_name
+from ...wording import counted, instance_name, some_of
 from .terminal import STYLES, Span, Terminal
 
 _MOST_LISTED = 20
+_MOST_BODIES = 10
 _MOST_CHARACTERS = 400
 # Deeper lines are indented no further, and say their depth.
 _DEEPEST = 40
@@ -58,8 +59,9 @@ def write_tree(out: Terminal, lines: Sequence[TreeLine]) -> None:
         prefix = ""
         if above:
             above[-1] = (above[-1][0] - 1, above[-1][1])
-            prefix = "".join("│  " if left else "   " for left, _ in above[-_DEEPEST:-1])
-            prefix += ("├─ " if above[-1][0] else "└─ ") + f"[{line.depth}] " * (line.depth > _DEEPEST)
+            prefix = (
+                _branches(above) + ("├─ " if above[-1][0] else "└─ ") + f"[{line.depth}] " * (line.depth > _DEEPEST)
+            )
         is_open = following is not None and following.depth > line.depth
         out.line(
             (prefix, "dim"),
@@ -67,9 +69,28 @@ def write_tree(out: Terminal, lines: Sequence[TreeLine]) -> None:
             indent=len(prefix) + 3,
         )
         above.append((line.components, line.model))
+        if not line.repeated and (is_open or not line.components):
+            _write_bodies(out, line, _branches(above))
     if unchecked := {line.model for line in lines if line.findings is None}:
         out.line()
         out.line(f"No findings are counted for {counted(len(unchecked), 'unchecked model')}; add --check.")
+
+
+def _branches(above: Sequence[tuple[int, str]]) -> str:
+    return "".join("│  " if left else "   " for left, _ in above[-_DEEPEST:-1])
+
+
+def _write_bodies(out: Terminal, line: TreeLine, branches: str) -> None:
+    """Lists them if the product's line does not stand for just one."""
+    if len(line.bodies) + line.components < 2:
+        return
+    named = [body for body in line.bodies if body.name][:_MOST_BODIES]
+    rows: list[list[Span]] = [[body.name, (f"  (body #{body.instance})", "dim")] for body in named]
+    if rest := len(line.bodies) - len(named):
+        rows.append([(f"{rest:,} {'more ' * bool(named)}{'body' if rest == 1 else 'bodies'}", "dim")])
+    for row in rows:
+        prefix = branches + ("└─ " if row is rows[-1] and not line.components else "├─ ")
+        out.line((prefix, "dim"), *row, indent=len(prefix) + 3)
 
 
 def _tree_spans(line: TreeLine, parent_model: str | None, *, is_open: bool) -> list[Span]:
@@ -77,12 +98,13 @@ def _tree_spans(line: TreeLine, parent_model: str | None, *, is_open: bool) -> l
     spans: list[Span] = [f"{line.quantity:,} × " * (line.depth > 0)]  # noqa: RUF001
     spans.append((name or id_ or f"#{line.definition}", "bold" if line.components else ""))
     notes = [
+        some_of([each for each in dict.fromkeys(line.occurrences) if each != name]),
         f"id {id_}" * (name != "" and id_ not in ("", name)),
         f"{line.total:,} in all" * (line.total != line.quantity),
         line.model * (line.model != parent_model),
         "as above" if line.repeated else counted(line.components, "component") * (line.components > 0),
-    ][: 3 if is_open or line.cycle else 4]
-    if text := ", ".join(filter(None, notes)):
+    ][: -1 if is_open or line.cycle else None]
+    if text := ("; " if notes[0] else ", ").join(filter(None, notes)):
         spans.append((f"  ({text})", "dim"))
     if line.cycle or line.unresolved:
         spans.append((f"  {line.unresolved or 'contains itself'}", "red"))

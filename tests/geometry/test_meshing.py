@@ -18,8 +18,6 @@ from stepgraph.geometry.meshing.mesh import area_vectors
 from stepgraph.geometry.meshing.tolerance import Tolerance
 from stepgraph.scene.meshes import read_meshes
 
-HAS_VOIDS = "MATCH (:Instance {_model: $key, _id: $id})-[:voids]->(void) RETURN void._id"
-
 
 def meshed(repository, key, *ids, chord=None):
     return list(read_meshes(repository._store, {key: ids}, Tolerance(chord), Progress()).values())
@@ -155,6 +153,15 @@ def test_a_face_that_cannot_be_meshed_keeps_its_edges_and_says_why(repository, c
     assert (mesh.faces.tolist(), sorted(mesh.lines.counts)) == ([sound], [2] * 8 + [49])
 
 
+def test_a_face_that_is_thinner_than_the_gaps_at_its_vertices(repository, check):
+    step = Step()
+    ends = step.vertex((0, 0, 0)), step.vertex((9, 0, 0))
+    low, high = (step.add("edge_curve", "", *ends, step.line((0, y, 0), (9, y, 0)), True) for y in (-0.005, 0.005))
+    sheet(step, sliver := level(step, 0, loop(step, low, (high, False))))
+    (mesh,) = meshed(repository, check(step, select=["file.syntax"]).key, sliver)
+    assert (mesh.unmeshed, 0.05 < area(mesh) <= 0.09) == ({}, True)
+
+
 def test_many_holes(repository, check):
     key = check(perforated_plate(400), select=["file.syntax"]).key
     (plate,) = [each for each in stored(repository, key, "face") if each["_area"] > 400][:1]
@@ -172,16 +179,17 @@ def test_faces_beyond_the_budget_are_counted(repository, check, monkeypatch):
 
 @pytest.mark.corpus
 def test_the_sound_solids_of_the_corpus(shared_repository, corpus, corpus_result):
-    """A solid with a reversed face or void is meshed as written, so it does not count as sound."""
+    """A solid with a reversed face is meshed as written, so it does not count as sound."""
     rows = {row["file"]: row for row in map(json.loads, (corpus / "geometry.jsonl").read_text().splitlines())}
     files = {model.key: rows[model.name] for model in corpus_result.models}
     wanted = {key: list(map(int, row.get("solids", ()))) for key, row in files.items()}
-    results = []
+    results, unmeshed = [], 0
     for (key, id), mesh in read_meshes(shared_repository._store, wanted, Tolerance(), Progress()).items():
         row = files[key]
         turned = [*row.get("reversed_faces", ()), *row.get("doubtful_faces", ())]
-        has_voids = row.get("reversed_voids") and shared_repository.query(HAS_VOIDS, {"key": key, "id": id})
-        if not has_voids and not np.isin(turned, mesh.faces).any():
+        unmeshed += len(mesh.unmeshed)
+        if not np.isin(turned, mesh.faces).any():
             results.append(is_closed(mesh) and abs(volume(mesh) / row["solids"][str(id)]["volume"] - 1) < 0.01)
     assert len(results) > 550
+    assert unmeshed < 50
     assert sum(results) >= 0.98 * len(results)

@@ -38,8 +38,8 @@ def pair():
     """Seen from above: two green blocks, and between them a yellow one of half their length."""
     step = Step()
     top, long, short = group(step, "row"), part(step, "long", (10, 20, 5)), part(step, "short", (10, 10, 5))
-    paint(step, long[1], 0, 1, 0)
-    paint(step, short[1], 1, 1, 0)
+    paint(step, long[1], "green")
+    paint(step, short[1], "yellow")
     for child, x in ((long, 0), (short, 20), (long, 40)):
         step.occurrence(top, child, (x, 0, 0))
     return step

@@ -2,28 +2,26 @@
 
 import { badge, button, byId, capitalised, counted, dim, el, fill, list, number, when } from "../../../viewer/page/shared/dom.js";
 import { describeFinding, explain, quotesOf, repeatsOf } from "../../../viewer/page/shared/findings.js";
+import { showDetails } from "../../../viewer/page/shared/frame.js";
 import { Stage } from "../../../viewer/page/stage/stage.js";
 import { sceneOf, unpack } from "./scene.js";
-import { answer, cellText, heading, percentage } from "./views.js";
+import { answer } from "./views.js";
 
 export class Details {
   constructor(report, go) {
     this.rules = new Map(report.rules.map((rule) => [rule.id, rule]));
     this.go = go;
     this.stage = new Stage({ focusName: "Finding", wholeName: "Whole part" });
+  }
+
+  showNothing() {
     this.showText(el("p", { class: "empty" }, "Choose a row to see more."));
   }
 
   showText(...content) {
     this.wanted = null;
     byId("stage").hidden = true;
-    fill(byId("details"), content).scrollTop = 0;
-  }
-
-  showRow(row) {
-    const text = (key, value) => (key === "rate" && value !== null ? percentage(value) : cellText(value));
-    this.showText(Object.entries(row).map(([key, value]) =>
-      text(key, value) && [el("h3", {}, heading(key)), el("p", {}, text(key, value))]));
+    showDetails(content);
   }
 
   showRule(rule) {
@@ -43,20 +41,26 @@ export class Details {
       explain(this.rules.get(row.rule)));
   }
 
-  async showModel(model, row) {
+  // `at` counts the findings that the row stands for. `more` goes above all else.
+  async showModel(model, row, at = 0, more = undefined) {
     const request = (this.wanted = {});
     const details = model === this.model ? this.details : await unpack(model);
     // Another row may have been chosen meanwhile.
     if (request !== this.wanted) return;
-    const finding = row && details.findings[row.position];
+    const repeat = row?.firstRepeat + at - 1;
+    const finding = row && details.findings[at ? model.findings.length + repeat : row.position];
+    const [line, product, message] = at ? model.repeats[repeat] : [];
+    const shown = at ? { ...row, line, product, message } : row;
     const rule = this.rules.get(row?.rule);
     const scene = sceneOf(details, finding, rule);
     Object.assign(this, { model, details });
     this.showText(
+      more,
       !scene.shape && el("p", { class: "dim" }, details.note ?? details.unshaded ?? (details.limited ? BEYOND_LIMIT : "There is nothing to draw here.")),
       row && [
-        describeFinding(row, finding.point, { name: details.unit, millimetres: scene.millimetres }),
-        linesOf(details, row, finding),
+        describeFinding(shown, finding.point, { name: details.unit, millimetres: scene.millimetres }),
+        repeatsOf(row.times, row.held, at, (next) => this.showModel(model, row, next)),
+        linesOf(details, shown, finding),
         explain(rule),
       ],
       el("h2", {}, badge(model.status), " ", model.name),

@@ -1,8 +1,12 @@
-// The note to a supplier, which is what the page prints. reports/note/content.py says what is in it.
+// The note to a supplier, which the page prints before the rows of its table. reports/note/content.py says what is in it.
 
-import { button, byId, dim, el, list } from "../../../viewer/page/shared/dom.js";
+import { button, byId, dim, el, list, number } from "../../../viewer/page/shared/dom.js";
+import { cellOf } from "../../../viewer/page/shared/table.js";
 
-export function offerNote(note) {
+// Several hundred pages.
+const MOST_PRINTED = 10_000;
+
+export function offerNote(note, results) {
   const { body } = document;
   const build = () => byId("note") ?? body.append(noteOf(note, () => show(false)));
   const show = (isShown) => {
@@ -13,9 +17,23 @@ export function offerNote(note) {
   const open = button("Note to print", () => show(true));
   byId("theme").before(open);
   const printing = matchMedia("print");
-  printing.addEventListener("change", build);
-  addEventListener("beforeprint", build);
-  if (printing.matches) build();
+  const prepare = () => {
+    build();
+    byId("printed")?.remove();
+    if (!body.classList.contains("noting")) byId("note").append(printed(results));
+  };
+  printing.addEventListener("change", () => printing.matches && prepare());
+  addEventListener("beforeprint", prepare);
+  if (printing.matches) prepare();
+}
+
+// All the rows of the open tab, as they are filtered and sorted.
+function printed({ view, rows }) {
+  const columns = view.columns.filter(({ hidden }) => !hidden);
+  return el("div", { id: "printed" },
+    el("h2", {}, `${document.querySelector("[role=tab][aria-selected=true]").textContent}: ${byId("count").textContent}`),
+    table(columns.map(({ name }) => name), rows.slice(0, MOST_PRINTED).map((row) => columns.map((column) => cellOf(column, row)))),
+    rows.length > MOST_PRINTED && el("p", {}, `Only the first ${number(MOST_PRINTED)} rows are printed. CSV has all.`));
 }
 
 const paragraphs = (texts) => texts.map((text) => el("p", {}, text));

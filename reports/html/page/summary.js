@@ -1,8 +1,8 @@
 // The heading, the counts, the trend, and what was not checked.
 
-import { button, byId, counted, el, fill, list, number, when } from "../../../viewer/page/shared/dom.js";
+import { button, byId, counted, el, fill, number, when } from "../../../viewer/page/shared/dom.js";
 import { SEVERITIES } from "../../../viewer/page/shared/findings.js";
-import { showHeading } from "../../../viewer/page/shared/frame.js";
+import { showHeading, showNotChecked } from "../../../viewer/page/shared/frame.js";
 import { CHANGES, STATUSES } from "./views.js";
 
 const MOST_SWEEPS = 60;
@@ -20,17 +20,17 @@ export function showSummary(report, go) {
     problems.map((text) => el("p", { class: "problem", role: "alert" }, text)),
     report.notes.map((text) => el("p", { class: "problem remark" }, text)));
 
+  const isFolded = report.models.some(({ repeats }) => repeats.length);
   const part = (counts, words) => words.map((word) => [word, counts[word]]);
   fill(byId("summary"),
     tile("Models", part(summary, STATUSES.filter((word) => word in summary)), (Status) => go("Models", { Status })),
-    tile("Findings", part(summary.findings, SEVERITIES.filter((word) => word !== "waived" || summary.waived)), (Severity) => go("Findings", { Severity })),
+    tile(isFolded ? "Findings, with repeats as one" : "Findings", part(summary.findings, SEVERITIES.filter((word) => word !== "waived" || summary.waived)), (Severity) => go("Findings", { Severity })),
     changes && tile(comparedWith(changes), part(changes, CHANGES.filter((word, at) => at < 3 || changes[word])),
       (Change) => go("Findings", { Change })),
     sweep?.trend.length > 1 && trend(sweep.trend.slice(-MOST_SWEEPS)));
 
   const gaps = report.notChecked.map(([note, count]) => `In ${counted(count, "model")}: ${note}.`);
-  const briefly = report.notChecked.map(([note]) => note.split(":")[0]).join("; ");
-  fill(byId("gaps"), gaps.length && el("details", {}, el("summary", {}, el("b", {}, "Not checked: "), briefly), list(gaps)));
+  showNotChecked(report.notChecked.map(([note]) => note), gaps);
 }
 
 function comparedWith({ baseline, since }) {

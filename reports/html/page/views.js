@@ -1,15 +1,14 @@
 // The tabs: the rows and columns of each. table.js describes a view.
 
 import { column, numberColumn, pathColumn, wordColumn } from "../../../viewer/page/shared/columns.js";
-import { badge, capitalised, dim, el, number } from "../../../viewer/page/shared/dom.js";
-import { SEVERITIES } from "../../../viewer/page/shared/findings.js";
+import { badge, dim, el, number } from "../../../viewer/page/shared/dom.js";
+import { REPEAT_KEYS, SEVERITIES } from "../../../viewer/page/shared/findings.js";
 
 export const STATUSES = ["failed", "unreadable", "edited", "passed"];
 export const CHANGES = ["new", "fixed", "unchanged", "not checked", "dropped"];
 
 export const answer = (value, otherwise) => (value === null ? otherwise : value ? "yes" : "no");
-const byStatus = (a, b) => STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status);
-export const heading = (key) => (key === "topology" ? "Shape" : capitalised(key.replaceAll("_", " ")));
+export const byStatus = (a, b) => STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status);
 const coloured = (word) => el("span", { class: word }, word);
 
 export function viewsOf(report, details) {
@@ -18,7 +17,7 @@ export function viewsOf(report, details) {
   const open = (row) => {
     const model = named.get(row.path) ?? named.get(row.name);
     if (model) details.showModel(model);
-    else details.showRow(row);
+    else details.showText(el("h2", {}, badge(row.action), " ", row.name), el("p", { class: "dim" }, row.path));
   };
   if (report.sweep) {
     const rows = report.sweep.files;
@@ -27,23 +26,23 @@ export function viewsOf(report, details) {
       wordColumn("Action", 110, "action"),
       isRevised && column("Shape", 90, (row) => row.shape ?? "", { show: (word) => word && badge(word) }),
       pathColumn("File", "name", rows, isRevised ? { grow: 5, under: (row) => row.summary } : {}),
-      pathColumn("Moved from", "moved_from", rows),
+      rows.some((row) => row.moved_from) && pathColumn("Moved from", "moved_from", rows),
     ].filter(Boolean);
     if (rows.some((row) => row.solids_lost)) columns.push(numberColumn("Solids lost", "solids_lost", 90));
     views["Changed files"] = { rows, columns, open, empty: "No file has changed." };
-  }
-  for (const [name, table] of Object.entries(report.tables ?? {})) {
-    const tab = { models: "Shapes", rules: "Rates" }[name] ?? heading(name);
-    const rows = name === "models" ? [...table.rows].sort(byStatus) : table.rows;
-    views[tab] = { title: table.title, rows, columns: table.columns.map((key) => auditColumn(key, table.rows)), open };
   }
   return views;
 }
 
 function findingsView(report, details) {
-  const present = report.models.flatMap((owner) =>
-    owner.findings.map(([rule, severity, line, product, message, change, times], position) =>
-      ({ owner, position, model: owner.name, rule, severity, line, product, message, change, times })));
+  const present = report.models.flatMap((owner) => {
+    let repeats = 0;
+    return owner.findings.map(([rule, severity, line, product, message, change, times], position) => {
+      const [firstRepeat, held] = [repeats, Math.min(times, report.mostRepeats)];
+      repeats += held - 1;
+      return { owner, position, model: owner.name, rule, severity, line, product, message, change, times, firstRepeat, held };
+    });
+  });
   const rank = ({ change, severity }) => SEVERITIES.length * ["new", "unchanged", "not checked", "fixed", "dropped"].indexOf(change) + SEVERITIES.indexOf(severity);
   const ofWriting = new Set(report.rules.filter((rule) => rule.ofWriting).map((rule) => rule.id));
   const canWait = ({ rule, owner }) => ofWriting.has(rule) && owner?.status !== "unreadable";
@@ -54,13 +53,15 @@ function findingsView(report, details) {
       // An earlier finding has no severity now, so the filter agrees with the counts above it.
       wordColumn("Severity", 80, (row) => (row.owner ? row.severity : row.change === "not checked" ? "unknown" : "gone"),
         [...SEVERITIES, "unknown", "gone"]),
-      report.changes && { ...wordColumn("Change", 94, "change", CHANGES), countsRepeats: true },
+      report.changes && wordColumn("Change", 94, "change", CHANGES),
       pathColumn("Model", "model", rows, { facet: true, under: (row) => row.product }),
       column("Rule", 180, "rule", { grow: 5, facet: true, under: (row) => row.message }),
       rows.some(({ times }) => times > 1) && numberColumn("Times", "times", 68),
-      column("Line", 68, "line", { numeric: true, show: String }),
+      column("Line", 68, "line", { numeric: true, show: String, spare: true }),
     ].filter(Boolean),
     open: (row) => (row.owner ? details.showModel(row.owner, row) : details.showPast(row)),
+    folds: true,
+    keys: REPEAT_KEYS,
     empty: "No findings.",
   };
 }
@@ -73,9 +74,9 @@ function modelsView(report, details) {
       pathColumn("Model", "name", report.models),
       report.models.some(({ profile }) => profile) && column("Profile", 90, (model) => model.profile ?? "", { facet: true }),
       column("Shape", 96, "shape", { show: (word) => (word === "no faces" ? dim(word) : coloured(word)), facet: true }),
-      column("Claims", 56, (model) => model.claims.join(", ")),
+      column("Claims", 56, (model) => model.claims.join(", "), { spare: true }),
       column("Conforms", 74, (model) => answer(model.conforms, model.claims.length ? "undecided" : ""), { show: coloured }),
-      numberColumn("Faces", "faces", 56),
+      { ...numberColumn("Faces", "faces", 56), spare: true },
       numberColumn("Errors", "errors", 54),
       numberColumn("Warnings", "warnings"),
     ].filter(Boolean),
@@ -97,19 +98,3 @@ function rulesView(report, details) {
     open: (rule) => details.showRule(rule),
   };
 }
-
-function auditColumn(key, rows) {
-  const name = heading(key);
-  const width = 28 + 6.5 * name.length;
-  if (["path", "fingerprint"].includes(key)) return column(name, 0, key, { hidden: true });
-  if (["status", "topology"].includes(key)) return wordColumn(name, 112, key);
-  if (key === "name") return pathColumn(name, key, rows);
-  if (key === "rate") return column(name, 70, key, { numeric: true, show: percentage });
-  if (rows.some((row) => typeof row[key] === "number")) return numberColumn(name, key, width);
-  const value = (row) => cellText(row[key]);
-  const long = rows.some((row) => value(row).length > 10);
-  return column(name, long ? 110 : width, value, { grow: long ? 2 : 0 });
-}
-
-export const percentage = (share) => `${(100 * share).toFixed(1)}%`;
-export const cellText = (value) => (typeof value === "boolean" ? answer(value) : [value ?? []].flat().join(", "));

@@ -35,10 +35,10 @@ export class DiffStage extends Stage {
     return { ...view, radius: (view.radius * Math.min(canvas.clientWidth, canvas.clientHeight)) / side || view.radius };
   }
 
-  pick(x, y) {
+  pick(x, y, passed) {
     const width = this.canvas.clientWidth;
     const side = Number(this.isSplit ? x > width / 2 : this.mode !== "Old");
-    return pick(this.halves[side].world.pieces, this.camera, this.section, x - (this.isSplit ? shiftOf(side, width) : 0), y);
+    return pick(this.halves[side].world.pieces, this, x - (this.isSplit ? shiftOf(side, width) : 0), y, passed);
   }
 
   paint(colours) {

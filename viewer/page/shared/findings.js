@@ -1,6 +1,6 @@
 // A finding in words, and as marks on the stage.
 
-import { badge, dim, el, number, rounded } from "./dom.js";
+import { badge, button, dim, el, number, rounded } from "./dom.js";
 import { FAULTY_SIDES, faultySides } from "./tessellation.js";
 
 export const SEVERITIES = ["error", "warning", "info", "waived"];
@@ -43,9 +43,11 @@ export function findingMarks(finding, others, { kindOf, marksOf }, point = [], r
     // A whole solid is only tinted, so that its back faces still show.
     { key: "at fault", colour: COLOURS.fault, marks: [...marks, ...pinned], width, fill: small.length ? 1 : 0.15 },
   ];
+  // A void or a shell that is at fault says little without the solid that it belongs to, wherever that lies.
+  const holder = finding && !small.length && kindOf(finding.subject) && !faults.includes(finding.subject) ? marksOf(finding.subject) : [];
   return {
     layers: [{ key: "other findings", colour: COLOURS.other, marks: lesser, width: 1.6, fill: 0, faint: true }, ...(isOnFace ? both.reverse() : both)],
-    target: finding ? [...marks, ...pinned] : [],
+    target: finding ? [...marks, ...pinned, ...holder] : [],
     around: [...marks, ...related],
   };
 }
@@ -54,7 +56,7 @@ export function findingMarks(finding, others, { kindOf, marksOf }, point = [], r
 export const idOf = (name) => name.split("#").at(-1);
 
 // `unit` has its `name`, and perhaps its size in `millimetres`.
-export function describeFinding({ severity, change, rule, message, product, times }, point, unit) {
+export function describeFinding({ severity, change, rule, message, product }, point, unit) {
   const at = (factor, name) => `(${point.map((value) => rounded(value * factor)).join(", ")}) ${name ?? ""}`.trim();
   const inMillimetres = unit.name && unit.millimetres;
   const place = [
@@ -65,13 +67,23 @@ export function describeFinding({ severity, change, rule, message, product, time
   return [
     el("h2", {}, badge(severity), " ", change === "new" && [badge("new"), " "], rule),
     el("p", {}, message, " ", dim(place.filter(Boolean).join(" "))),
-    repeatsOf(times),
   ];
 }
 
-export function repeatsOf(times) {
-  return times > 1 && el("p", {}, el("b", {}, `And ${number(times - 1)} more like it`), " in this model. JSON and CSV list each.");
+// A row stands for `times` findings. The page holds `held` of them, shows that at position `at`, and can `visit` another.
+export function repeatsOf(times, held = 1, at = 0, visit = undefined) {
+  const step = (name, by) => button(name, () => visit((at + by + held) % held), { id: `${name.toLowerCase()}-repeat` });
+  return times > 1 && el("p", { class: "actions" },
+    el("span", {}, el("b", {}, `And ${number(times - 1)} more like it`), " in this model."),
+    held > 1 && [step("Previous", -1), `${number(at + 1)} of ${number(held)}`, step("Next", 1)],
+    held < times && dim("JSON and CSV list each."));
 }
+
+// The left and right arrows on a row do what the buttons of `repeatsOf` do.
+export const REPEAT_KEYS = {
+  ArrowLeft: () => document.getElementById("previous-repeat")?.click(),
+  ArrowRight: () => document.getElementById("next-repeat")?.click(),
+};
 
 export function explain(rule) {
   return rule && [

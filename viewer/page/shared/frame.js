@@ -1,6 +1,6 @@
 // What both pages have round their content: the heading, the colour scheme, the tabs and the key for searching.
 
-import { button, byId, fill, when } from "./dom.js";
+import { button, byId, el, fill, list, when } from "./dom.js";
 
 export function showHeading(title, { made, version }) {
   fill(byId("title"), title);
@@ -19,6 +19,28 @@ export function followColourScheme(stage) {
   setDark(prefersDark.matches);
 }
 
+// Fills the panel. A button with an id keeps the keyboard's focus if it is there again.
+export function showDetails(...content) {
+  const [panel, { id }] = [byId("details"), document.activeElement];
+  const hadFocus = panel.contains(document.activeElement);
+  fill(panel, content).scrollTop = 0;
+  if (hadFocus) (byId(id) ?? panel).focus({ preventScroll: true });
+}
+
+// `notes` are those of the check, and `sentences` say the same at length.
+export function showNotChecked(notes, sentences) {
+  const briefly = notes.map((note) => note.split(":")[0]).join("; ");
+  fill(byId("gaps"), notes.length && el("details", {}, el("summary", {}, el("b", {}, "Not checked: "), briefly), list(sentences)));
+}
+
+// On a narrow screen, what a row opens is not beside the table.
+export function scrollToChoice() {
+  if (!matchMedia("(max-width: 900px)").matches) return;
+  // The panel may still be unpacking, and the page would be too short to scroll so far.
+  byId("side").style.minHeight = "100vh";
+  (byId("back").offsetParent ? byId("back") : byId("stage")).scrollIntoView();
+}
+
 // The tabs above the table. `opened` is told each view that is opened.
 export class Tabs {
   constructor(table, opened) {
@@ -29,6 +51,7 @@ export class Tabs {
       tab?.focus();
       tab?.click();
     });
+    byId("back").addEventListener("click", () => this.showList());
     document.addEventListener("keydown", (event) => {
       if (event.key !== "/" || event.target === byId("search")) return;
       event.preventDefault();
@@ -43,13 +66,20 @@ export class Tabs {
     fill(byId("tabs"), this.tabs);
   }
 
-  go = (name, filters) => {
+  showList() {
+    byId("list").scrollIntoView({ block: "nearest" });
+    this.table.grid.focus({ preventScroll: true });
+  }
+
+  // With `filters`, and perhaps `words` to search for, it follows a link, and so takes the keyboard's focus along.
+  go = (name, filters, words) => {
     Object.keys(this.views).forEach((each, index) => {
       this.tabs[index].setAttribute("aria-selected", each === name);
       this.tabs[index].tabIndex = each === name ? 0 : -1;
     });
     fill(byId("about"), this.views[name].title);
-    this.table.show(this.views[name], filters);
+    this.table.show(this.views[name], filters, words);
     this.opened(this.views[name]);
+    if (filters) this.showList();
   };
 }

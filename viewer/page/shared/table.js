@@ -2,90 +2,106 @@
 //
 // A view has `rows`, `columns` and `open(row)`. A column has a `name`, a `width` in pixels, `value(row)`, and
 // perhaps `grow` (its share of spare width), `show(value, row)`, `under(row)` (a second line), `order` (its values,
-// first to last), `numeric`, `facet` (it gets a filter of its own) and `hidden` (it is only searched).
-// In the filter of a column with `countsRepeats`, a row counts its `times`.
-// A view may have `keys`, each a function of the chosen row.
+// first to last), `numeric`, `facet` (it gets a filter of its own), `hidden` (it is only searched) and `spare` (it is
+// left out where there is no room). In a view that `folds`, each row stands for `times` findings.
+// A view may have `keys`, each a function of the chosen row. One that `scrolls` keeps all its columns on one line.
 // One with `isFolded(row)` is a tree: it cannot be sorted, and only a search finds its folded rows.
 
 import { button, byId, clamp, counted, el, fill, number } from "./dom.js";
+import { Facets, comparing } from "./facets.js";
+import { layoutOf } from "./layout.js";
 
 const SPARE_ROWS = 8;
 const HEAD_HEIGHT = 30;
-const collator = new Intl.Collator("en", { numeric: true });
 
 export class Table {
-  constructor() {
-    this.grid = byId("table");
+  // `tapped` is told of a click on a row, and `unchosen` that a search or a filter has left no row chosen.
+  constructor({ tapped, unchosen } = {}) {
+    Object.assign(this, { tapped, unchosen, grid: byId("table"), search: byId("search") });
     this.grid.addEventListener("scroll", () => this.paint());
     this.grid.addEventListener("keydown", (event) => this.onKey(event));
-    byId("search").addEventListener("input", () => this.filter());
-    new ResizeObserver(() => (this.index < 0 ? this.paint() : this.scrollToSelected())).observe(this.grid);
+    this.search.addEventListener("input", () => this.narrow());
+    new ResizeObserver(() => this.view && this.resize()).observe(this.grid);
   }
 
-  // `chosen` presets the filters, by the name of their column.
-  show(view, chosen = {}) {
-    this.view = view;
-    this.sorted = view.rows;
-    this.columns = view.columns.filter((column) => !column.hidden);
-    const widths = this.columns.map(({ width, grow }) => (grow ? `minmax(${width}px, ${grow}fr)` : `${width}px`));
-    this.rowHeight = this.columns.some(({ under }) => under) ? 44 : 30;
-    this.grid.style.setProperty("--row", `${this.rowHeight}px`);
-    this.grid.style.setProperty("--columns", widths.join(" "));
-    this.grid.style.setProperty("--least-width", `${this.columns.reduce((sum, { width }) => sum + width, 10)}px`);
-    this.headings = this.columns.map((column) =>
-      el("div", { role: "columnheader", class: column.numeric ? "number" : "" },
-        button(column.name, () => this.sort(column), view.isFolded && { disabled: "" })));
+  // A view comes back as it was left. `chosen` sets its filters anew, by the name of their column, and `words` its search.
+  show(view, chosen, words) {
+    if (this.view) this.view.left = { words: this.search.value, chosen: this.facets.chosen(), selected: this.selected, top: this.grid.scrollTop };
+    const state = chosen ? { chosen, words } : (view.left ?? {});
+    Object.assign(this, { view, selected: state.selected, facets: new Facets(view, state.chosen ?? {}, () => this.narrow()) });
+    this.search.value = state.words ?? "";
     this.body = el("div", { role: "rowgroup", class: "rows" });
+    this.head = el("div", { role: "row", class: "head" });
     this.empty = el("p", { class: "empty" }, view.rows.length ? "Nothing matches." : (view.empty ?? "None."));
-    fill(this.grid, el("div", { role: "row", class: "head", style: { height: `${HEAD_HEIGHT}px` } }, this.headings), this.body, this.empty);
-    this.facets = view.columns.filter(({ facet }) => facet).map((column) => this.facet(column, chosen[column.name]));
-    fill(byId("facets"), this.facets.map(({ select }) => select));
-    byId("search").value = "";
-    this.filter();
+    fill(this.grid, this.head, this.body, this.empty);
+    this.layOut();
+    this.filter(state.top);
   }
 
-  facet(column, chosen) {
-    const counts = new Map(chosen ? [[chosen, 0]] : []);
-    for (const row of this.view.rows) counts.set(column.value(row), (counts.get(column.value(row)) ?? 0) + ((column.countsRepeats && row.times) || 1));
-    const values = [...counts.keys()].sort(comparing(column));
-    const select = el("select", { "aria-label": column.name, onchange: () => this.filter() },
-      el("option", {}, `Any ${column.name.toLowerCase()}`),
-      values.map((value) => el("option", {}, `${value} (${number(counts.get(value))})`)));
-    select.selectedIndex = values.indexOf(chosen) + 1;
-    return { column, values, select };
+  layOut() {
+    this.width = this.grid.clientWidth;
+    const { columns, lines, leastWidth } = layoutOf(this.view, this.width);
+    const rowHeight = lines.reduce((sum, line) => sum + (line.some(({ under }) => under) ? 38 : 24), 6);
+    Object.assign(this, { columns, rowHeight, headHeight: HEAD_HEIGHT + 20 * (lines.length - 1) });
+    this.grid.style.setProperty("--row", `${rowHeight}px`);
+    this.grid.style.setProperty("--least-width", `${leastWidth}px`);
+    this.head.style.height = `${this.headHeight}px`;
+    fill(this.head, columns.map(({ column, style }) =>
+      el("div", { role: "columnheader", class: column.numeric ? "number" : "", style },
+        button(column.name, () => this.sort(column), this.view.isFolded && { disabled: "" }))));
+    this.showOrder();
+  }
+
+  resize() {
+    if (this.width !== this.grid.clientWidth) {
+      this.layOut();
+      this.body.style.height = `${this.rows.length * this.rowHeight}px`;
+    }
+    if (this.index < 0) this.paint();
+    else this.scrollToSelected();
   }
 
   sort(column) {
-    const heading = this.headings[this.columns.indexOf(column)];
-    const before = heading.getAttribute("aria-sort");
-    const sign = (before ? before === "ascending" : column.numeric) ? -1 : 1;
-    for (const other of this.headings) other.removeAttribute("aria-sort");
-    heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+    const { order, rows, sorted = rows } = this.view;
+    const sign = (order?.column === column ? order.sign > 0 : column.numeric) ? -1 : 1;
     // Values repeat, so each is collated once and the rows are sorted by its rank.
-    const values = [...new Set(this.sorted.map(column.value))].sort(comparing(column));
+    const values = [...new Set(sorted.map(column.value))].sort(comparing(column));
     const ranks = new Map(values.map((value, rank) => [value, sign * rank]));
-    const ranked = this.sorted.map((row) => [ranks.get(column.value(row)) ?? 0, row]);
-    this.sorted = ranked.sort((a, b) => a[0] - b[0]).map(([, row]) => row);
+    const ranked = sorted.map((row) => [ranks.get(column.value(row)) ?? 0, row]);
+    Object.assign(this.view, { order: { column, sign }, sorted: ranked.sort((a, b) => a[0] - b[0]).map(([, row]) => row) });
+    this.showOrder();
     this.filter();
   }
 
+  showOrder() {
+    const { column, sign } = this.view.order ?? {};
+    this.columns.forEach((each, i) => {
+      if (each.column === column) this.head.children[i].setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+      else this.head.children[i].removeAttribute("aria-sort");
+    });
+  }
+
+  // What is shown of a row goes with the row.
+  narrow() {
+    this.filter();
+    if (this.index >= 0) return;
+    const removed = this.selected;
+    this.selected = null;
+    this.unchosen?.(removed);
+  }
+
   filter(scrollTop = 0) {
-    const words = byId("search").value.toLowerCase().split(/\s+/).filter(Boolean);
-    const texts = (this.view.texts ??= new Map());
-    const textOf = (row) => {
-      if (!texts.has(row)) {
-        texts.set(row, this.view.columns.flatMap(({ value, under }) => [value(row), under?.(row)]).join(" ").toLowerCase());
-      }
-      return texts.get(row);
+    const { view } = this;
+    const words = this.search.value.toLowerCase().split(/\s+/).filter(Boolean);
+    const texts = (view.texts ??= new Map());
+    const isFound = (row) => {
+      if (!texts.has(row)) texts.set(row, view.columns.flatMap(({ value, under }) => [value(row), under?.(row)]).join(" ").toLowerCase());
+      return words.every((word) => texts.get(row).includes(word));
     };
-    let rows = this.view.isFolded && !words.length ? this.sorted.filter((row) => !this.view.isFolded(row)) : this.sorted;
-    for (const { column, values, select } of this.facets) {
-      const value = values[select.selectedIndex - 1];
-      if (select.classList.toggle("set", select.selectedIndex > 0)) rows = rows.filter((row) => column.value(row) === value);
-    }
-    this.rows = words.length ? rows.filter((row) => words.every((word) => textOf(row).includes(word))) : rows;
-    const [count, all] = [this.rows.length, this.view.rows.length];
-    fill(byId("count"), count < all ? `${number(count)} of ${number(all)}` : counted(all, "row"));
+    const sorted = view.sorted ?? view.rows;
+    this.rows = this.facets.apply(words.length ? sorted.filter(isFound) : view.isFolded ? sorted.filter((row) => !view.isFolded(row)) : sorted);
+    const [count, all, findings] = [this.rows.length, view.rows.length, this.rows.reduce((sum, { times }) => sum + (view.folds ? times : 1), 0)];
+    fill(byId("count"), count < all ? `${number(count)} of ${number(all)}` : counted(all, "row"), findings > count && `, with repeats ${number(findings)}`);
     this.grid.setAttribute("aria-rowcount", count + 1);
     this.empty.hidden = count > 0;
     this.body.style.height = `${count * this.rowHeight}px`;
@@ -103,19 +119,18 @@ export class Table {
   }
 
   line(row, index) {
-    const cells = this.columns.map((column) => {
-      const value = column.value(row) ?? "";
-      const shown = value === "" ? "" : (column.show ?? (column.numeric ? number : String))(value, row);
-      return el("div", { role: "gridcell", class: column.numeric ? "number" : "", title: value },
-        el("div", {}, shown), column.under && el("div", { class: "under dim" }, column.under(row)));
-    });
+    const cells = this.columns.map(({ column, style }) =>
+      el("div", { role: "gridcell", class: column.numeric ? "number" : "", title: column.value(row) ?? "", style }, cellOf(column, row)));
     return el("div", {
       id: `row-${index}`,
       role: "row",
       "aria-rowindex": index + 2,
       "aria-selected": index === this.index,
       style: { top: `${index * this.rowHeight}px` },
-      onclick: () => this.select(index),
+      onclick: () => {
+        this.select(index);
+        this.tapped?.();
+      },
     }, cells);
   }
 
@@ -136,7 +151,7 @@ export class Table {
 
   scrollToSelected() {
     const top = this.index * this.rowHeight;
-    this.grid.scrollTop = clamp(this.grid.scrollTop, top + this.rowHeight + HEAD_HEIGHT - this.grid.clientHeight, top);
+    this.grid.scrollTop = clamp(this.grid.scrollTop, top + this.rowHeight + this.headHeight - this.grid.clientHeight, top);
     this.paint();
   }
 
@@ -155,7 +170,8 @@ export class Table {
   }
 }
 
-function comparing({ order, numeric }) {
-  if (order) return (a, b) => order.indexOf(a) - order.indexOf(b);
-  return numeric ? (a, b) => (a ?? -Infinity) - (b ?? -Infinity) || 0 : (a, b) => collator.compare(a ?? "", b ?? "");
+export function cellOf(column, row) {
+  const value = column.value(row) ?? "";
+  const shown = value === "" ? "" : (column.show ?? (column.numeric ? number : String))(value, row);
+  return [el("div", {}, shown), column.under && el("div", { class: "under dim" }, column.under(row))];
 }

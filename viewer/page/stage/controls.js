@@ -3,7 +3,7 @@
 import { clamp } from "../shared/dom.js";
 
 // In pixels. A press that moves less is a click.
-const STILL = 4;
+export const STILL = 4;
 const AXIS_VIEWS = { x: { yaw: -Math.PI / 2, pitch: 0 }, y: { yaw: 0, pitch: 0 }, z: { yaw: 0, pitch: Math.PI / 2 } };
 
 export function control(canvas, camera, { clicked, showWhole }) {

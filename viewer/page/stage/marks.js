@@ -71,7 +71,7 @@ export function focusOn(target, around, whole) {
 }
 
 // The yaw and the pitch from which most of the marks can be seen. The present ones are kept if they are nearly as good.
-export function clearestView(marks, pieces, camera, size) {
+export function clearestView(marks, pieces, { camera, section, world }) {
   const present = { yaw: camera.yaw, pitch: camera.pitch };
   if (pieces.reduce((sum, { shape }) => sum + shape.triangles.length / 3, 0) > MOST_TRIANGLES_TRIED) return present;
   const onFaces = marks.filter(({ faces }) => faces?.length);
@@ -81,7 +81,9 @@ export function clearestView(marks, pieces, camera, size) {
     const matrix = axesOf(view).flatMap((axis) => [...axis, 0]);
     const seen = spots.map((spot) => transformed(matrix, spot));
     const near = trianglesNear(pieces, matrix, 1, seen, 0);
-    return seen.filter(([x, y, depth]) => hitsAt(near, x, y).every((hit) => hit.depth < depth + 0.002 * size)).length;
+    const eye = axesOf(view)[2];
+    const hides = (i, rise) => rise >= 0.002 * world.radius && section.keeps(spots[i].map((value, axis) => value + rise * eye[axis]));
+    return seen.filter(([x, y, depth], i) => !hitsAt(near, x, y).some((hit) => hides(i, hit.depth - depth))).length;
   };
   let best = { view: present, count: 1.25 * inSight(present) };
   for (const view of best.count < spots.length ? CORNER_VIEWS : []) {

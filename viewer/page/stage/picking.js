@@ -48,20 +48,25 @@ export function hitsAt(triangles, x, y) {
 }
 
 // Gives the `piece`, and the position of its `edge` or its `face`, or neither where the section cuts it.
-export function pick(pieces, camera, section, x, y) {
+// What is marked shows through the model, so it is taken before a face that is not. `passed` faces are skipped.
+export function pick(pieces, { camera, section, layers }, x, y, passed = 0) {
   const [view, scale] = [camera.matrix(), camera.scale()];
   const isKept = (...seen) => section.keeps(camera.pointAt(...seen));
   const near = trianglesNear(pieces, view, scale, [[x, y]], EDGE_REACH);
   // A little off the pixel, where a side that two triangles share would count twice.
   const kept = (x, y) => hitsAt(near, x + 1e-4, y + 3e-4).filter(({ depth }) => isKept(x, y, depth));
   const hits = kept(x, y);
+  const faces = hits.map(({ piece, start }) => ({ piece, face: piece.shape.faceStarts.findLastIndex((first) => first <= start) }));
+  if (passed && faces.length) return faces[passed % faces.length];
+  const marksOn = (piece, isShown) => layers.filter((layer) => !layer.faint && isShown(layer)).flatMap(({ marks }) => marks)
+    .filter((mark) => mark.shape === piece.shape && (mark.pieces?.includes(piece) ?? true));
+  const marked = faces.find(({ piece, face }) => marksOn(piece, ({ fill }) => fill === 1).some((mark) => mark.whole || mark.faces.includes(face)));
   const cut = section.faces(camera) && hits.find(({ piece }) => piece.shape.closed && hits.filter((hit) => hit.piece === piece).length % 2);
-  if (cut) return { piece: cut.piece };
-  const edges = edgesNear(piecesNear(pieces, view, scale, [[x, y]], EDGE_REACH), view, x, y);
-  const edge = edges.find(({ seen }) => isKept(...seen) && !(kept(...seen)[0]?.depth > seen[2] + EDGE_REACH));
-  if (edge || !hits.length) return edge;
-  const [{ piece, start }] = hits;
-  return { piece, face: piece.shape.faceStarts.findLastIndex((first) => first <= start) };
+  if (cut) return marked ?? { piece: cut.piece };
+  const edges = edgesNear(piecesNear(pieces, view, scale, [[x, y]], EDGE_REACH), view, x, y).filter(({ seen }) => isKept(...seen));
+  const isMarked = ({ piece, edge }) => marksOn(piece, () => true).some(({ lines }) =>
+    lines?.some(({ byteOffset }) => byteOffset === piece.shape.line(edge).byteOffset));
+  return edges.find(({ seen }) => !(kept(...seen)[0]?.depth > seen[2] + EDGE_REACH)) ?? marked ?? edges.find(isMarked) ?? faces[0];
 }
 
 // Each with its point on the screen that is nearest to the pixel, the nearest first.

@@ -33,8 +33,18 @@ export class Section {
     const [low, high] = [this.bounds.low[axis], this.bounds.high[axis]];
     const isClose = this.camera.radius < 0.5 * this.bounds.radius;
     const at = clamp((isClose ? this.camera : this.bounds).centre[axis], low, high);
+    this.moveTo(at, { axis, side: axesOf(this.camera)[2][axis] < 0 ? -1 : 1 });
+  }
+
+  // Moves the plane to a point that is cut away.
+  keep(point) {
+    if (!this.keeps(point)) this.moveTo(point[this.axis], { axis: this.axis });
+  }
+
+  moveTo(at, changes) {
+    const [low, high] = [this.bounds.low[changes.axis], this.bounds.high[changes.axis]];
     this.slider.value = (SECTION_STEPS * (at - low)) / (high - low) || 0;
-    this.update({ axis, at, side: axesOf(this.camera)[2][axis] < 0 ? -1 : 1 });
+    this.update({ at, ...changes });
   }
 
   slide() {

@@ -2,7 +2,7 @@
 
 import { button, byId, el, fill } from "../shared/dom.js";
 import { CORNER_VIEWS, Camera } from "./camera.js";
-import { control } from "./controls.js";
+import { STILL, control } from "./controls.js";
 import { clearestView, focusOn, rgb, stopsAt, strokesOfMarks } from "./marks.js";
 import { drawGuides, drawOverlay } from "./overlay.js";
 import { pick } from "./picking.js";
@@ -43,13 +43,21 @@ export class Stage {
     document.addEventListener("keydown", ({ key }) => key === "Escape" && byId("stage").matches(".full") && fullButton.click());
     new ResizeObserver(() => this.size !== this.sizeNow() && this.redraw()).observe(this.canvas);
     control(this.canvas, this.camera, {
-      clicked: (x, y) => this.world && picked?.(this.pick(x, y)),
+      clicked: (x, y) => this.world && picked?.(this.pick(x, y, this.facesToPass(x, y))),
       showWhole: (direction) => this.showWhole(direction),
     });
   }
 
-  pick(x, y) {
-    return pick(this.world.pieces, this.camera, this.section, x, y);
+  pick(x, y, passed) {
+    return pick(this.world.pieces, this, x, y, passed);
+  }
+
+  // In a model that is seen through, each further click on one spot goes a face deeper.
+  facesToPass(x, y) {
+    const last = this.lastClick;
+    const isAgain = this.isSeenThrough && last?.view === String(this.camera.matrix()) && Math.hypot(x - last.x, y - last.y) < STILL;
+    this.lastClick = this.isSeenThrough && { x, y, view: String(this.camera.matrix()), passed: isAgain ? last.passed + 1 : 0 };
+    return this.lastClick?.passed ?? 0;
   }
 
   // New shapes are first seen whole, so that a flight shows where in them a mark is.
@@ -108,7 +116,8 @@ export class Stage {
     if (!bounds) return this.showWhole();
     if (stops.length > 1) fill(this.focusButton, `${this.focusName} ${next + 1}/${stops.length}`);
     this.focus.next = (next + 1) % stops.length;
-    const direction = clearestView(stops[next], this.isShaded ? this.world.pieces : [], this.camera, this.world.radius);
+    this.section.keep(bounds.centre);
+    const direction = clearestView(stops[next], this.isShaded ? this.world.pieces : [], this);
     const near = focusOn(bounds, boundsOf(around), this.world);
     this.camera.flyTo(near ? { ...near, ...direction } : this.wholeView(direction, [...target, ...around]));
   }

@@ -13,24 +13,25 @@ export const fileOf = (name) => Number(name.split("#")[0]);
 export class Assembly {
   constructor({ tops, parts, bodies, figures }, buffer) {
     Object.assign(this, { figures, answerFigures: {}, nodes: [], nodesOf: new Map(), shapesOf: new Map() });
-    this.shapes = bodies.map(({ instance, name, shape: header }) => {
-      const shape = Object.assign(unpackedShape(header, buffer), { instance, name });
-      for (const id of new Set([...shape.faces, ...shape.edges])) entry(this.shapesOf, `${fileOf(instance)}#${id}`, () => []).push(shape);
+    this.shapes = bodies.map(({ shape: header, ...about }) => {
+      const shape = Object.assign(unpackedShape(header, buffer), about);
+      for (const id of new Set([...shape.faces, ...shape.edges])) entry(this.shapesOf, `${fileOf(about.instance)}#${id}`, () => []).push(shape);
       return shape;
     });
     // Not by recursion, as an assembly may be deeper than the stack.
     const pending = tops.map((top) => [null, top, IDENTITY]).reverse();
     while (pending.length) {
-      const [parent, position, matrix, occurrence] = pending.pop();
-      const { name, instance, sources, bodies, placements } = parts[position];
-      const node = this.add(parent, name || `#${idOf(instance)}`, instance);
+      const [parent, position, matrix, occurrence, label] = pending.pop();
+      const { name, instance, sources, bodies, listsBodies, placements } = parts[position];
+      const node = this.add(parent, label ?? name, instance);
       for (const source of [occurrence, ...sources].filter(Boolean)) entry(this.nodesOf, source, () => []).push(node);
       for (const shape of bodies.map((body) => this.shapes[body])) {
-        const own = bodies.length + placements.length > 1 ? this.add(node, shape.name.trim() || `#${idOf(shape.instance)}`, shape.instance) : node;
+        const own = listsBodies ? this.add(node, shape.name, shape.instance) : node;
         own.pieces.push(Object.assign(shape.place(matrix), { node: own }));
       }
-      for (const [held, own, usage] of [...placements].reverse()) pending.push([node, held, composed(matrix, own), usage]);
+      for (const [held, own, ...usage] of [...placements].reverse()) pending.push([node, held, composed(matrix, own), ...usage]);
     }
+    for (const { node } of this.shapes.filter(({ invisible }) => invisible).flatMap(({ pieces }) => pieces)) this.setHidden(node, true);
   }
 
   add(parent, name, instance) {

@@ -1,11 +1,11 @@
 // The panel below the table: all that is known about what was chosen.
 
-import { byId, el, fill, rounded } from "../shared/dom.js";
+import { el } from "../shared/dom.js";
 import { describeFinding, explain, idOf, quotesOf } from "../shared/findings.js";
+import { showDetails } from "../shared/frame.js";
 import { unpacked } from "../shared/packing.js";
 import { fileOf } from "./assembly.js";
-
-const MEASURE_UNITS = { length: "mm", radius: "mm", width: "mm", area: "mm²", volume: "mm³", gap: "mm" };
+import { sizesOf } from "./sizes.js";
 
 export class Inspector {
   constructor(files) {
@@ -14,7 +14,7 @@ export class Inspector {
 
   show(...content) {
     this.wanted = null;
-    fill(byId("details"), content).scrollTop = 0;
+    showDetails(content);
   }
 
   // `describe` gets what the page holds on the instances of this file.
@@ -27,17 +27,15 @@ export class Inspector {
     if (request === this.wanted) this.show(describe(facts));
   }
 
-  // `place` is words for where it is. `more` goes below its measurements.
-  showInstance(name, place, more) {
+  // `place` is words for where it is. `more` goes below its measurements, some of which are taken on its `mark`.
+  showInstance(name, place, more, mark) {
     const [file, id] = [this.files[fileOf(name)], idOf(name)];
     return this.showWithFacts(fileOf(name), ({ instances, quotes }) => {
       const { measured = {}, statements } = instances[id] ?? {};
-      const measures = Object.entries(measured).map(([what, value]) =>
-        [what === "kind" ? "geometry" : what, what === "kind" ? value : `${rounded(value)} ${MEASURE_UNITS[what]}`]);
       return [
         el("h2", {}, `#${id} `, statements?.[0][1]),
         el("p", { class: "dim" }, [place, file.name].filter(Boolean).join(" · ")),
-        pairs(measures),
+        pairs(sizesOf(measured, mark)),
         more,
         statements ? quotesOf(quotes, statements) : el("p", { class: "dim" }, "Its measurements and lines are beyond the page's size limit."),
         el("h3", {}, "Find it in Cypher"),
@@ -46,7 +44,7 @@ export class Inspector {
     });
   }
 
-  showFinding(finding, rule, millimetres, more) {
+  showFinding(finding, rule, millimetres, repeats, more) {
     const { file, subject, related, line, point } = finding;
     return this.showWithFacts(file, ({ instances, quotes }) => {
       const statementOf = (name) => instances[idOf(name)]?.statements[0];
@@ -54,6 +52,7 @@ export class Inspector {
       const own = subject && statementOf(subject);
       return [
         describeFinding(finding, point, { name: this.files[file].unit, millimetres }),
+        repeats,
         own ? quotesOf(quotes, [own, ...others]) : line && el("p", { class: "dim" }, `Line ${line}.`),
         el("p", { class: "dim" }, this.files[file].name),
         more,

@@ -2,8 +2,9 @@
 
 import { column, numberColumn, wordColumn } from "../shared/columns.js";
 import { button, byId, capitalised, dim, el, fill, number, rounded } from "../shared/dom.js";
-import { MOST_LABELS, SEVERITIES, findingMarks, idOf } from "../shared/findings.js";
-import { Tabs } from "../shared/frame.js";
+import { MOST_LABELS, REPEAT_KEYS, SEVERITIES, findingMarks, idOf, repeatsOf } from "../shared/findings.js";
+import { Tabs, scrollToChoice } from "../shared/frame.js";
+import { Table } from "../shared/table.js";
 import { piecesOf } from "../stage/marks.js";
 import { minus } from "../stage/shape.js";
 import { Stage } from "../stage/stage.js";
@@ -13,9 +14,11 @@ import { Inspector, pairs } from "./inspector.js";
 import { treeView } from "./tree.js";
 
 const CHOSEN_COLOUR = [20, 115, 240];
+const MOST_ROWS_SHOWN = 5;
 
 export class Viewer {
-  constructor(page, content, buffer, table) {
+  constructor(page, content, buffer) {
+    const table = new Table({ tapped: scrollToChoice, unchosen: (removed) => removed && !this.hit && this.openTab(table.view) });
     Object.assign(this, { table, notes: page.notes, findings: content.findings, assembly: new Assembly(content, buffer) });
     this.rules = new Map(content.rules.map((rule) => [rule.id, rule]));
     this.tabs = new Tabs(table, (view) => this.openTab(view));
@@ -28,9 +31,15 @@ export class Viewer {
       Tree: treeView(this, table),
       [`Findings (${number(this.findings.length)})`]: this.findingsView(),
     };
+    this.showWhatIsHidden();
+  }
+
+  showWhatIsHidden() {
+    const isPartial = this.assembly.nodes.some(({ isHidden }) => isHidden);
     const { low, high, pieces } = this.stage.world;
-    const size = `About ${minus(high, low).map((side) => rounded(side, 3)).join(" × ")} mm`;
+    const size = `${isPartial ? "Shown: about" : "About"} ${minus(high, low).map((side) => rounded(side, 3)).join(" × ")} mm`;
     fill(byId("caption"), pieces.length && el("div", {}, dim(size)));
+    this.showAllButton.hidden = !isPartial;
   }
 
   // Shows a query's answer, or with null none. The scene, the camera and the hidden parts stay.
@@ -39,11 +48,12 @@ export class Viewer {
     this.inspector.answerFacts = given?.facts ?? [];
     this.answer = given && new Answer(given, this.assembly);
     this.views = { ...(given && { Result: this.answer.view((row) => this.chooseRow(row)) }), ...this.sceneViews };
-    const notes = [...this.notes, ...(given?.notes ?? [])];
+    const notes = [...this.notes, ...(given ? [...given.notes, ...this.answer.notes] : [])];
     fill(byId("problems"), notes.map((note) => el("p", { class: "problem", role: "note" }, `${capitalised(note)}.`)));
     // The list is as wide as the result needs, so that its names are not cut.
     const width = this.views.Result?.columns.reduce((sum, column) => sum + column.width, 30);
     document.body.style.setProperty("--list-width", width ? `${width}px` : "");
+    this.hit = null;
     this.tabs.show(this.views);
     this.tabs.go(Object.keys(this.views)[0]);
   }
@@ -58,16 +68,19 @@ export class Viewer {
         column("Product", 0, "product", { hidden: true }),
       ].filter(Boolean),
       open: (finding) => this.chooseFinding(finding),
-      empty: "No findings.",
+      folds: true,
+      keys: REPEAT_KEYS,
+      empty: "No findings. The foot of the page says what was not checked.",
     };
   }
 
-  // Each tab has its own marks, which stay while something in the view is chosen.
+  // Each tab has its own marks and its own chosen row. A face that was clicked last stays chosen from tab to tab.
   openTab(view) {
     const errors = this.findings.filter(({ severity }) => severity === "error");
     if (view.rows === this.findings) this.layers = findingMarks(null, errors.length ? errors : this.findings, this.assembly).layers;
     else this.layers = view === this.views.Result ? [this.answer.layer] : [];
-    this.choosePicked(null);
+    if (this.hit || !this.table.selected) this.choosePicked(this.hit);
+    else view.open(this.table.selected);
   }
 
   // `marks` are shown as chosen. `look` is more about their layer.
@@ -79,6 +92,7 @@ export class Viewer {
   }
 
   choosePicked(hit) {
+    this.hit = hit;
     if (!hit) {
       this.draw();
       this.table.highlight(null);
@@ -90,34 +104,40 @@ export class Viewer {
     const name = id ? `${fileOf(shape.instance)}#${id}` : shape.instance;
     const mark = id ? { ...shape.markOf([id]), label: `#${id}` } : { shape, whole: true };
     this.draw([{ ...mark, pieces: [piece] }], { faint: !this.stage.isSeenThrough });
-    const row = this.answer?.rowAt(name);
-    const rules = new Set(this.findings.filter(({ subject, related }) => subject === name || related.includes(name)).map(({ rule }) => rule));
+    const rows = this.answer?.rowsAt(name, node) ?? [];
+    const naming = this.findings.filter((row) => [row, ...row.repeats].some(({ subject, related }) => subject === name || related.includes(name)));
+    const rules = new Set(naming.map(({ rule }) => rule));
     for (const above of nodesAbove(node)) above.isOpen = true;
-    this.table.highlight(this.table.view === this.views.Tree ? node : row);
+    this.table.highlight(this.table.view === this.views.Tree ? node : this.table.view === this.views.Result ? rows[0] : naming[0]);
     this.inspector.showInstance(name, pathOf(node), [
-      row && this.valuesOf(row),
+      rows.length && this.valuesOf(rows),
       rules.size && el("p", { class: "error" }, `Named by ${[...rules].join(", ")}.`),
       this.actionsOn(node),
-    ]);
+    ], id && mark);
   }
 
   chooseNode(node) {
+    this.hit = null;
     this.draw(wholeMarks([node]));
     this.inspector.showInstance(node.instance, pathOf(node), this.actionsOn(node));
   }
 
   chooseRow(row) {
+    this.hit = null;
     const marks = row.marked.flatMap((name) =>
       this.assembly.marksOf(name).map((mark) => ({ ...mark, label: row.marked.length <= MOST_LABELS && `#${idOf(name)}` })));
     // A face keeps the colour of its value, and gets an outline.
     this.draw(marks, { fill: Number(marks.some(({ whole, lines }) => whole || !lines.length)) });
-    if (!marks.length) return this.inspector.show(this.valuesOf(row), el("p", { class: "dim" }, "This row names nothing that has a place in the model."));
+    if (!marks.length) return this.inspector.show(this.valuesOf([row]), el("p", { class: "dim" }, "This row names nothing that has a place in the model."));
     const { node } = firstPiece(marks);
-    this.inspector.showInstance(row.marked[0], pathOf(node), [this.valuesOf(row), this.actionsOn(node)]);
+    this.inspector.showInstance(row.marked[0], pathOf(node), [this.valuesOf([row]), this.actionsOn(node)], marks[0]);
     this.reveal(marks);
   }
 
-  chooseFinding(finding) {
+  // `at` counts the findings that the row stands for.
+  chooseFinding(row, at = 0) {
+    this.hit = null;
+    const finding = at ? row.repeats[at - 1] : row;
     const { subject, point } = finding;
     const rule = this.rules.get(finding.rule);
     const others = this.findings.filter((other) => other !== finding && other.severity === "error");
@@ -126,7 +146,8 @@ export class Viewer {
     this.draw();
     this.stage.aim(target, around);
     const more = target.length ? this.actionsOn(firstPiece(target).node) : el("p", { class: "dim" }, "It has no place in the shape.");
-    this.inspector.showFinding(finding, rule, this.assembly.figureOf(subject)?.millimetres, more);
+    const repeats = repeatsOf(row.times, 1 + row.repeats.length, at, (next) => this.chooseFinding(row, next));
+    this.inspector.showFinding(finding, rule, this.assembly.figureOf(subject)?.millimetres, repeats, more);
     this.reveal(target);
   }
 
@@ -136,8 +157,11 @@ export class Viewer {
     this.stage.showFocus();
   }
 
-  valuesOf({ cells }) {
-    return [el("h3", {}, "In the result"), pairs(this.answer.columns.map((name, i) => [name, cellOf(cells[i])]))];
+  valuesOf(rows) {
+    return [
+      el("h3", {}, rows.length > 1 ? `In ${number(rows.length)} rows of the result` : "In the result"),
+      rows.slice(0, MOST_ROWS_SHOWN).map(({ cells }) => pairs(this.answer.columns.map((name, i) => [name, cellOf(cells[i])]))),
+    ];
   }
 
   actionsOn(node) {
@@ -169,10 +193,10 @@ export class Viewer {
   change(act) {
     act();
     this.stage.refresh();
-    this.showAllButton.hidden = !this.assembly.nodes.some(({ isHidden }) => isHidden);
+    this.showWhatIsHidden();
     this.table.paint();
   }
 }
 
-const firstPiece = ([mark]) => piecesOf(mark)[0] ?? (mark.pieces ?? mark.shape.pieces)[0];
+const firstPiece = (marks) => piecesOf(marks.find((mark) => piecesOf(mark).length) ?? marks[0])[0] ?? (marks[0].pieces ?? marks[0].shape.pieces)[0];
 const pathOf = (node) => [node, ...nodesAbove(node)].reverse().map(({ name }) => name).join(" › ");
