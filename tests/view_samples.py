@@ -1,5 +1,6 @@
 """Models for the tests of the 3D pages, and for their benchmark."""
 
+import assemblies
 from assemblies import group, spread
 from curved_shapes import circle, face, filleted_rod_faces, in_units, level, loop, part, rectangle, rod_faces
 from step_builder import Raw, Step, box_sides
@@ -64,6 +65,18 @@ def paint(step, item, colour, overridden=None, *, transparency=None, by_context=
     if overridden:
         return step.add("over_riding_styled_item", "", [assigned], item, overridden)
     return step.add("styled_item", "", [assigned], item)
+
+
+def pair():
+    """Seen from above: two green blocks, and between them a yellow one of half their length."""
+    step = Step()
+    top = group(step, "row")
+    long, short = assemblies.part(step, "long", (10, 20, 5)), assemblies.part(step, "short", (10, 10, 5))
+    paint(step, long[1], "green")
+    paint(step, short[1], "yellow")
+    for child, x in ((long, 0), (short, 20), (long, 40)):
+        step.occurrence(top, child, (x, 0, 0))
+    return step
 
 
 def shape_of_usage(step, usage):

@@ -186,12 +186,12 @@ class Edges:
         self.lengths[edges] = total = sums(weights.sum(1), owners, len(edges))
         centres = sums(np.einsum("nk,nkc->nc", weights, points), owners, len(edges)) / total[:, None]
         self.centres[edges] = np.where(total[:, None] > 0, centres, self.ends[edges, 0])
-        # A coordinate has an extreme where its derivative changes sign. Two steps of regula falsi find it.
+        # A coordinate has an extreme where its derivative changes sign. Three steps of regula falsi find it.
         segments, nodes, axes = np.nonzero(tangents[:, :-1] * tangents[:, 1:] < 0)
         a, b = at[segments, nodes], at[segments, nodes + 1]
         slope_a, slope_b = tangents[segments, nodes, axes], tangents[segments, nodes + 1, axes]
         extremes = np.empty((0, 3))
-        for _ in range(2 if len(segments) else 0):
+        for _ in range(3 if len(segments) else 0):
             root = a + (b - a) * slope_a / (slope_a - slope_b)
             extremes, slopes = (each[:, 0] for each in self.points(edges[owners[segments]], root[:, None]))
             slope = slopes[np.arange(len(axes)), axes]

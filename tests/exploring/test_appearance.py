@@ -67,11 +67,9 @@ class Racks:
         paint(self.step, self.faces[0], "green", self.red, in_context=[self.racks[0], self.bricks[0]])
 
     def a_chain_against_the_order_of_ids(self):
-        step, last = self.step, self.step.reserve()
-        paint(step, self.solid, "blue", last)
-        step.raw(step.instances.pop(paint(step, self.solid, "green", self.red)), id=step.reserve())
-        step.instances[last] = step.instances.pop(max(step.instances))
-        step.instances[step.reserve()] = step.instances[self.red]
+        step, blue = self.step, self.step.reserve()
+        green = paint(step, self.solid, "green", self.red)
+        step.instances[blue] = step.instances.pop(paint(step, self.solid, "blue", green))
 
     def an_invisible_occurrence(self):
         self.step.add("invisibility", [paint(self.step, self.solid, "red", self.red, in_context=[self.bricks[0]])])
@@ -180,10 +178,10 @@ def test_bodies_and_occurrences_are_named(models, repository, cli, tmp_path):
 def test_the_known_faults_of_pictures(repository, corpus, tmp_path):
     two = ["col_instance_occt", "col_instance_by_context", "col_instance_cdorsi"]
     expected = {
-        **dict.fromkeys(two, ["blue", "red"]),
+        **{name: ["blue", "red"] for name in two},
         "override_chain": ["red"],
         "hidden_style": ["invisible blue", "red"],
-    }  # noqa: RUF024
+    }
     meshed = ["bounded_surface_plane", "void_twice_box", "tess_shared"]
     files = {name: corpus / "faults" / f"{name}.step" for name in [*expected, *meshed]}
     repository.load(*files.values())

@@ -9,6 +9,7 @@ from step_builder import Step, box_sides, cube, tee
 from sweep_samples import FREE_EDGES, SHARED_EDGE, TURNED, box, renumbered, sheet, truncate
 
 from stepgraph import Settings, UsageError
+from stepgraph.audit.exporters import product_of
 
 AP242 = "AP242_MANAGED_MODEL_BASED_3D_ENGINEERING_MIM_LF"
 
@@ -179,3 +180,20 @@ def test_the_command(cli, folder):
     document = json.loads((folder / "audit.json").read_text())
     assert [row["exporter"] for row in document["exporters"]] == ["Beta", "unknown", "Alpha"]
     assert document["summary"]["failed"] == 3
+
+
+@pytest.mark.parametrize(
+    ("exporter", "product"),
+    [
+        ("SolidWorks 2018", "SolidWorks"),
+        ("ONSHAPE BY PTC INC, 1.190", "ONSHAPE"),
+        ("CATIA V5 STEP AP214", "CATIA"),
+        ("Open CASCADE 7.5", "Open CASCADE"),
+        ("Autodesk Translation Framework v12.9.0.99", "Autodesk Translation Framework"),
+        ("3D_EvolutionDEV(4.1) by CoreTechnologie", "3D_EvolutionDEV"),
+        ("Solid 3D", "Solid 3D"),
+        ("7", "7"),
+    ],
+)
+def test_an_exporter_is_known_by_its_product(exporter, product):
+    assert product_of(exporter) == product

@@ -4,6 +4,7 @@ import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
+from step_builder import Step
 
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
@@ -47,3 +48,19 @@ def open_page(launch, tmp_path):
     for page in pages:
         page.close()
     assert noise == []
+
+
+@pytest.fixture
+def opened(open_page, repository):
+    return lambda result, **options: open_page(lambda file: repository.report(result, file), **options)
+
+
+@pytest.fixture
+def viewed(open_page, repository, tmp_path):
+    def view(step, query=None, name="model.step", **options):
+        file = step.save(tmp_path / name) if isinstance(step, Step) else step
+        if query:
+            return open_page(lambda page: repository.view_query(query, page, model=file, **options))
+        return open_page(lambda page: repository.view(file, page), **options)
+
+    return view

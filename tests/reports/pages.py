@@ -6,6 +6,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 ROWS = "#table .rows > [role=row]"
+CHOSEN_ROW = f"{ROWS}[aria-selected=true]"
 # From a copy, as Chromium warns of a canvas that is read often.
 _PIXELS = """canvas => {
   const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
@@ -24,6 +25,17 @@ def column(page, name, line=1):
 
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
+
+
+def click(page, x, y):
+    page.click("#view", position={"x": float(x), "y": float(y)})
+
+
+def click_on(page, has_colour):
+    """Clicks the pixel of this colour that is nearest to the middle of them all."""
+    spots = np.argwhere(has_colour(pixels(page)))
+    y, x = spots[np.linalg.norm(spots - spots.mean(0), axis=1).argmin()]
+    click(page, x, y)
 
 
 def picture(page, script="canvas => canvas.toDataURL()"):
@@ -63,6 +75,7 @@ def like(*colour):
 
 
 is_fault, is_back, is_chosen, is_result = like(226, 32, 48), like(70, 170, 165), like(20, 115, 240), like(240, 100, 20)
+is_green, is_yellow = like(40, 255, 40), like(255, 255, 40)
 
 
 def is_grey(seen):

@@ -14,11 +14,6 @@ from stepgraph.reports.html import shading
 pytestmark = pytest.mark.browser
 
 
-@pytest.fixture
-def opened(open_page, repository):
-    return lambda result, **options: open_page(lambda file: repository.report(result, file), **options)
-
-
 def test_the_table_filters_sorts_and_opens_a_finding(opened, repository, tmp_path):
     page = opened(repository.check(supplier(tmp_path / "parts")))
     details = page.locator("#details")

@@ -2,47 +2,35 @@
 
 import numpy as np
 import pytest
-from assemblies import group, holding, large_assembly, part
-from pages import ROWS, box_round, column, is_back, is_chosen, is_fault, is_grey, is_result, like, pixels, press, share
+from assemblies import holding, large_assembly
+from pages import (
+    ROWS,
+    box_round,
+    click,
+    column,
+    is_back,
+    is_chosen,
+    is_fault,
+    is_green,
+    is_grey,
+    is_result,
+    is_yellow,
+    like,
+    pixels,
+    press,
+    share,
+)
 from playwright.sync_api import expect
 from report_samples import HOSTILE, HOSTILE_PRODUCT
 from step_builder import Step, tee
 from tessellations import tetrahedron
-from view_samples import drilled_plate, paint, rig
+from view_samples import drilled_plate, pair, rig
 
 from stepgraph import Progress
 from stepgraph.queries.answers import Answer
 from stepgraph.viewer.view import View
 
 pytestmark = pytest.mark.browser
-
-is_green, is_yellow = like(40, 255, 40), like(255, 255, 40)
-
-
-@pytest.fixture
-def viewed(open_page, repository, tmp_path):
-    def view(step, query=None, name="model.step", **options):
-        file = step.save(tmp_path / name) if isinstance(step, Step) else step
-        if query:
-            return open_page(lambda page: repository.view_query(query, page, model=file, **options))
-        return open_page(lambda page: repository.view(file, page), **options)
-
-    return view
-
-
-def click(page, x, y):
-    page.click("#view", position={"x": float(x), "y": float(y)})
-
-
-def pair():
-    """Seen from above: two green blocks, and between them a yellow one of half their length."""
-    step = Step()
-    top, long, short = group(step, "row"), part(step, "long", (10, 20, 5)), part(step, "short", (10, 10, 5))
-    paint(step, long[1], "green")
-    paint(step, short[1], "yellow")
-    for child, x in ((long, 0), (short, 20), (long, 40)):
-        step.occurrence(top, child, (x, 0, 0))
-    return step
 
 
 def test_the_assembly_is_placed_in_its_colours_and_parts_can_be_hidden(viewed):

@@ -77,7 +77,7 @@ def test_text_from_a_file_stays_text(cli, tmp_path):
 
 def test_colours_and_exporter_are_told_beside_the_same_shape(repository, files, tmp_path):
     step = cube(size=(10, 20, 30), system="other")
-    paint(step, next(id for id, text in step.instances.items() if "SOLID_BREP" in text), 1, 0, 0)
+    paint(step, next(id for id, text in step.instances.items() if "SOLID_BREP" in text), "red")
     result = repository.diff(files[0], step.save(tmp_path / "red.step"))
     assert result.shape == "same"
     assert [each.text for each in result.other] == [
