@@ -1,6 +1,6 @@
 // The panel beside the table: the 3D view, and all that is known about the chosen row.
 
-import { badge, button, byId, capitalised, counted, dim, el, fill, list, number, when } from "../../../viewer/page/shared/dom.js";
+import { badge, button, byId, capitalised, counted, dim, el, fill, list, number, when, wrapping } from "../../../viewer/page/shared/dom.js";
 import { describeFinding, explain, quotesOf, repeatsOf } from "../../../viewer/page/shared/findings.js";
 import { showDetails } from "../../../viewer/page/shared/frame.js";
 import { Stage } from "../../../viewer/page/stage/stage.js";
@@ -63,8 +63,8 @@ export class Details {
         linesOf(details, shown, finding),
         explain(rule),
       ],
-      el("h2", {}, badge(model.status), " ", model.name),
-      el("p", { class: "dim" }, model.path),
+      el("h2", {}, badge(model.status), " ", wrapping(model.name)),
+      el("p", { class: "dim" }, wrapping(model.path)),
       model.profile && el("p", {}, `${capitalised(model.verdict)} under the profile ${model.profile}.`),
       sizeOf(details),
       this.link(model.findings.reduce((sum, entry) => sum + entry.at(-1), 0), { Model: model.name }),
