@@ -53,7 +53,7 @@ class SurfaceFaces:
         numbers = np.full(len(rows), -1)
         for index, face in made.items():
             model, *sizes = (each[index].item() for each in units)
-            numbers[index] = copies[model].add(face, int(table.ids[rows[index]]), tuple(sizes))
+            numbers[index] = copies[int(model)].add(face, int(table.ids[rows[index]]), tuple(sizes))
         own = InstanceTable([copy.collector for copy in copies])
         face_rows = own.rows_of(units.models, numbers)
         own.rename(np.array(list(chain.from_iterable(copy.ids for copy in copies)), dtype=int))

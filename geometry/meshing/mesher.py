@@ -97,12 +97,13 @@ def _turned_voids(topology: Topology, meshes: FaceMeshes) -> Array:
     """Finds the rows of the voids that would add to their solid's volume. Measuring takes every void for empty."""
 
     def volume(shell: int) -> float:
-        listings = range(*np.searchsorted(topology.listed_sets, topology.shell_sets[shell] + np.array([0, 1])))
+        face_set = int(topology.shell_sets[shell])
+        listings = range(*np.searchsorted(topology.listed_sets, [face_set, face_set + 1]).tolist())
         patches = [(meshes.patches.get(int(topology.listed_faces[i])), topology.listed_senses[i]) for i in listings]
         triangles = [patch.points[patch.triangles[:, ::sense]] for patch, sense in patches if patch]
         corners = np.concatenate([np.empty((0, 3, 3)), *triangles])
         middle = corners[:, 0].sum(0) / max(len(corners), 1)
-        return float(topology.shell_senses[shell] * np.vdot(corners[:, 0] - middle, area_vectors(corners)))
+        return int(topology.shell_senses[shell]) * float(np.vdot(corners[:, 0] - middle, area_vectors(corners)))
 
     # The topology lists the outer shell of each solid, and then the voids in this order.
     solids, voids = members(topology.table.many(topology.solids, "voids"))
