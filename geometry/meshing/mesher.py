@@ -103,7 +103,7 @@ def _turned_voids(topology: Topology, meshes: FaceMeshes) -> Array:
         triangles = [patch.points[patch.triangles[:, ::sense]] for patch, sense in patches if patch]
         corners = np.concatenate([np.empty((0, 3, 3)), *triangles])
         middle = corners[:, 0].sum(0) / max(len(corners), 1)
-        return int(topology.shell_senses[shell]) * float(np.vdot(corners[:, 0] - middle, area_vectors(corners)))
+        return int(topology.shell_senses[shell]) * float(((corners[:, 0] - middle) * area_vectors(corners)).sum())
 
     # The topology lists the outer shell of each solid, and then the voids in this order.
     solids, voids = members(topology.table.many(topology.solids, "voids"))
