@@ -18,6 +18,7 @@ from .contacts import touched
 from .curvature import CURVED
 from .holes import RECOGNISED
 from .masses import BALANCED, weighed
+from .pmi import ANNOTATED, PROPERTIES
 from .quantities import COUNTED
 from .same_shapes import GROUPED, TASK
 from .upkeep import ensure_measured
@@ -26,7 +27,7 @@ from .upkeep import ensure_measured
 USUAL_REACH = 1.0
 _MOST_NOTES = 5
 # These stages say in the model's property `MARK_left_out` what they could not examine.
-_WITH_GAPS = {"holes", "near misses", "contacts", "equal shapes"}
+_WITH_GAPS = {"holes", "near misses", "contacts", "equal shapes", "tolerances"}
 _COMMENT = re.compile(r"""('(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*")|//.*""")
 _LEFT_OUT = f"""{MODELS_BY_KEY}
 WITH model, [each IN $marks WHERE model[each + '_left_out'] IS NOT NULL] AS marks
@@ -68,6 +69,9 @@ _OFFERS = {
     ),
     "balance": _Offer("_centre_by_stated_densities", lambda _: BALANCED, "Weighing", True),
     "equal shapes": _Offer("_(?:shape|mirror|face)_group|_shape_invariants", lambda _: GROUPED, TASK),
+    "tolerances": _Offer(
+        "|".join(["HAS_PMI|APPLIES_TO|TO_DATUM|HAS_VALUE", *PROPERTIES]), lambda _: ANNOTATED, "Reading tolerances"
+    ),
 }
 
 

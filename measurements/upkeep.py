@@ -35,7 +35,7 @@ MEASURED = Stage(
     2,
     _measure,
     scope=f"{AND_FILES_BELOW} WHERE file.readable WITH file AS model, $version AS stamp",
-    outdates=("totalled", "tested", "collided", "curved", "recognised", "grouped", *_OF_ASSEMBLIES),
+    outdates=("totalled", "tested", "collided", "curved", "recognised", "annotated", "grouped", *_OF_ASSEMBLIES),
 )
 # Totals hold for the versions of the files below a model, so they fall due in the assemblies above one that changes.
 # They are added up anew after measuring, and so need no version of their own.

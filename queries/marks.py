@@ -18,7 +18,8 @@ Address = tuple[str, int]
 _CHUNK = 10_000
 _HOLDS = """items|children|outer|voids|sbsm_boundary|fbsm_faces|ebwm_boundary|ces_edges|elements|open_shell_element|
     closed_shell_element|cfs_faces|face_element|USES_EDGE"""
-# Geometry is shown by the faces and edges that are built on it, and a loop of points by its face.
+# Geometry is shown by the faces and edges that are built on it, a loop of points by its face,
+# and a dimension, a tolerance or a datum by what it applies to.
 MARKS = f"""
 UNWIND $wanted AS row
 MATCH (root:Instance {{_model: row[0], _id: row[1]}}) USING INDEX SEEK root:Instance(_model, _id)
@@ -32,7 +33,7 @@ WITH row, root, COLLECT {{
   MATCH (root)<-[:vertex_geometry*0..1]-()<-[:edge_start|edge_end|HAS_VERTEX]-(user) RETURN user
 }} AS users
 WITH row, root, users, COLLECT {{
-  UNWIND CASE users WHEN [] THEN [root] ELSE users END AS top
+  UNWIND CASE users WHEN [] THEN [root] + [(root)-[:APPLIES_TO]->(item) | item] ELSE users END AS top
   MATCH (top)-[:{_HOLDS}|bound|path_element|edge_list|edge_element*0..100]->(member)
   WITH DISTINCT member
   WITH member WHERE member:face|edge|curve|surface|tessellated_item AND member._id IS NOT NULL
@@ -45,8 +46,10 @@ WITH row, root, users, COLLECT {{
 RETURN collect([
   row[0], row[1],
   CASE WHEN members = [] THEN 'product' WHEN root:vertex|point THEN 'vertex'
-    WHEN root:face|surface|tessellated_face|tessellated_surface_set OR any(user IN users WHERE user:face) THEN 'face'
-    WHEN root:edge|curve|loop|path|face_bound|tessellated_edge OR users <> [] THEN 'edge' ELSE 'body' END,
+    WHEN root:face|surface|tessellated_face|tessellated_surface_set OR any(user IN users WHERE user:face)
+      OR EXISTS {{ (root)-[:APPLIES_TO]->(:face|tessellated_face) }} THEN 'face'
+    WHEN root:edge|curve|loop|path|face_bound|tessellated_edge OR users <> []
+      OR EXISTS {{ (root)-[:APPLIES_TO]->() }} THEN 'edge' ELSE 'body' END,
   CASE members WHEN [] THEN placed ELSE members END,
   [(root)-[:vertex_geometry*0..1]->(point) WHERE point:cartesian_point | point.coordinates][0],
   coalesce(COLLECT {{
@@ -55,7 +58,8 @@ RETURN collect([
     RETURN context._millimetres LIMIT 1
   }}[0], COLLECT {{
     MATCH (model:Model {{key: row[0]}}) USING INDEX SEEK model:Model(key) RETURN model.millimetres
-  }}[0], 1.0)
+  }}[0], 1.0),
+  [(root)-[:TO_DATUM]->(datum) | [datum._id, toStringOrNull(datum.identification)]]
 ]) AS marks
 """
 
@@ -68,6 +72,8 @@ class Mark(NamedTuple):
     point: list[float] | None
     # How long that unit is.
     millimetres: float
+    # Of a tolerance, the id and the letter of each datum that it names.
+    datums: list[tuple[int, str | None]]
 
 
 def read_marks(store: Store, wanted: Iterable[Address]) -> dict[Address, Mark]:
@@ -75,7 +81,7 @@ def read_marks(store: Store, wanted: Iterable[Address]) -> dict[Address, Mark]:
     chunks = in_chunks(list(map(list, dict.fromkeys(wanted))), _CHUNK, lambda some: store.read(MARKS, wanted=some))
     rows = (mark for [row] in chunks for mark in row["marks"])
     return {
-        (key, id_): Mark(kind, members, as_point(point), unit)
-        for key, id_, kind, members, point, unit in rows
+        (key, id_): Mark(kind, members, as_point(point), unit, datums)
+        for key, id_, kind, members, point, unit, datums in rows
         if members
     }

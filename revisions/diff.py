@@ -17,6 +17,7 @@ from .carrying import carried
 from .components import Components
 from .faces import FaceChanges
 from .other import other_changes
+from .pmi import pmi_changes
 from .results import Deviation, DiffResult
 from .sides import Mark, Sides
 from .snapshot import Snapshot
@@ -49,7 +50,7 @@ class Diff:
         comparison, (old, new) = sides.comparison, sides.snapshots
         components = Components(sides)
         entries, faces = list(components.entries()), FaceChanges(sides, components)
-        other, doubts = list(other_changes(sides, components)), list(_doubts(sides))
+        other, doubts = [*pmi_changes(sides, faces.faces), *other_changes(sides, components)], list(_doubts(sides))
         # Nothing below can run out of time, so the result is filled in whole or not at all.
         result, self.sides = self.result, sides
         result.tolerance, result.mirrored = sides.tolerance, comparison.is_mirrored

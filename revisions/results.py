@@ -90,7 +90,9 @@ class Totals:
 
 @dataclass(frozen=True, slots=True)
 class OtherChange:
-    what: Literal["name", "colours", "unit", "schema", "exporter", "parts", "solids", "curves"]
+    what: Literal[
+        "name", "colours", "unit", "schema", "exporter", "parts", "solids", "curves", "dimension", "tolerance", "datum"
+    ]
     old: str | None
     new: str | None
     text: str

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from ..geometry.comparing.samples import scales_of
 from ..geometry.ragged import Array, Ragged
 from ..geometry.table import InstanceTable
 from ..measurements.assembly import Node
+from ..measurements.pmi import ANNOTATED
 from ..measurements.reading import read_contexts, read_instances
 from ..measurements.upkeep import ensure_measured
 from ..progress import Progress
@@ -31,6 +32,13 @@ _LINES = """
 UNWIND $ids AS id
 MATCH (node:Instance {_model: $key, _id: id}) USING INDEX SEEK node:Instance(_model, _id)
 RETURN collect([id, node._line]) AS lines
+"""
+_CALLOUTS = f"""{MODELS_BY_KEY}
+MATCH (model)-[:HAS_PMI]->(pmi)
+RETURN key, CASE WHEN pmi:geometric_tolerance THEN 'tolerance' WHEN pmi:datum THEN 'datum' ELSE 'dimension' END AS what,
+  pmi._id AS id, pmi._type AS type, pmi._datums AS datums, pmi._callout AS text, pmi._metric_callout AS metric,
+  [(pmi)-[:APPLIES_TO]->()<-[:USES_EDGE*0..1]-(face) WHERE face:face|tessellated_face | face._id] AS faces
+ORDER BY key, id
 """
 # A placement that scales by less than this, or by more than its inverse, cannot be undone in floating point.
 _LEAST_SCALE = 1e-9
@@ -55,6 +63,21 @@ class FaceName(NamedTuple):
     line: int | None
 
 
+@dataclass(frozen=True, slots=True, eq=False)
+class Callout:
+    """A dimension, a tolerance or a datum."""
+
+    what: Literal["dimension", "tolerance", "datum"]
+    instance: int
+    type: str
+    datums: str
+    # As a drawing has it: in the file's units, and in millimetres and degrees.
+    text: str
+    metric: str
+    # The file and the id of each. An edge stands here as the faces that meet in it.
+    faces: frozenset[tuple[str, int]]
+
+
 @dataclass(slots=True)
 class Snapshot:
     # The top first, and then the files that it refers to, in the order of the table's models.
@@ -75,6 +98,7 @@ class Snapshot:
     # What the model leaves out of its files' shape, in words, and whether that is for a lack of one of them.
     gaps: list[str]
     lacks_a_file: bool
+    callouts: list[Callout]
 
     @property
     def top(self) -> Model:
@@ -105,6 +129,7 @@ def read_snapshot(store: Store, top: Model, name: str) -> Snapshot:
             for number, key in enumerate(keys)
         ]
         headers = store.read(_HEADER, keys=keys[:1])
+        callouts = _read_callouts(store, files)
     faces = contents.faces_of_body
     colours = [styles.of_body(item[:2], item.shapes, face_ids[faces[body]])[0] for body, item in walk.items.values()]
     bodies, owners = np.array([piece[:2] for piece in walk.pieces], dtype=int).reshape(-1, 2).T
@@ -125,7 +150,20 @@ def read_snapshot(store: Store, top: Model, name: str) -> Snapshot:
         header["unit"],
         [*_gaps_in(files), *counted_notes(walk.notes)],
         not all(node.is_whole for node in structure.order),
+        callouts,
     )
+
+
+def _read_callouts(store: Store, files: list[Model]) -> list[Callout]:
+    names = {file.key: file.name for file in files}
+    ANNOTATED.ensure(store, list(names))
+    return [
+        Callout(
+            *(row["what"], row["id"], row["type"], repr(row["datums"]), row["text"], row["metric"]),
+            frozenset((names[row["key"]], id_) for id_ in row["faces"]),
+        )
+        for row in store.read(_CALLOUTS, keys=list(names))
+    ]
 
 
 def _gaps_in(files: list[Model]) -> Iterator[str]:

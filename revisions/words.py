@@ -132,5 +132,7 @@ def summary_of(result: DiffResult) -> str:
     placed = [each.text for each in result.components if each.change not in ("changed", "renamed")]
     renamed = [each.text for each in result.components if each.change == "renamed"]
     words += counted_notes(Counter(placed + changes + renamed))
+    pmi = Counter(each.what for each in result.other if each.what in ("dimension", "tolerance", "datum"))
+    words += [f"{', '.join(counted(count, what) for what, count in sorted(pmi.items()))} changed"] * bool(pmi)
     more = len(words) - _MOST_IN_A_SUMMARY
     return "; ".join(words[:_MOST_IN_A_SUMMARY] + [f"and {more:,} more"] * (more > 0)) or result.shape

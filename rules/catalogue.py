@@ -21,7 +21,7 @@ Severity = Literal["info", "warning", "error"]
 SEVERITIES: tuple[Severity, ...] = get_args(Severity)
 
 BUILT_IN = Path(__file__).parent
-_GROUPS = ("topology", "geometry", "product", "mesh", "509", "508", "511", "514", "schema", "file", ACCEPT)
+_GROUPS = ("topology", "geometry", "product", "mesh", "pmi", "509", "508", "511", "514", "schema", "file", ACCEPT)
 # The group of the rules that are compiled from an EXPRESS schema, and the start of their ids.
 COMPILED = "express"
 _REQUIRED = ("id", "severity", "title")

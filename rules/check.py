@@ -15,7 +15,7 @@ from ..store.connection import Row, Store
 from ..store.models import MODELS_BY_KEY, MODELS_BY_PATH, longer_names
 from ..wording import some_of
 from .catalogue import Rule, find_rule
-from .engine import evaluate, first_queries
+from .engine import applies, evaluate, first_queries
 from .idle_settings import idle_settings
 from .policy import Policy, catalogue_of, path_matcher
 from .profiles import with_profile
@@ -138,8 +138,12 @@ class Checker:
         # A model is hidden before its first instance is deleted, so one that is still there was seen whole.
         there = {(row["key"], row["readable"]) for row in store.read(_STILL_THERE, keys=list(rules))}
         gaps: dict[str, list[str]] = defaultdict(list)
-        for key, _, topic, what in left_out(store, {t for rule in policy.selected for t in rule.topics}, list(rules)):
-            gaps[key].append(f"the {topic} of {what}")
+        asking = [rule for rule in policy.selected if rule.topics]
+        asked = {m["key"]: [r for r in asking if applies(r, m["labels"], policy.settings)] for m in models}
+        topics = {key: {topic for rule in some for topic in rule.topics} for key, some in asked.items()}
+        for key, _, topic, what in left_out(store, set[str]().union(*topics.values()), list(rules)):
+            if topic in topics[key]:
+                gaps[key].append(f"the {topic} of {what}")
         for model in models:
             if ((key := model["key"]), model["readable"]) not in there:
                 continue

@@ -60,13 +60,13 @@ RETURN row[0] AS key, row[1] AS id, subject._entity AS entity, least, greatest,
     WITH outer WHERE outer:shape_representation
     RETURN outer._id
   } AS representations,
-  COLLECT {
+  coalesce(subject._part, COLLECT {
     UNWIND holders AS holder
     MATCH (holder)<-[:HAS_SHAPE]-(product)
     WITH product WHERE product:product
     RETURN toStringOrNull(CASE WHEN product.name <> '' THEN product.name ELSE product.id END) AS name
     ORDER BY name LIMIT 1
-  }[0] AS product,
+  }[0]) AS product,
   [(subject)-[:relating_product_definition]->()-[:formation]->()-[:of_product]->(assembly)
     | toStringOrNull(CASE WHEN assembly.name <> '' THEN assembly.name ELSE assembly.id END)][0] AS assembly
 """

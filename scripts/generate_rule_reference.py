@@ -28,6 +28,7 @@ _HEADINGS = {
     "geometry": "Geometry",
     "product": "Products",
     "mesh": "Tessellated geometry",
+    "pmi": "Dimensions, tolerances and datums",
     "509": "ISO 10303-509: manifold surfaces",
     "508": "ISO 10303-508: non-manifold surfaces",
     "511": "ISO 10303-511: advanced faces",

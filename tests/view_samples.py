@@ -23,9 +23,9 @@ def rack_of_rods(occurrences=10_000):
     return step
 
 
-def drilled_plate(name, radii, millimetres=1.0):
+def drilled_plate(name, radii, millimetres=1.0, step=None):
     """10 by 10 by 1 for each hole. Returns the file, the faces of its holes, and its top."""
-    step, width = Step(), 10 * len(radii)
+    step, width = step or Step(), 10 * len(radii)
     in_units(step, millimetres)
     holes, lows, highs = [], [], []
     for number, radius in enumerate(radii):

@@ -77,6 +77,7 @@ class Marking:
         named = answer.named[:MOST_ROWS]
         self._read(address for some in named for address in some)
         finest = [_finest(some, self.marks) for some in named]
+        self._read((each[0], id_) for some in finest for each in some for id_, _ in self.marks[each].datums)
         if bare := sum(not some for some in named):
             self.notes.append(
                 f"{counted(bare, 'row')} cannot be marked for lack of a node, or of an id together with its model"

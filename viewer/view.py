@@ -11,6 +11,7 @@ from itertools import chain, islice
 from ..errors import UsageError
 from ..geometry.meshing.tolerance import Tolerance
 from ..measurements.holes import RECOGNISED
+from ..measurements.pmi import ANNOTATED
 from ..progress import Progress
 from ..queries.answers import Answer
 from ..queries.marks import Address
@@ -44,6 +45,7 @@ class View:
         faces = sum(model.faces for model in check.models)
         self._scene = scene = _scene(store, top, faces, settings.chord_tolerance, progress)
         RECOGNISED.ensure(store, list(scene.files), progress, "Recognising surfaces")
+        ANNOTATED.ensure(store, list(scene.files), progress, "Reading tolerances")
         progress.start("Writing the page")
         marking, shapes = Marking(store, scene), Shapes()
         found = {finding.rule for model in check.models for finding in model.findings}

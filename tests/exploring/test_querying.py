@@ -226,9 +226,9 @@ def test_the_commands(repository, cli, tmp_path):
     repository.load(tmp_path / "rig.stp")
     assert cli("tree", "rig.stp").stdout.replace("\N{MULTIPLICATION SIGN}", "x").splitlines()[:4] == [
         "rig  (rig.stp)",
-        "├─ 4 x leg",
-        "│  └─ 2 x screw  (8 in all)",
-        "└─ 1 x top\\x1b",
+        "├─ 4 x leg  (leg:1, leg:2, leg:3, leg:4)",
+        "│  └─ 2 x screw  (screw:1, screw:2; 8 in all)",
+        "└─ 1 x top\\x1b  (top\\x1b:1)",
     ]
     definition = products["leg"][0]
     shown = cli("show", "rig.stp", f"#{definition}").stdout

@@ -23,6 +23,7 @@ from pages import (
     share,
 )
 from playwright.sync_api import expect
+from pmi_samples import toleranced
 from step_builder import Step
 from view_samples import drilled_plate, named_box, paint, pair, shape_of_usage
 
@@ -160,6 +161,22 @@ def test_a_tab_comes_back_as_it_was_left(viewed):
     expect(page.locator("#search")).to_have_value("plate")
     expect(page.locator(CHOSEN_ROW)).to_have_id("row-1")
     expect(page.locator("#details h2")).to_have_text(chosen)
+
+
+def test_a_tolerance_lights_its_faces_and_datums_and_a_face_lists_its_tolerances(viewed):
+    plate, position = toleranced()
+    page, is_datum = viewed(plate.step, "tolerances"), like(40, 170, 70)
+    page.locator(ROWS, has_text="flatness").click()
+    assert share(page, is_datum) == 0
+    page.locator(ROWS, has_text="position").click()
+    expect(page.locator("#details h2")).to_contain_text(f"#{position} ")
+    expect(page.locator("#legend")).to_contain_text("datum")
+    page.press("#view", "y")
+    assert share(page, is_datum) > 0.01
+    page.press("#view", "z")
+    assert share(page, is_chosen) > 0
+    page.click("#view")
+    expect(page.locator("#details li")).to_contain_text(["⏥ | 0.2 mm"])
 
 
 def test_the_size_is_of_what_is_shown(viewed):

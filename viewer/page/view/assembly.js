@@ -54,6 +54,12 @@ export class Assembly {
     return [...ids].map(([shape, own]) => shape.markOf(own));
   };
 
+  // Those of the datums that a tolerance names, each with its letter.
+  datumMarksOf = (name) => this.figureOf(name).datums.flatMap(([id, label]) => {
+    const datum = `${fileOf(name)}#${id}`;
+    return this.figureOf(datum) ? this.marksOf(datum).map((mark) => ({ ...mark, label })) : [];
+  });
+
   // A point in the frame and the unit of this instance.
   marksAt(name, point) {
     const shapes = this.membersOf(name).map((member) => this.shapesOf.get(member)).find(Boolean) ?? [];

@@ -1,6 +1,6 @@
 // The panel below the table: all that is known about what was chosen.
 
-import { el } from "../shared/dom.js";
+import { dim, el, list } from "../shared/dom.js";
 import { describeFinding, explain, idOf, quotesOf } from "../shared/findings.js";
 import { showDetails } from "../shared/frame.js";
 import { unpacked } from "../shared/packing.js";
@@ -31,11 +31,12 @@ export class Inspector {
   showInstance(name, place, more, mark) {
     const [file, id] = [this.files[fileOf(name)], idOf(name)];
     return this.showWithFacts(fileOf(name), ({ instances, quotes }) => {
-      const { measured = {}, statements } = instances[id] ?? {};
+      const { measured = {}, statements, callouts } = instances[id] ?? {};
       return [
         el("h2", {}, `#${id} `, statements?.[0][1]),
         el("p", { class: "dim" }, [place, file.name].filter(Boolean).join(" · ")),
         pairs(sizesOf(measured, mark)),
+        callouts && [el("h3", {}, "Dimensions and tolerances"), list(callouts.map(([own, text]) => [text, dim(` #${own}`)]))],
         more,
         statements ? quotesOf(quotes, statements) : el("p", { class: "dim" }, "Its measurements and lines are beyond the page's size limit."),
         el("h3", {}, "Find it in Cypher"),

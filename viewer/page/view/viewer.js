@@ -14,6 +14,7 @@ import { Inspector, pairs } from "./inspector.js";
 import { treeView } from "./tree.js";
 
 const CHOSEN_COLOUR = [20, 115, 240];
+const DATUM_COLOUR = [40, 170, 70];
 const MOST_ROWS_SHOWN = 5;
 
 export class Viewer {
@@ -83,12 +84,16 @@ export class Viewer {
     else view.open(this.table.selected);
   }
 
-  // `marks` are shown as chosen. `look` is more about their layer.
-  draw(marks = [], look = {}) {
+  // `marks` are shown as chosen. `look` is more about their layer, and `datums` are the marks of those that they name.
+  draw(marks = [], look = {}, datums = []) {
     const isPlain = this.layers.some((layer) => layer.marks.length);
     const keys = this.layers[0] === this.answer?.layer && this.answer?.legend();
-    this.stage.mark([...this.layers, { colour: CHOSEN_COLOUR, marks, width: 3.2, fill: 1, ...look }], { isPlain, keys });
-    this.stage.aim(marks);
+    this.stage.mark([
+      ...this.layers,
+      { key: "datum", colour: DATUM_COLOUR, marks: datums, width: 1.8, fill: 1 },
+      { colour: CHOSEN_COLOUR, marks, width: 3.2, fill: 1, ...look },
+    ], { isPlain, keys });
+    this.stage.aim(marks, datums);
   }
 
   choosePicked(hit) {
@@ -127,7 +132,7 @@ export class Viewer {
     const marks = row.marked.flatMap((name) =>
       this.assembly.marksOf(name).map((mark) => ({ ...mark, label: row.marked.length <= MOST_LABELS && `#${idOf(name)}` })));
     // A face keeps the colour of its value, and gets an outline.
-    this.draw(marks, { fill: Number(marks.some(({ whole, lines }) => whole || !lines.length)) });
+    this.draw(marks, { fill: Number(marks.some(({ whole, lines }) => whole || !lines.length)) }, row.marked.flatMap(this.assembly.datumMarksOf));
     if (!marks.length) return this.inspector.show(this.valuesOf([row]), el("p", { class: "dim" }, "This row names nothing that has a place in the model."));
     const { node } = firstPiece(marks);
     this.inspector.showInstance(row.marked[0], pathOf(node), [this.valuesOf([row]), this.actionsOn(node)], marks[0]);
