@@ -18,6 +18,7 @@ _SOLIDS = frozenset({"closed_shell", "manifold_solid_brep", "brep_with_voids"})
 # One that needs only these judges a face by itself, and not how faces meet.
 _FACES = frozenset({"face", "edge_loop", "path"})
 _GROUPS_OF_FACES = ("topology", "geometry", "508", "509", "511", "514")
+_PMI = "pmi"
 # The age of a doubt that no reported finding stands for. It sorts after every date.
 _UNSEEN = "unseen"
 
@@ -55,6 +56,8 @@ class Fixes:
                 reported[id_] = max(reported[id_], age)
             if rules[finding.rule].hides in ("faces", "triangles"):
                 self._note(None, finding, age)
+            elif rules[finding.rule].hides == "dimensions":
+                self._note(_PMI, finding, age)
         for doubt in coverage.doubts:
             self._note(doubt.rule, doubt, max(reported[id_] for id_ in (doubt.instance, *doubt.related)) or _UNSEEN)
 
@@ -78,12 +81,14 @@ class Fixes:
         """What stood beside the finding when it was first seen did not hide it then, and does not now."""
         if rule.group == "geometry" and not self._coverage.is_measured:
             return True
+        if rule.group == _PMI and rule.topics & self._coverage.gaps:
+            return True
         is_of_shape = (rule.group in ("geometry", "mesh") or _needs_only(rule, _FACES)) and not rule.hides
         # An earlier doubt may still be there, and be left out of the report for a finding about its cause.
         was_doubt = rule.group == "geometry" and old.value is None
         return any(
             age > old.finding.first_seen or (was_doubt and hider)
-            for hider in (rule.id, None)[: 1 + is_of_shape]
+            for hider in [rule.id, *[None] * is_of_shape, *[_PMI] * (rule.group == _PMI and not rule.hides)]
             for product, age in self._obstacles[hider].items()
             if None in (product, old.finding.product) or product == old.finding.product or self._is_renamed(old)
         )
@@ -97,7 +102,7 @@ class Fixes:
             return True
         if result.examined.get(rule.id):
             return False
-        if rule.reads_geometry or rule.group == "mesh":
+        if rule.reads_geometry or rule.group in ("mesh", _PMI):
             return True
         # Many remedies leave their rule nothing to examine, as when an open shell is written as a closed one.
         if solids is None and _needs_only(rule, _SOLIDS):

@@ -5,9 +5,9 @@
 
 // include: models
 MATCH (model)-[:HAS_PMI]->(pmi) WHERE pmi:dimensional_size|dimensional_location
-RETURN model.name AS model, pmi._part AS part, pmi._id AS instance, pmi._type AS kind, pmi._callout AS callout,
+RETURN model.name AS model, pmi._id AS instance, pmi._type AS kind, pmi._callout AS callout,
   pmi._value AS nominal, pmi._bounds AS bounds, pmi._limits AS limits, pmi._unit AS unit, pmi._fit AS fit,
   pmi._basic AS basic, pmi._value_mm AS nominal_mm, pmi._bounds_mm AS bounds_mm, pmi._measured_mm AS measured_mm,
-  pmi._value_degrees AS nominal_degrees, pmi._measured_degrees AS measured_degrees,
+  pmi._value_degrees AS nominal_degrees, pmi._measured_degrees AS measured_degrees, pmi._part AS part,
   // include: annotated-items
 ORDER BY model, instance

@@ -31,7 +31,7 @@ _CHOICES = {
     "reads": ("geometry", "collisions"),
     "manifold": ("faces", "meshes", "gaps"),
     "conformance": ("508", "509", "514", "except 508", "always", "never"),
-    "hides": ("references", "triangles", "faces"),
+    "hides": ("references", "triangles", "faces", "dimensions"),
 }
 _FIELDS = tuple(dict.fromkeys([*_REQUIRED, "source", "meaning", "remedy", "needs", *_CHOICES, "finds", "covers"]))
 # A user's rule has a say in conformance only if its header, or the start of its id, says that it is a standard's.

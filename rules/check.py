@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from ..errors import ServerError
@@ -55,6 +55,8 @@ class Coverage:
     doubts: list[Finding]
     is_measured: bool
     all_faces: bool
+    # The topics, such as holes or tolerances, of which something could not be examined.
+    gaps: set[str] = field(default_factory=set[str])
 
 
 class Checker:
@@ -137,13 +139,13 @@ class Checker:
         judged = self._evaluate_compiled(store, models, selected, progress, afresh)
         # A model is hidden before its first instance is deleted, so one that is still there was seen whole.
         there = {(row["key"], row["readable"]) for row in store.read(_STILL_THERE, keys=list(rules))}
-        gaps: dict[str, list[str]] = defaultdict(list)
+        gaps: dict[str, dict[str, str]] = defaultdict(dict)
         asking = [rule for rule in policy.selected if rule.topics]
         asked = {m["key"]: [r for r in asking if applies(r, m["labels"], policy.settings)] for m in models}
         topics = {key: {topic for rule in some for topic in rule.topics} for key, some in asked.items()}
         for key, _, topic, what in left_out(store, set[str]().union(*topics.values()), list(rules)):
             if topic in topics[key]:
-                gaps[key].append(f"the {topic} of {what}")
+                gaps[key][topic] = f"the {topic} of {what}"
         for model in models:
             if ((key := model["key"]), model["readable"]) not in there:
                 continue
@@ -151,7 +153,8 @@ class Checker:
             if key in judged and model["readable"]:
                 self._add_compiled(policy, result, judged[key], selected[key])
                 applied = [r for r in judged[key].rules if r.id in result.examined or r.id in result.not_evaluated]
-            result.not_checked += gaps[key]
+            result.not_checked += gaps[key].values()
+            self._coverage[result.path].gaps = set(gaps[key])
             if model["edited"] and model["readable"]:
                 result.status = "edited"
                 result.not_checked.insert(0, EDITED_NOTE)

@@ -7,6 +7,7 @@
 // remedy: Attach it to its faces in the CAD system, and export again.
 // needs: geometric_tolerance dimensional_size dimensional_location
 // conformance: never
+// hides: dimensions
 
 MATCH (model)-[:HAS_PMI]->(subject) WHERE subject:geometric_tolerance|dimensional_size|dimensional_location
 WITH subject, [(subject)-[link:APPLIES_TO]->() | coalesce(link.ends, [])] AS ends

@@ -7,6 +7,7 @@
 // remedy: Export again with semantic PMI, or give the dimension its value.
 // needs: dimensional_size dimensional_location
 // conformance: never
+// hides: dimensions
 
 MATCH (model)-[:HAS_PMI]->(subject) WHERE subject:dimensional_size|dimensional_location
 // examined: subject

@@ -6,6 +6,7 @@
 // remedy: Report it to the maker of the exporter.
 // needs: geometric_tolerance dimensional_size dimensional_location
 // conformance: never
+// hides: dimensions
 
 MATCH (model)-[:HAS_PMI]->(subject) WHERE subject:geometric_tolerance|dimensional_size|dimensional_location
 MATCH (subject)-[link:HAS_VALUE]->(measure) WHERE NOT link.role STARTS WITH 'per'

@@ -152,6 +152,18 @@ def test_a_comparison_names_what_was_added_removed_and_changed(repository, tmp_p
     assert changes(wider)[1] == ["dimension Ø4 mm -> Ø6 mm"]
 
 
+def test_a_dimension_that_can_no_longer_be_compared_is_not_fixed(repository, tmp_path):
+    def sweep(*faces_and_sizes):
+        p = Plate()
+        for count, nominal in faces_and_sizes:
+            p.size("diameter", nominal, *p.holes[:count])
+        p.step.save(tmp_path / "plate.step")
+        return [finding.rule for finding in repository.sweep(tmp_path).fixed]
+
+    assert [sweep((1, 5), (2, 4)), sweep((0, 5), (2, 4)), sweep()] == [[], [], []]
+    assert sorted(sweep((1, 4), (2, 4))) == ["pmi.dimension-contradicted", "pmi.no-feature"]
+
+
 @pytest.mark.corpus
 def test_nists_files(repository, corpus):
     files = [*(corpus / "pmi").glob("*.stp"), corpus / "models" / "usnistgov+smstestbed" / "827-9999-904.stp"]

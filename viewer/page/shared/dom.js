@@ -33,7 +33,7 @@ export const when = (time) => new Date(time).toLocaleString(undefined, { dateSty
 export const badge = (word) => el("span", { class: `badge ${word.replaceAll(" ", "-")}` }, word);
 export const dim = (text) => el("span", { class: "dim" }, text);
 // A long name or path then wraps between its words.
-export const wrapping = (name) => name.split(/(?<=[/_])/).map((word) => [word, el("wbr")]);
+export const wrapping = (name) => name.split(/(?<=[/_+])/).map((word) => [word, el("wbr")]);
 export const list = (items) => el("ul", {}, items.map((item) => el("li", {}, item)));
 export const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
 export const button = (content, onclick, more) => el("button", { type: "button", onclick, ...more }, content);

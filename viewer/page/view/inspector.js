@@ -1,6 +1,6 @@
 // The panel below the table: all that is known about what was chosen.
 
-import { dim, el, list } from "../shared/dom.js";
+import { dim, el, list, wrapping } from "../shared/dom.js";
 import { describeFinding, explain, idOf, quotesOf } from "../shared/findings.js";
 import { showDetails } from "../shared/frame.js";
 import { unpacked } from "../shared/packing.js";
@@ -33,7 +33,7 @@ export class Inspector {
     return this.showWithFacts(fileOf(name), ({ instances, quotes }) => {
       const { measured = {}, statements, callouts } = instances[id] ?? {};
       return [
-        el("h2", {}, `#${id} `, statements?.[0][1]),
+        el("h2", {}, `#${id} `, statements && wrapping(statements[0][1])),
         el("p", { class: "dim" }, [place, file.name].filter(Boolean).join(" · ")),
         pairs(sizesOf(measured, mark)),
         callouts && [el("h3", {}, "Dimensions and tolerances"), list(callouts.map(([own, text]) => [text, dim(` #${own}`)]))],
