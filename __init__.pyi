@@ -33,6 +33,15 @@ from .queries.running import Rows as Rows
 from .queries.spelling import Names as Names
 from .queries.structure import Quantity as Quantity, TreeBody as TreeBody
 from .queries.tree import TreeLine as TreeLine
+from .repair.results import (
+    Cause as Cause,
+    Edit as Edit,
+    Form as Form,
+    Left as Left,
+    Repair as Repair,
+    RepairedFile as RepairedFile,
+    RepairResult as RepairResult,
+)
 from .reports.formats import DiffFormat as DiffFormat, ReportFormat as ReportFormat
 from .reports.results import Result as Result
 from .revisions.results import (

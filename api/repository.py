@@ -2,12 +2,13 @@
 
 from .checking import Checking
 from .comparing import Comparing
+from .repairing import Repairing
 from .reporting import Reporting
 from .sweeping import Sweeping
 from .viewing import Viewing
 
 
-class Repository(Checking, Comparing, Viewing, Sweeping, Reporting):
+class Repository(Checking, Comparing, Repairing, Viewing, Sweeping, Reporting):
     """Keeps STEP models in Neo4j, and does all that the command line does. Several threads may share one.
 
     with Repository() as repository:

@@ -96,10 +96,10 @@ def open_repository(config: Path | None = None, **options: Any) -> Generator[Rep
         from ..rules.profiles import find_profile
 
         given |= {"profile": None, "per_path_profiles": {EVERY_PATH: str(find_profile(profile))}}
-    select = _split(given.pop("select", []))
+    select = split(given.pop("select", []))
     settings = settings.replace(
         select=select or settings.select,
-        ignore=([] if select else settings.ignore) + _split(given.pop("ignore", [])),
+        ignore=([] if select else settings.ignore) + split(given.pop("ignore", [])),
         rules=settings.rules + given.pop("rules", []),
         schemas=settings.schemas + given.pop("schema", []),
         **given,
@@ -157,5 +157,5 @@ def present(page: Path, *, open_: bool) -> None:
         open_in_browser(page.resolve().as_uri())
 
 
-def _split(values: list[str]) -> list[str]:
+def split(values: list[str]) -> list[str]:
     return [name.strip() for value in values for name in value.split(",")]

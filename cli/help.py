@@ -5,7 +5,7 @@ from typing import Any
 from typer.core import TyperGroup
 
 _JOBS = {
-    "Check files": ("check", "diff", "interference", "sweep", "audit"),
+    "Check files": ("check", "repair", "diff", "interference", "sweep", "audit"),
     "Accept deliveries": ("profiles", "waive"),
     "Explore a model": ("tree", "show", "view", "export"),
     "Ask in Cypher": ("query", "queries", "shell", "browse"),

@@ -72,12 +72,16 @@ def _unpack(stream: BinaryIO, size: int, *, is_zip: bool) -> Iterator[bytes]:
         raise unreadable("archive", f"The {name} archive is damaged or cut off") from error
 
 
+def step_members(stream: BinaryIO) -> dict[str, zipfile.ZipInfo]:
+    """The STEP files of a sound zip archive by their names, and the root first."""
+    return _members(zipfile.ZipFile(stream), stream.seek(0, io.SEEK_END))
+
+
 def member_names(stream: BinaryIO) -> list[str]:
     """The STEP files of a zip archive that holds several, else nothing. The first is what `read_blocks` reads."""
-    size = stream.seek(0, io.SEEK_END)
     try:
         stream.seek(0)
-        names = list(_members(zipfile.ZipFile(stream), size)) if stream.read(4) in _ZIP else []
+        names = list(step_members(stream)) if stream.read(4) in _ZIP else []
         return names if len(names) > 1 else []
     except (*_DAMAGE, OSError, UnreadableError):
         log_caught()

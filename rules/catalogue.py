@@ -33,7 +33,9 @@ _CHOICES = {
     "conformance": ("508", "509", "514", "except 508", "always", "never"),
     "hides": ("references", "triangles", "faces", "dimensions"),
 }
-_FIELDS = tuple(dict.fromkeys([*_REQUIRED, "source", "meaning", "remedy", "needs", *_CHOICES, "finds", "covers"]))
+_FIELDS = tuple(
+    dict.fromkeys([*_REQUIRED, "source", "meaning", "remedy", "repair", "needs", *_CHOICES, "finds", "covers"])
+)
 # A user's rule has a say in conformance only if its header, or the start of its id, says that it is a standard's.
 _CONFORMANCE_BY_ID = {"508.": "508", "509.": "509", "514.": "514", "511.": "", "": "never"}
 _EXAMINED = re.compile(r"^// examined: *(\w+) *\n(?:WITH \* WHERE(.*(?:\n[ \t].*)*))?", re.MULTILINE)
@@ -73,6 +75,8 @@ class Rule:
     finds: str = ""
     # The ids of the rules that report the same faults. A note to a supplier gives such a fault once.
     covers: frozenset[str] = frozenset()
+    # What `stepgraph repair` does about its findings, if anything.
+    repair: str = ""
 
     @property
     def cypher(self) -> str:
@@ -204,6 +208,7 @@ def _read(path: Path, group: str, fragment_folders: Sequence[Path]) -> Rule:
         hides=file.value("hides"),
         finds=file.value("finds"),
         covers=frozenset(file.value("covers").split()),
+        repair=file.value("repair") if group != "own" else "",
     )
 
 

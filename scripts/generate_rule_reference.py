@@ -51,7 +51,7 @@ def _section(rule: Rule) -> str:
     paragraphs = (
         f"**{rule.title}.** Severity: {rule.severity}. Source: {rule.source}.",
         rule.meaning,
-        f"Remedy: {rule.remedy}",
+        f"Remedy: {rule.remedy}" + f" [`repair`](repair.md) can help. {rule.repair}" * bool(rule.repair),
     )
     # Markdown would take these for an escape, a formula or HTML.
     escapes = str.maketrans({"\\": "\\\\", "$": "\\$", "<": "\\<"})

@@ -97,6 +97,14 @@ def write_summary(out: Terminal, result: CheckResult, *, verbose: bool) -> None:
         out.line(("Not checked: some ways in which surfaces can cross. --verbose lists them.", "dim"))
     if any(model.findings for model in result.models):
         out.line(("`stepgraph explain RULE` says what a rule means, and how to fix its findings.", "dim"))
+    found = {
+        f.rule
+        for model in result.models
+        for f in model.findings
+        if f.standing in ("error", "warning") and not f.undecided
+    }
+    if mendable := [rule.id for rule in result.rules if rule.repair and rule.id in found]:
+        out.line((f"`stepgraph repair FILE -o OUT` can try to mend: {', '.join(mendable)}.", "dim"))
 
 
 def _summary_row(model: ModelResult) -> list[Span | int]:

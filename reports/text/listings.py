@@ -65,7 +65,8 @@ def write_rules(out: Terminal, rules: Sequence[Rule]) -> None:
 
 def write_explanation(out: Terminal, rule: Rule) -> None:
     out.line((rule.id, "bold"), " (", (rule.severity, STYLES[rule.severity]), f"): {rule.title}")
-    for heading, text in (("Meaning", rule.meaning), ("Source", rule.source), ("Remedy", rule.remedy)):
+    texts = {"Meaning": rule.meaning, "Source": rule.source, "Remedy": rule.remedy, "stepgraph repair": rule.repair}
+    for heading, text in texts.items():
         if text:
             out.line()
             out.line((heading, "bold"))

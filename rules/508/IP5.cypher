@@ -6,6 +6,7 @@
 //   as a cylinder's side between two circles, marks none. Common exporters break this throughout,
 //   and importers find the outer loop themselves.
 // remedy: Write the enclosing loop as face_outer_bound, and all others as face_bound.
+// repair: It marks only the loop that encloses the others, if one does.
 // needs: non_manifold_surface_shape_representation
 // reads: geometry
 // conformance: 508

@@ -4,6 +4,7 @@
 // title: A void is reversed
 // meaning: Each void of a brep_with_voids is an oriented_closed_shell whose orientation is false.
 // remedy: Write the void's shell with its faces turned outwards, and the orientation as .F.
+// repair: It turns the orientation, and the faces if they then point into the material.
 // needs: brep_with_voids
 // conformance: 514
 

@@ -6,5 +6,6 @@
 //   in lower case. It was read without loss, but the standard allows none of these, and other readers refuse such
 //   a file or drop parts of it. There is one finding for a file.
 // remedy: Save it as ASCII or UTF-8 without a byte order mark, with keywords in capitals.
+// repair: It removes the mark, writes keywords in capitals, and writes UTF-16 or UTF-32 as ASCII with escapes.
 
 // include: deviations

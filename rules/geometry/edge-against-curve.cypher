@@ -6,6 +6,7 @@
 //   although same_sense is false. On a closed curve either order bounds an arc, so a wrong sense there shows in the
 //   faces instead. An edge no longer than its gaps, or than the file's uncertainty, is not judged.
 // remedy: Invert the same_sense of the edge.
+// repair: It turns the same_sense.
 // needs: edge
 
 // include: edges

@@ -9,6 +9,7 @@
 //   inconsistent-face-orientation; and a surface swept from a trimmed curve whose sense_agreement is false gets a
 //   warning, since exporters disagree about its normal. So does a loop no wider than the file's uncertainty.
 // remedy: Invert the same_sense of the face, or the orientation of the bound.
+// repair: It turns the same_sense or the bounds, whichever the neighbours bear out.
 // needs: face
 
 // include: faces

@@ -5,6 +5,7 @@
 // meaning: The volume that the outer shell encloses is negative, so the solid is all of space except the part. A
 //   volume that the gaps could account for is not judged.
 // remedy: Reverse the shell, or repair the solid before export.
+// repair: It turns the outer shell.
 // needs: manifold_solid_brep
 
 // include: solids

@@ -5,6 +5,7 @@
 // meaning: With the orientation of its oriented_closed_shell applied, the faces of a void point into the material.
 //   Several exporters reverse every void twice in this way, and importers cope. A void counts as empty either way.
 // remedy: Write the void as a shell that points outwards, and reverse it once, in its oriented_closed_shell.
+// repair: It turns the void.
 // needs: brep_with_voids
 
 // include: solids

@@ -6,6 +6,7 @@
 //   and Open CASCADE go by the representation that holds each. A reader that trusts the order moves the
 //   component the opposite way.
 // remedy: Exchange transform_item_1 and transform_item_2.
+// repair: It exchanges the two placements.
 // needs: item_defined_transformation
 // conformance: never
 

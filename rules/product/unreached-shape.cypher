@@ -8,6 +8,7 @@
 //   no geometry at all; otherwise a warning. Undecided where an unknown entity may be the link. A file that has lost
 //   an instance is not examined.
 // remedy: List it in the shape representation of a product, or delete it.
+// repair: It ties the shape to the one product that it can belong to, or adds a product to a file that has none.
 // needs: solid_model shell_based_surface_model face_based_surface_model tessellated_solid tessellated_shell
 // conformance: never
 

@@ -6,6 +6,8 @@
 //   coincide in pairs, the faces touch but are unstitched; the others border a gap. Edges are paired by their
 //   ends and by what defines their curves, so one curve written in two ways counts as a gap.
 // remedy: Sew unstitched faces before export. Fill a gap, or export the shell as an open one.
+// repair: It stitches the edges that coincide, and writes a flat shell or a single face of a surface model as an open
+//   shell. With --cap it closes flat openings.
 // needs: closed_shell
 // manifold: gaps
 // hides: faces

@@ -5,6 +5,7 @@
 // meaning: The faces of one shell or connected face set fall into groups that share no vertex. Vertices are
 //   the same only when they are the same instance.
 // remedy: Sew the faces, or write each group as a face set of its own.
+// repair: It stitches the edges that coincide, and then writes each piece as a face set or a solid of its own.
 // needs: connected_face_set
 
 // include: face-sets

@@ -6,6 +6,7 @@
 //   surface, as at the two ends of a cylinder, or lie on a sphere, torus or other closed surface: no loop is more
 //   outer than another there, and importers read the face as meant. The representation does not conform either way.
 // remedy: Write the others as face_bound. If no one loop encloses the face, write them all as face_bound.
+// repair: It marks only the loop that encloses the others, if one does.
 // needs: face
 // conformance: always
 

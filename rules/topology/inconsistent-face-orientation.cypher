@@ -7,6 +7,7 @@
 //   face. The finding names the turned faces: in a closed shell those that point inwards, and else the smaller
 //   group.
 // remedy: Reverse the turned face, or unify the normals before export.
+// repair: It turns the faces that point inwards, or else the smaller group.
 // needs: open_shell closed_shell
 
 // include: face-sets

@@ -4,6 +4,7 @@
 // title: An edge loop ends where it starts
 // meaning: The last edge of an edge loop ends at a vertex other than the one at which the first starts.
 // remedy: Add the missing edge, correct the orientation of an edge, or merge the two vertices.
+// repair: It turns or reorders the edges if that closes the loop, or merges vertices that coincide.
 // needs: edge_loop
 
 MATCH (path:path {_model: model.key})

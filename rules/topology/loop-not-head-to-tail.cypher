@@ -5,6 +5,7 @@
 // meaning: In a path or an edge loop, an edge ends at one vertex and the next starts at another. Vertices are
 //   the same only when they are the same instance.
 // remedy: Put the edges in order, correct their orientation, or merge the two vertices.
+// repair: It turns or reorders the edges if that closes the loop, or merges vertices that coincide.
 // needs: path
 
 MATCH (path:path {_model: model.key})

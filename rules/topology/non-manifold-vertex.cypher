@@ -6,6 +6,7 @@
 //   surface touches itself at a point, like two cones tip to tip. Vertex loops do not count. Legal, and
 //   reported as info, where only ISO 10303-508 representations reach it.
 // remedy: Give each fan of faces its own copy of the vertex, or remodel the contact.
+// repair: It gives each fan its own copy of the vertex.
 // needs: connected_face_set
 // manifold: faces
 // conformance: except 508

@@ -5,6 +5,7 @@
 // meaning: Every edge of an open shell is used exactly twice, so the shell is in fact closed. A receiver will
 //   take it for a surface, not a solid.
 // remedy: Export it as a closed shell or a solid.
+// repair: It writes the shell as a closed one.
 // needs: open_shell
 
 // include: face-sets

@@ -1,0 +1,1 @@
+"""Mends what can be mended without moving a point. See docs/repair.md."""
