@@ -9,7 +9,7 @@ from pathlib import Path
 import psutil
 
 from ..api.training_run import prepare_server
-from . import contacts, defects, express, meshing, revisions, scale, speed, viewing
+from . import contacts, defects, express, meshing, repairs, revisions, scale, speed, viewing
 from .bench import Bench
 
 PARTS = {
@@ -31,6 +31,7 @@ PARTS = {
     "meshing": meshing.against_open_cascade,
     "pages": viewing.pages,
     "defects": defects.against_open_cascade,
+    "repairs": repairs.failing_files,
 }
 
 

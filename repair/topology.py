@@ -96,6 +96,12 @@ def uses_by_side(faces: Iterable[Listing]) -> dict[Hashable, list[Use]]:
     return found
 
 
+def other_uses(work: Work, face: Instance, edge: Instance | None) -> list[Use]:
+    """Gives the uses of an edge by the other faces."""
+    others = [each for each in work.above([edge] if edge else [], "face") if each is not face]
+    return [use for other in others for use in uses_of(other) if use.edge is edge]
+
+
 def free_uses(faces: Iterable[Listing]) -> list[Use]:
     """A degenerate edge, as at the apex of a cone, has nothing on its other side."""
     lone = (uses[0] for uses in uses_by_side(faces).values() if len(uses) == 1)

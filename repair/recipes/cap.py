@@ -41,7 +41,7 @@ class _Rim(NamedTuple):
 
 def _mend(work: Work, findings: list[Finding]) -> Done:
     if not work.options.cap:
-        raise NotMendedError("a face may be missing. --cap closes a flat opening")
+        raise NotMendedError("a face may be missing, and only --cap adds one")
     shell = work[findings[0].instance]
     faces = listings(shell)
     chains = _chains([use._replace(forward=not use.forward) for use in free_uses(faces)])

@@ -16,7 +16,7 @@ from ...instance import Instance
 from ...rules.results import Finding
 from ...wording import counted
 from ..grouping import joined
-from ..topology import edge_list, flag, merge, one, place_of, tolerance_at
+from ..topology import edge_list, flag, merge, one, other_uses, place_of, tolerance_at, uses_of
 from ..work import Done, NotMendedError, Recipe, Work
 
 
@@ -40,7 +40,7 @@ def _mend(work: Work, findings: list[Finding]) -> Done:
     if not (found := [chain for chain in chains if chain]):
         return _merge_ends(work, loop, sides)
     order = [side.listed for side in sides]
-    chain = min(found, key=lambda some: sum(s.is_turned for s in some) + ([s.listed for s in some] != order))
+    chain = _likeliest(work, loop, order, found)
     if len(set(order)) < len(order):
         raise NotMendedError("it lists one oriented edge twice")
     ids = [work.private(loop, side.listed) if side.is_turned else side.listed.id for side in chain]
@@ -51,6 +51,28 @@ def _mend(work: Work, findings: list[Finding]) -> Done:
     turned = sum(side.is_turned for side in chain)
     words = [f"turned {counted(turned, 'edge')}"] * bool(turned)
     return Done(" and ".join(words + ["put the edges in order"] * ([side.listed for side in chain] != order)))
+
+
+def _likeliest(work: Work, loop: Instance, order: list[Instance], chains: list[list[_Side]]) -> list[_Side]:
+    """Takes the chain with the fewest edits, and of two such the one that more neighbours agree with."""
+
+    def edits(chain: list[_Side]) -> int:
+        return sum(side.is_turned for side in chain) + ([side.listed for side in chain] != order)
+
+    least = min(map(edits, chains))
+    best = list({frozenset(chain): chain for chain in reversed(chains) if edits(chain) == least}.values())
+    if len(best) == 1 or not (faces := work.above([loop], "face")):
+        return best[0]
+    own = {use.listed: use for use in uses_of(faces[0])}
+
+    def quarrels(chain: list[_Side]) -> int:
+        pairs = ((side, other) for side in chain for other in other_uses(work, faces[0], own[side.listed].edge))
+        return sum(other.forward == (own[side.listed].forward != side.is_turned) for side, other in pairs)
+
+    best.sort(key=quarrels)
+    if "_on_closed_surface" in faces[0].properties and quarrels(best[0]) == quarrels(best[1]):
+        raise NotMendedError("two repairs are equally plausible, since either side of the loop may be the face")
+    return best[0]
 
 
 def _side(listed: Instance) -> _Side:

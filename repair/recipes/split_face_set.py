@@ -22,7 +22,7 @@ def _mend(work: Work, findings: list[Finding]) -> Done:
     pieces = joined(faces, ([each, *_vertices(each.face)] for each in faces))
     solids = work.above([face_set], "solid_model")
     if "closed_shell" in face_set.labels and any(map(free_uses, pieces)):
-        raise NotMendedError("its pieces are not closed, and their edges do not coincide; --tolerance allows more")
+        raise NotMendedError("its pieces are not closed")
     if work.users(face_set, "closed_shell_element", "open_shell_element"):
         raise NotMendedError("it is a void, or is used the other way round")
     if solids and (any(solid.many("voids") for solid in solids) or _nest(pieces)):

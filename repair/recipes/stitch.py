@@ -43,7 +43,7 @@ def _mend(work: Work, findings: list[Finding]) -> Done:
     pairs = list(_coinciding(work, free, tolerance)) if free else []
     times = Counter(use.side for pair in pairs for use in pair[:2])
     if not (single := [pair for pair in pairs if times[pair.kept.side] == times[pair.dropped.side] == 1]):
-        cause = f"no free edges coincide within {measured(tolerance, 'mm')}; --tolerance allows more"
+        cause = f"no free edges coincide within the --tolerance of {measured(tolerance, 'mm')}"
         raise NotMendedError("three or more free edges coincide, so several stitches are plausible" if pairs else cause)
     links = [link for pair in single for link in pair.vertices]
     groups = joined(sorted((vertex for link in links for vertex in link), key=lambda vertex: vertex.id), links)

@@ -3,24 +3,25 @@
 That leaves two solutions for each connected piece, one the reverse of the other. A closed shell takes the one that
 points outwards, and any other the one that turns fewer flags.
 
-Risk: a sheet of which most faces are wrong is made to agree with those. Nothing says which side is its front.
+Risk: a sheet of which most faces are wrong is made to agree with those. And a loop that runs the wrong way round more
+than half a sphere or a torus is taken for the smaller part, turned over.
 """
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 
 from ...instance import Instance
 from ...rules.results import Finding
 from ...wording import counted
-from ..topology import Listing, Use, area_vector, listings, points_along, turn_face, uses_by_side, uses_of
+from ..round_edges import turn_round_edges
+from ..topology import Listing, listings, turn_face, uses_by_side, uses_of
 from ..work import Done, NotMendedError, Recipe, Work
 
 _AGAINST, _INCONSISTENT = "geometry.face-against-surface", "inconsistent-face-orientation"
 # Stands for all the faces that cannot be turned, since another face set has them too.
 _FIXED = None
-_FAULTS = ("_unmeasured", "_reversed_width", "_crossing_width", "_outside_width")
 # What can be turned: a face, or an oriented face.
 _Unit = Instance | None
 
@@ -36,8 +37,8 @@ def _mend(work: Work, findings: list[Finding]) -> Done:
     sets = [work[id_] for id_ in _face_sets(work, findings[0])]
     listed = {s: listings(s) if "connected_face_set" in s.labels else [Listing(s, s, True)] for s in sets}
     faces = list(dict.fromkeys(listing.face for some in listed.values() for listing in some))
-    if turned := _turn_round_edges(work, faces, {finding.instance for finding in findings}):
-        return Done(f"turned {counted(turned, 'circular edge')}")
+    if turned := turn_round_edges(work, faces, {finding.instance for finding in findings}):
+        return Done(f"turned {counted(turned, 'edge')} on a closed curve")
     wrong = _bounds_against_surface(findings, faces, listed)
     times = Counter(listing.face for some in listed.values() for listing in some)
     units = {
@@ -149,42 +150,4 @@ def _chosen(
     return solution
 
 
-def _turn_round_edges(work: Work, faces: Sequence[Instance], named: set[int | None]) -> int:
-    """On a closed curve a wrong flag breaks no rule about edges, but spoils the loop. Returns how many were turned."""
-    faulty = {face for face in faces if not face.properties.keys().isdisjoint(_FAULTS)}
-    edges = {use.edge for face in faulty if face.id in named for use in _wrong_arcs(work, face, faulty) if use.edge}
-    for edge in edges:
-        work.document[edge.id].flip()
-    rims = [] if edges else [use for face in faces if face in faulty for use in _wrong_rims(work, face)]
-    for use in rims:
-        assert use.listed
-        work.document[work.private(use.bound.many("bound")[0], use.listed)].flip()
-    return len(edges) + len(rims)
-
-
-def _wrong_arcs(work: Work, face: Instance, faulty: set[Instance]) -> list[Use]:
-    """Finds the one arc of a face that cannot be measured whose other face is at fault too."""
-    arcs = [u for u in uses_of(face) if u.edge and u.edge.properties.get("_kind") in ("circle", "ellipse")]
-    arcs = [u for u in arcs if u.edge and u.start is not u.end and faulty.issuperset(work.above([u.edge], "face"))]
-    return arcs if len(arcs) == 1 and "_unmeasured" in face.properties else []
-
-
-def _wrong_rims(work: Work, face: Instance) -> Iterator[Use]:
-    """The two circles at the ends of a seam must run opposite ways. If the wrong one is turned, the bound follows."""
-    by_bound: dict[Instance, list[Use]] = defaultdict(list)
-    for use in uses_of(face):
-        by_bound[use.bound].append(use)
-    for uses in by_bound.values():
-        rims = [use for use in uses if use.start is use.end and use.edge and use.edge.properties.get("_radius")]
-        if len(rims) == 2 and rims[0].edge is not rims[1].edge and len({use.side for use in uses}) == 3:
-            first, second = map(area_vector, points_along(work, rims))
-            if first @ second > 0:
-                yield max(rims, key=lambda rim: _disagrees(work, rim))
-
-
-def _disagrees(work: Work, rim: Use) -> bool:
-    others = (use for face in work.above([rim.edge] if rim.edge else [], "face") for use in uses_of(face))
-    return any(use.edge is rim.edge and use.face is not rim.face and use.forward == rim.forward for use in others)
-
-
-RECIPE = Recipe((_AGAINST, _INCONSISTENT), _mend, _face_sets, changes_measures=True)
+RECIPE = Recipe((_AGAINST, _INCONSISTENT, "geometry.loops-cross"), _mend, _face_sets, changes_measures=True)

@@ -1,6 +1,7 @@
 """Turns a solid that is inside out, and a void that points into the material.
 
-Risk: none for a solid, which must be finite. A void keeps its size, since stepgraph counts it as empty either way.
+Risk: on a sphere or a torus, a wrong flag on one closed edge makes the face the other part of its surface. That too can
+look like a solid inside out, and is then turned into a sound solid that was not meant.
 """
 
 from __future__ import annotations

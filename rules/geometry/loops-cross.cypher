@@ -6,6 +6,7 @@
 //   of eight. It is reported if that region is wider than `gap-warning` (0.01 mm), the file's uncertainty, and
 //   twice the face's gaps. Loops may touch.
 // remedy: Redraw the sketch or the trim so that its outlines do not cross.
+// repair: It turns a wrong flag on a closed curve, if that is the cause.
 // needs: face
 // hides: faces
 

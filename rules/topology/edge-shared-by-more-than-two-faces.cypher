@@ -6,7 +6,7 @@
 //   counted over all face sets of the model. The sides of a poly loop are no instances, so there the subjects
 //   are the face sets. Legal, and reported as info, where only ISO 10303-508 representations reach it.
 // remedy: Give each shell its own copy of the edge, remove the inner face, or export as a non-manifold
-//   surface model.
+//   surface model. For a surface model, `stepgraph repair` does the first with --as 509, and the last with --as 508.
 // needs: connected_face_set
 // manifold: faces
 // conformance: except 508

@@ -118,7 +118,49 @@ def structure(path):
     return {"quantities": quantities, "placements": sorted(placements)}
 
 
-QUESTIONS = {"faces": faces, "moves": moves, "structure": structure}
+def soundness(path):
+    """How many faces it gets, and how many of them are valid."""
+    from OCP.BRepCheck import BRepCheck_Analyzer
+    from OCP.STEPControl import STEPControl_Reader
+    from OCP.TopAbs import TopAbs_FACE
+    from OCP.TopExp import TopExp_Explorer
+
+    if not faces(path):
+        return [0, 0]
+    reader = STEPControl_Reader()
+    reader.ReadFile(path)
+    reader.TransferRoots()
+    explorer, valid = TopExp_Explorer(reader.OneShape(), TopAbs_FACE), []
+    while explorer.More():
+        valid.append(BRepCheck_Analyzer(explorer.Current()).IsValid())
+        explorer.Next()
+    return [len(valid), sum(valid)]
+
+
+def by_gmsh(path):
+    """How many surfaces and volumes gmsh gets, which has its own build of the kernel."""
+    import gmsh
+
+    gmsh.initialize(readConfigFiles=False)
+    gmsh.option.setNumber("General.Terminal", 0)
+    try:
+        gmsh.open(path)
+    except Exception:
+        return [0, 0]
+    return [len(gmsh.model.getEntities(dimension)) for dimension in (2, 3)]
+
+
+def read_worse(pairs):
+    """Of these pairs of an input and an output, those of which one of the two readers gets less from the output."""
+    paths = [str(path) for pair in pairs for path in pair]
+    answers = zip(*(ask_each(question, paths) for question in ("soundness", "gmsh")), strict=True)
+    counts = [[*(kernel or [0, 0]), *(mesher or [0, 0])] for kernel, mesher in answers]
+    assert any(map(all, counts))
+    both = zip(pairs, counts[::2], counts[1::2], strict=True)
+    return {str(pair[1]): (old, new) for pair, old, new in both if any(map(int.__gt__, old, new))}
+
+
+QUESTIONS = {"soundness": soundness, "gmsh": by_gmsh, "faces": faces, "moves": moves, "structure": structure}
 
 if __name__ == "__main__":
     each(*sys.argv[1:])
