@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
@@ -28,7 +28,7 @@ class Repairing(Connected):
         output: str | Path | None = None,
         *,
         dry_run: bool = False,
-        select: Iterable[str] = (),
+        select: Sequence[str] = (),
         tolerance: float | None = None,
         cap: bool = False,
         form: Form | None = None,

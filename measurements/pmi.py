@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from ..log import log_caught
 from ..pmi.annotations import Annotation, Instances
 from ..pmi.features import TooManyStepsError
 from ..pmi.reading import DIMENSIONS, ENTITIES, read_annotations
@@ -102,6 +103,7 @@ def _annotate(store: Store, models: Sequence[Row]) -> Record | None:
                 for id_, annotation in read_annotations(*_read(store, key)):
                     rows.append([key, id_, *_stored(annotation)])
             except TooManyStepsError:
+                log_caught()
                 gaps.append("whatever lies beyond its budget of work")
         left_out[key] = ", ".join(gaps) or None
 

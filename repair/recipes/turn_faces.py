@@ -13,6 +13,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 
 from ...instance import Instance
+from ...log import log_caught
 from ...rules.results import Finding
 from ...wording import counted
 from ..round_edges import turn_round_edges
@@ -53,6 +54,7 @@ def _mend(work: Work, findings: list[Finding]) -> Done:
         try:
             is_turned |= _chosen(work, piece, wrong, sets, links)
         except NotMendedError as error:
+            log_caught()
             doubts.append(str(error))
             is_turned |= dict.fromkeys(piece, False)
             wrong -= {
