@@ -26,6 +26,7 @@ from .measurements.interference import (
     InterferenceResult as InterferenceResult,
     PlacedSolid as PlacedSolid,
 )
+from .notebook import Page as Page, Records as Records
 from .progress import Progress as Progress
 from .queries.catalogue import Parameter as Parameter, Query as Query
 from .queries.instance import InstanceView as InstanceView, Neighbour as Neighbour

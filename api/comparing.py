@@ -12,6 +12,7 @@ from ..atomic import explained, replacing
 from ..errors import UsageError
 from ..loader.load import Loaded
 from ..loader.sources import Source, as_text, find_sources, search_folder
+from ..progress import Progress
 from ..rules.check import Checker
 from ..store.models import Model, list_models
 from ..store.waiting import in_threads
@@ -20,6 +21,7 @@ from .viewing import page_path
 
 # As in exploring.py, a check does not pay for these imports.
 if TYPE_CHECKING:
+    from ..revisions.diff import Diff
     from ..revisions.results import DiffResult
 
 # Git gives this for a file that one side lacks.
@@ -61,7 +63,14 @@ class Comparing(Connected):
 
         def work(loaded: dict[str, Loaded]) -> DiffResult:
             tops = [each if isinstance(each, Model) else loaded[each.path] for each in given]
-            return self._diff(tops, labels, checker, tolerance, page)
+            diff = self._diff(tops, labels, checker, tolerance, self._progress)
+            if page:
+                from ..viewer.diff import diff_page
+
+                self._progress.start("Writing the page")
+                with explained(page), replacing(page) as stream:
+                    stream.write(diff_page(diff, self.settings.chord_tolerance).encode())
+            return diff.result
 
         sources = {each.path: each for each in given if isinstance(each, Source)}
         return self._connection.borrow(list(sources.values()), checker, work)
@@ -79,7 +88,7 @@ class Comparing(Connected):
         def work(loaded: dict[str, Loaded]) -> DiffResult:
             def compare(before: Source, after: Source) -> DiffResult:
                 tops = [loaded[before.path], loaded[after.path]]
-                return self._diff(tops, [before.name, after.name], checker, tolerance, None)
+                return self._diff(tops, [before.name, after.name], checker, tolerance, self._progress).result
 
             # Together they take few queries, and the results are stored.
             checker.check(self._store, list(loaded), self._progress)
@@ -93,8 +102,8 @@ class Comparing(Connected):
         names: list[str],
         checker: Checker,
         tolerance: float | None,
-        page: Path | None,
-    ) -> DiffResult:
+        progress: Progress,
+    ) -> Diff:
         from ..history.two_checks import finding_changes
         from ..revisions.diff import Diff
         from ..revisions.snapshot import read_snapshot
@@ -103,16 +112,10 @@ class Comparing(Connected):
         for top, name in zip(tops, names, strict=True):
             if isinstance(top, Loaded) and top.error:
                 raise UsageError(f"{name}: {top.error}")
-        self._progress.start("Reading the models")
+        progress.start("Reading the models")
         old, new = in_threads(2, lambda i: read_snapshot(store, list_models(store, [tops[i].key])[0], names[i]), (0, 1))
-        check = checker.check(store, list({file.path: None for file in old.files + new.files}), self._progress)
-        self._progress.start("Comparing")
+        check = checker.check(store, list({file.path: None for file in old.files + new.files}), progress)
+        progress.start("Comparing")
         diff = Diff(old, new, tolerance)
         diff.result.findings = finding_changes(diff, old, new, check, checker)
-        if page:
-            from ..viewer.diff import diff_page
-
-            self._progress.start("Writing the page")
-            with explained(page), replacing(page) as stream:
-                stream.write(diff_page(diff, self.settings.chord_tolerance).encode())
-        return diff.result
+        return diff

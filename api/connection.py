@@ -186,8 +186,12 @@ class Connection:
                 model.not_checked.append("whether the file has changed since it was loaded: it is out of reach")
         return result
 
+    def changed(self, keys: Sequence[str]) -> list[Source]:
+        """Finds the files of these models that no longer hold what was loaded."""
+        return changed_files(self.store, keys, self._read_options())
+
     def _load_changed(self, keys: Sequence[str], checker: Checker | None = None) -> list[Loaded]:
-        changed = changed_files(self.store, keys, self._read_options())
+        changed = self.changed(keys)
         return self.load(changed, checker, follow=True) if changed else []
 
     def _read_options(self) -> ReadOptions:

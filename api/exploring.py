@@ -15,6 +15,8 @@ from ..history.judge import Judge
 from ..log import log_caught
 from ..measurements.on_demand import USUAL_REACH, Demand, ensure_for_query, topics_of
 from ..measurements.upkeep import ensure_measured
+from ..notebook import Records
+from ..progress import Progress
 from ..queries.catalogue import Query, find_query, instance_id, shipped_queries
 from ..queries.running import Rows, run_query, whole_models
 from ..queries.spelling import Names, names_in_use
@@ -48,14 +50,14 @@ class Exploring(Connected):
         models: Paths = (),
         write: bool = False,
         all_files: bool = False,
-    ) -> list[dict[str, Any]]:
+    ) -> Records:
         """Runs Cypher, a `.cypher` file or a shipped query, and returns its rows, each keyed by column.
 
         `$models` holds the keys of the models named in `models`, also by a folder or a pattern, or else of all.
         `all_files` adds the files that they refer to. Nodes, relationships and paths are those of the `neo4j` driver.
         """
         with self.stream(query, parameters, models=models, write=write, all_files=all_files) as rows:
-            return list(rows)
+            return Records(rows, rows.columns)
 
     @contextlib.contextmanager
     def stream(
@@ -95,25 +97,26 @@ class Exploring(Connected):
         if not names and not write:
             self._connection.compared(edited_models(self._store))
         if topics := topics_of(found.cypher):
-            self._work_out(topics, bound.get("models") if "$models" in found.cypher else None, bound.get("within"))
+            self._work_out(topics, bound.get("models") if "$models" in found.cypher else None, bound, self._progress)
         with run_query(self._store, found, bound, self._progress, write=write) as rows:
             yield rows
 
-    def _work_out(self, topics: frozenset[str], given: object, within: object) -> None:
+    def _work_out(self, topics: frozenset[str], given: object, bound: Mapping[str, Any], progress: Progress) -> None:
         """Runs the stages that a query needs, for these models or for all."""
+        within = bound.get("within")
         reach = within if isinstance(within, int | float) and "near misses" in topics else USUAL_REACH
         if not 0 <= reach < 1e9:
             raise UsageError(f"within is a distance in millimetres, so it cannot be {within}")
         keys = list(map(str, cast(list[Any], given))) if isinstance(given, list) else None
         keys = [model.key for model in list_models(self._store)] if keys is None else keys
         try:
-            ensure_for_query(self._store, topics, keys, Demand(self.settings.densities, reach), self._progress)
+            ensure_for_query(self._store, topics, keys, Demand(self.settings.densities, reach), progress)
         except QueryError as error:
             # A user who may only read gets what others have had worked out.
             if not _MAY_ONLY_READ.search(str(getattr(error.__cause__, "code", ""))):
                 raise
             log_caught()
-            self._progress.note(f"The {' and '.join(sorted(topics))} could not be stored, and may be missing: {error}")
+            progress.note(f"The {' and '.join(sorted(topics))} could not be stored, and may be missing: {error}")
 
     def tree(self, model: str | Path, *, depth: int | None = None, check: bool = False) -> list[TreeLine]:
         """Lists the assembly through all its files, from the top down.

@@ -7,7 +7,7 @@ from typer.core import TyperGroup
 _JOBS = {
     "Check files": ("check", "repair", "diff", "interference", "sweep", "audit"),
     "Accept deliveries": ("profiles", "waive"),
-    "Explore a model": ("tree", "show", "view", "export"),
+    "Explore a model": ("serve", "tree", "show", "view", "export"),
     "Ask in Cypher": ("query", "queries", "shell", "browse"),
     "Work with rules": ("rules", "explain", "test-rule"),
     "Manage the repository": ("load", "models", "remove", "server"),

@@ -14,13 +14,13 @@ import typer
 from ..atomic import remove_drafts_on_termination
 from ..errors import StepgraphError
 from ..log import logger
-from . import checking, comparing, exploring, models, repairing, rules, server, sweeping
+from . import checking, comparing, exploring, models, repairing, rules, server, serving, sweeping
 from .help import CommandsByJob
 from .progress import progress
 
 # Plain help, since rich would double the time that `--help` takes.
 app = typer.Typer(cls=CommandsByJob, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-for commands in (checking, comparing, repairing, sweeping, rules, exploring, models):
+for commands in (checking, comparing, repairing, sweeping, rules, exploring, serving, models):
     app.add_typer(commands.app)
 app.add_typer(server.app, name="server", cls=CommandsByJob)
 

@@ -13,7 +13,7 @@ from dataclasses import asdict, fields
 from typing import Any
 
 from ..errors import ServerError
-from ..store.connection import Store, Transaction
+from ..store.connection import Row, Store, Transaction
 from ..store.waiting import in_chunks
 from .comparison import Comparison
 from .known import Known, KnownFindings
@@ -70,6 +70,34 @@ _DELETE = (
     f"{_SWEEP}-[link]->() CALL (link) {{ DELETE link }} {_IN_BATCHES}",
     f"{_SWEEP} DETACH DELETE sweep",
 )
+
+
+_LATEST = f"""
+MATCH (sweep:StepgraphSweep&Sweep)
+WITH sweep ORDER BY sweep.recorded_at
+WITH sweep.folder AS folder, sweep.shard AS shard, collect(sweep) AS sweeps
+WITH folder, shard, sweeps, sweeps[-1] AS last
+RETURN folder, shard,
+  [sweep IN sweeps WHERE coalesce(sweep.scope, '') = coalesce(last.scope, '')
+    | sweep {{{", ".join(f".{field.name}" for field in fields(SweepSummary))}}}] AS trend,
+  COUNT {{ (last)-[:OPENED]->() }} AS new_count,
+  COLLECT {{
+    MATCH (last)-[:OPENED]->(finding)
+    RETURN finding {{.model, .rule, .severity, .line, .message}}
+    ORDER BY finding.severity <> 'error', finding.severity <> 'warning', finding.model, finding.line LIMIT $most
+  }} AS new,
+  COUNT {{ (last)-[:REVISED]->(revision) WHERE revision.shape <> 'same' }} AS changed_count,
+  COLLECT {{
+    MATCH (last)-[:REVISED]->(revision) WHERE revision.shape <> 'same'
+    RETURN revision {{.name, .path, .shape, .summary}} ORDER BY revision.name LIMIT $most
+  }} AS changed
+ORDER BY last.recorded_at DESC LIMIT $most
+"""
+
+
+def latest_sweeps(store: Store, most: int) -> list[Row]:
+    """Reads each swept folder's trend, with so many of the last sweep's new findings and changed shapes."""
+    return store.read(_LATEST, most=most)
 
 
 class Record:

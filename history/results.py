@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import ClassVar, Literal
 
 # The first release had these three here, so programs import them from here.
 from ..audit.results import AuditResult as AuditResult, Cell as Cell, Table as Table
+from ..notebook import Record, Tabular, record_of
 from ..revisions.results import DiffShape
 from ..rules.catalogue import Severity
 from ..rules.results import CheckResult
@@ -73,7 +75,7 @@ class SweepSummary:
     dropped: int
 
 
-@dataclass(slots=True, kw_only=True)
+@dataclass(slots=True, kw_only=True, repr=False)
 class BaselineResult(CheckResult):
     """The result of a check against a baseline. Its lists are as in a sweep's."""
 
@@ -92,8 +94,8 @@ class BaselineResult(CheckResult):
         return self.fail_on != "never" and (is_edited or _fails_anew(self, self.new))
 
 
-@dataclass(slots=True)
-class SweepResult:
+@dataclass(slots=True, repr=False)
+class SweepResult(Tabular):
     folder: str
     # Such as "2/4".
     shard: str | None
@@ -126,6 +128,16 @@ class SweepResult:
         if self.problems or fail_on == "never":
             return bool(self.problems)
         return _fails_anew(self.check, self.new) if self.fail_on_new else self.check.failed
+
+    def _summary(self) -> str:
+        return f"{self.folder}, {len(self.files):,} files, {len(self.new):,} findings new, {len(self.fixed):,} fixed"
+
+    def _tables(self) -> Mapping[str, Iterable[Record]]:
+        kinds = ("new", "fixed", "not_checked", "dropped", "unchanged")
+        findings = ({"change": kind} | record_of(each) for kind in kinds for each in getattr(self, kind))
+        return {"findings": findings} | {
+            name: map(record_of, getattr(self, name)) for name in ("files", "trend", "revisions")
+        }
 
 
 def news(check: CheckResult, new: list[SweptFinding]) -> set[tuple[str | None, str | None]]:

@@ -13,7 +13,7 @@ from typing import Any
 from ..errors import QueryError, ServerError
 from ..progress import Progress
 from ..rules.stored import forget_outcomes
-from ..store.connection import Parameters, Row, Store
+from ..store.connection import NO_LEASH, Leash, Parameters, Row, Store
 from ..store.lifecycle import clear_leftovers
 from ..store.models import MODELS_BY_KEY
 from ..store.read_only import operators, require_read_only
@@ -60,12 +60,12 @@ def whole_models(store: Store, keys: Sequence[str]) -> Generator[None]:
 
 @contextlib.contextmanager
 def run_query(
-    store: Store, query: Query, parameters: Parameters, progress: Progress, *, write: bool
+    store: Store, query: Query, parameters: Parameters, progress: Progress, *, write: bool, leash: Leash = NO_LEASH
 ) -> Generator[Rows]:
     if query.shipped:
         with (
             whole_models(store, parameters["models"]),
-            store.stream(f"CYPHER 5 {query.cypher}", parameters) as result,
+            store.stream(f"CYPHER 5 {query.cypher}", parameters, leash=leash) as result,
         ):
             columns, values = result
             first = list(islice(values, 1))
@@ -78,7 +78,7 @@ def run_query(
             yield Rows(columns, chain(first, values))
         return
     try:
-        with _run_ad_hoc(store, query.cypher, parameters, progress, write=write) as rows:
+        with _run_ad_hoc(store, query.cypher, parameters, progress, leash, write=write) as rows:
             yield rows
     except QueryError as error:
         if not query.name:
@@ -89,7 +89,7 @@ def run_query(
 
 @contextlib.contextmanager
 def _run_ad_hoc(
-    store: Store, cypher: str, parameters: Parameters, progress: Progress, *, write: bool
+    store: Store, cypher: str, parameters: Parameters, progress: Progress, leash: Leash, *, write: bool
 ) -> Generator[Rows]:
     request = _PLAN_REQUEST.match(cypher)
     if request:
@@ -108,7 +108,9 @@ def _run_ad_hoc(
     if request:
         profiled = request[1].lower() == "profile"
         yield _plan_rows(
-            store.profile(cypher, parameters, language="") if profiled else store.plan(cypher, parameters)[1]
+            store.profile(cypher, parameters, language="", leash=leash)
+            if profiled
+            else store.plan(cypher, parameters)[1]
         )
         return
     was_loading = _wait_for_loads(store, progress)
@@ -116,7 +118,7 @@ def _run_ad_hoc(
     if write:
         forget_outcomes(store)
     try:
-        with store.stream(cypher, parameters, write=write) as result:
+        with store.stream(cypher, parameters, write=write, leash=leash) as result:
             yield Rows(*result)
     finally:
         if write:

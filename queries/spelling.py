@@ -35,6 +35,10 @@ def names_in_use(store: Store) -> Names:
     return Names(**store.read(_NAMES)[0])
 
 
+def property_names(store: Store) -> list[str]:
+    return [row["key"] for row in store.read(_KEYS)]
+
+
 def misspellings(store: Store, cypher: str) -> list[str]:
     notes: list[str] = []
     used, properties = dict(written_names(cypher)), list(written_properties(cypher))
@@ -43,7 +47,7 @@ def misspellings(store: Store, cypher: str) -> list[str]:
         if name not in names.types and (is_type or name not in names.labels):
             note = f"No relationship has the type {name}." if is_type else f"No node has the label {name}."
             notes.append(note + _suggestion(name, names.types if is_type else names.labels))
-    keys = [row["key"] for row in store.read(_KEYS)] if properties else []
+    keys = property_names(store) if properties else []
     for name, is_number in properties:
         if name == "id" and is_number:
             notes.append(_NUMBER_AS_ID)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from ..notebook import Record, Tabular, record_of
 from ..rules.catalogue import Severity
 from ..rules.results import Finding, Status
 
@@ -67,8 +69,8 @@ class RepairedFile:
     left: list[Left] = field(default_factory=list[Left])
 
 
-@dataclass(slots=True)
-class RepairResult:
+@dataclass(slots=True, repr=False)
+class RepairResult(Tabular):
     files: list[RepairedFile]
     dry_run: bool
 
@@ -76,3 +78,18 @@ class RepairResult:
     def failed(self) -> bool:
         """Whether the command line would exit with a status other than 0."""
         return any(file.status != "passed" for file in self.files)
+
+    def _summary(self) -> str:
+        passed = sum(file.status == "passed" for file in self.files)
+        return (
+            f"{sum(len(file.repairs) for file in self.files):,} repairs, {passed:,} of {len(self.files):,} files pass"
+        )
+
+    def _tables(self) -> Mapping[str, Iterable[Record]]:
+        repairs = ((file.name, repair) for file in self.files for repair in file.repairs)
+        return {
+            "edits": ({"file": name, "repair": r.text} | record_of(edit) for name, r in repairs for edit in r.edits),
+            "left": (
+                {"file": f.name} | record_of(e.finding) | {"reason": e.reason} for f in self.files for e in f.left
+            ),
+        }

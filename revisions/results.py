@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from ..notebook import Record, Tabular, record_of
 from ..rules.catalogue import Severity
 
 # The last two are for a file that only one of two folders has.
@@ -109,8 +111,8 @@ class FindingChange:
     message: str
 
 
-@dataclass(slots=True)
-class DiffResult:
+@dataclass(slots=True, repr=False)
+class DiffResult(Tabular):
     # The names of the two files or folders.
     old: str | None
     new: str | None
@@ -144,3 +146,16 @@ class DiffResult:
     def failed(self) -> bool:
         """Whether the command line would exit with a status other than 0."""
         return self.shape != "same"
+
+    def _summary(self) -> str:
+        return f"{self.old} -> {self.new}, {self.summary or self.shape}"
+
+    def _tables(self) -> Mapping[str, Iterable[Record]]:
+        kinds = {"component": self.components, "shape": self.changes, "other": self.other}
+        changes = ({"of": kind, "text": each.text} for kind, some in kinds.items() for each in some)
+        files = {"files": [record_of(each, "path", "shape", "summary") for each in self.files]} if self.files else {}
+        return files | {
+            "changes": changes,
+            "faces": map(record_of, self.faces),
+            "findings": map(record_of, self.findings),
+        }

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from ..notebook import Record, Tabular, record_of
+from ..wording import counted
 from .catalogue import SEVERITIES, Rule, Severity
 
 FailOn = Literal["info", "warning", "error", "never"]
@@ -120,8 +124,8 @@ class Verdict:
     remark: str | None
 
 
-@dataclass(slots=True)
-class ModelResult:
+@dataclass(slots=True, repr=False)
+class ModelResult(Tabular):
     name: str
     path: str
     key: str
@@ -171,9 +175,20 @@ class ModelResult:
             self.status = "failed" if any(map(self.fails, self.findings)) else "passed"
         self.accepted = self.status == "passed" and (None if self.unjudged else True)
 
+    def _summary(self) -> str:
+        return f"{self.name}, {self.status}, {self.shape}, {counted(len(self.findings), 'finding')}"
 
-@dataclass(slots=True)
-class CheckResult:
+    def _tables(self) -> Mapping[str, Iterable[Record]]:
+        return {"findings": _findings([self]), "representations": map(record_of, self.representations)}
+
+
+def _findings(models: Iterable[ModelResult]) -> Iterable[Record]:
+    columns = ("rule", "line", "instance", "entity", "product", "message", "value", "limit", "unit")
+    return ({"model": m.name, "severity": f.standing} | record_of(f, *columns) for m in models for f in m.findings)
+
+
+@dataclass(slots=True, repr=False)
+class CheckResult(Tabular):
     models: list[ModelResult]
     rules: list[Rule]
     fail_on: FailOn
@@ -185,3 +200,15 @@ class CheckResult:
     def failed(self) -> bool:
         """Whether the command line would exit with 1."""
         return self.fail_on != "never" and any(model.status != "passed" for model in self.models)
+
+    def _summary(self) -> str:
+        statuses = sorted(Counter(model.status for model in self.models).items())
+        return ", ".join([counted(len(self.models), "model"), *(f"{count:,} {status}" for status, count in statuses)])
+
+    def _tables(self) -> Mapping[str, Iterable[Record]]:
+        def row(model: ModelResult) -> Record:
+            counts = Counter(finding.standing for finding in model.findings)
+            own = record_of(model, "name", "status", "shape", "faces", "solids", "length_unit", "size_mm")
+            return own | {"errors": counts["error"], "warnings": counts["warning"]}
+
+        return {"models": map(row, self.models), "findings": _findings(self.models)}

@@ -18,29 +18,43 @@ from ..store.connection import Store
 
 # Small models are meshed together, up to about this many instances, since each step has a fixed cost.
 _INSTANCES_AT_ONCE = 100_000
+# Each helping pays that cost again. So a group gets one for so many instances, and at most the second number.
+_INSTANCES_PER_HELPING, _MOST_HELPINGS = 20_000, 4
 
 Meshes = dict[tuple[str, int], Mesh]
+# For each model's key, the ids of representations, or of anything in one.
+Wanted = Mapping[str, Collection[int]]
 
 
-def read_meshes(
-    store: Store, wanted: Mapping[str, Collection[int]], tolerance: Tolerance, progress: Progress
-) -> Meshes:
-    """`wanted` has for each model's key the ids of representations, or of anything in one. Each gets a mesh."""
-    meshes: Meshes = {}
+def read_meshes(store: Store, wanted: Wanted, tolerance: Tolerance, progress: Progress) -> Meshes:
+    helpings = meshes_as_made(store, wanted, tolerance, progress, most_helpings=1)
+    return {name: each for some in helpings for name, each in some.items()}
+
+
+def meshes_as_made(
+    store: Store, wanted: Wanted, tolerance: Tolerance, progress: Progress, most_helpings: int = _MOST_HELPINGS
+) -> Iterator[Meshes]:
+    """Yields them in several helpings, even those of one large file."""
     keys = [key for key, ids in wanted.items() if ids]
-    progress.start("Meshing", len(keys))
+    progress.start("Meshing", sum(len(wanted[key]) for key in keys))
     for group in _groups(store, keys):
-        table = InstanceTable(list(group.values()))
-        rows = [table.rows_of(number, np.array(list(wanted[key]))) for number, key in enumerate(group)]
+        table, contexts = InstanceTable(list(group.values())), read_contexts(store, list(group))
+        rows = np.concatenate([table.rows_of(number, np.array(list(wanted[key]))) for number, key in enumerate(group)])
         names = [(key, id_) for key in group for id_ in wanted[key]]
-        try:
-            made = mesh(table, read_contexts(store, list(group)), np.concatenate(rows), tolerance)
-        except UNFORESEEN:
-            log_caught()
-            made = [MeshParts(unmeshed={id_: "its geometry cannot be computed"}).joined() for _, id_ in names]
-        meshes |= zip(names, made, strict=True)
-        progress.advance(len(group))
-    return meshes
+        helpings = min(most_helpings, len(rows), 1 + len(table.ids) // _INSTANCES_PER_HELPING)
+        for first in range(helpings):
+            own = names[first::helpings]
+            try:
+                made = mesh(table, contexts, rows[first::helpings], tolerance)
+            except UNFORESEEN:
+                log_caught()
+                made = [without_triangles(id_, "its geometry cannot be computed") for _, id_ in own]
+            yield dict(zip(own, made, strict=True))
+            progress.advance(len(own))
+
+
+def without_triangles(id_: int, reason: str) -> Mesh:
+    return MeshParts(unmeshed={id_: reason}).joined()
 
 
 def _groups(store: Store, keys: list[str]) -> Iterator[dict[str, Collector]]:

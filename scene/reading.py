@@ -15,7 +15,7 @@ from ..progress import Progress
 from ..store.connection import Store
 from ..store.models import Model, read_files
 from ..wording import counted_notes
-from .meshes import read_meshes
+from .meshes import Meshes, Wanted, read_meshes
 from .painting import painted
 from .scene import Body, Part, Placement, Scene
 from .styles import Styles
@@ -60,9 +60,18 @@ class Structure(NamedTuple):
     items: dict[tuple[str, int], list[Item]]
     notes: Counter[str]
 
+    def wanted(self) -> Wanted:
+        """Tells what is to be meshed."""
+        wanted: dict[str, dict[int, None]] = {}
+        for item in (item for some in self.items.values() for item in some):
+            wanted.setdefault(item.key, {})[item.instance] = None
+        return wanted
+
 
 def read_structure(store: Store, model: Model, *, with_unreached: bool) -> Structure:
-    files, notes = read_files(store, model.key), Counter[str]()
+    # A page counts the files, so they have one order, which starts with the top.
+    named = sorted(read_files(store, model.key).items(), key=lambda item: (item[0] != model.key, item[1]))
+    files, notes = dict(named), Counter[str]()
     tops, order = _tops(read_assemblies(store, list(files)), model, notes, with_unreached=with_unreached)
     items = {
         (row["key"], row["id"]): [
@@ -75,8 +84,13 @@ def read_structure(store: Store, model: Model, *, with_unreached: bool) -> Struc
 
 def read_scene(store: Store, model: Model, tolerance: Tolerance, progress: Progress, *, with_unreached: bool) -> Scene:
     """The whole assembly. `with_unreached` adds the solids that no product reaches, which importers drop."""
-    files, tops, order, items, notes = read_structure(store, model, with_unreached=with_unreached)
-    bodies = _bodies(store, [item for some in items.values() for item in some], tolerance, progress)
+    structure = read_structure(store, model, with_unreached=with_unreached)
+    return scene_of(store, model, structure, read_meshes(store, structure.wanted(), tolerance, progress))
+
+
+def scene_of(store: Store, model: Model, structure: Structure, meshes: Meshes) -> Scene:
+    (files, tops, order, items, _), notes = structure, structure.notes.copy()
+    bodies = _bodies([item for some in items.values() for item in some], meshes)
     parts: dict[Node, Part] = {}
     for node in order:
         part = Part(node.key, node.instance, node.name, node.is_definition, sources=[(node.key, node.instance)])
@@ -98,7 +112,7 @@ def read_roots(store: Store, model: Model, ids: Sequence[int], tolerance: Tolera
     if missing := [id_ for id_ in ids if id_ not in rows]:
         raise UsageError(f"{model.name} has no instance #{missing[0]}")
     items = [Item(model.key, id_, row["entity"], row["name"], row["shapes"]) for id_, row in rows.items()]
-    bodies = _bodies(store, items, tolerance, progress)
+    bodies = _bodies(items, read_meshes(store, {model.key: list(rows)}, tolerance, progress))
     if empty := [item for item in items if item[:2] not in bodies]:
         raise UsageError(
             f"#{empty[0].instance} of {model.name} is a {empty[0].entity}, which holds no faces. "
@@ -162,14 +176,8 @@ def _add(whole: Part, part: Part, use: Use, notes: Counter[str]) -> None:
         whole.placements.append(Placement(part, matrix, use.instance or use.mapped_item, use.name))
 
 
-def _bodies(
-    store: Store, items: Sequence[Item], tolerance: Tolerance, progress: Progress
-) -> dict[tuple[str, int], Body]:
-    """Meshes the items, and leaves out those that have nothing to draw. They have no colours yet."""
-    wanted: dict[str, dict[int, None]] = {}
-    for item in items:
-        wanted.setdefault(item.key, {})[item.instance] = None
-    meshes = read_meshes(store, wanted, tolerance, progress)
+def _bodies(items: Sequence[Item], meshes: Meshes) -> dict[tuple[str, int], Body]:
+    """Leaves out the items that have nothing to draw. They have no colours yet."""
     return {
         (item.key, item.instance): Body(*item[:3], item.name or "", item.shapes, mesh, np.empty((0, 4)))
         for item in items

@@ -44,7 +44,9 @@ def repository_url() -> str:
     return MAVEN_CENTRAL_URL
 
 
-def fetch(pins: Path, progress: Progress, *, verify: bool = False) -> list[Path]:
+def fetch(
+    pins: Path, progress: Progress, *, verify: bool = False, what: str = "Neo4j Community (GPL-3.0)"
+) -> list[Path]:
     """Returns the jars that the file pins, downloading those that are missing or damaged.
 
     Checksums are computed when a jar's size or time has changed, or when `verify` asks for it.
@@ -58,7 +60,7 @@ def fetch(pins: Path, progress: Progress, *, verify: bool = False) -> list[Path]
         folder.mkdir(parents=True, exist_ok=True)
         with FileLock(folder / "fetch.lock"):
             if verify or not verified.exists() or verified.read_text() != stamp(paths):
-                _download_all([jar for jar in jars if not _is_sound(folder / jar.name, jar)], folder, progress)
+                _download_all([jar for jar in jars if not _is_sound(folder / jar.name, jar)], folder, progress, what)
                 verified.write_text(stamp(paths))
     except OSError as error:
         raise ServerError(
@@ -80,12 +82,12 @@ def _is_sound(path: Path, jar: Jar) -> bool:
         return hashlib.file_digest(stream, "sha256").hexdigest() == jar.sha256
 
 
-def _download_all(jars: list[Jar], folder: Path, progress: Progress) -> None:
+def _download_all(jars: list[Jar], folder: Path, progress: Progress, what: str) -> None:
     if not jars:
         return
     total = sum(jar.size for jar in jars)
-    progress.note(f"Downloading Neo4j Community (GPL-3.0): {len(jars)} jars, {total / 1e6:.0f} MB, to {folder}")
-    progress.start("Downloading Neo4j", total)
+    progress.note(f"Downloading {what}: {len(jars)} jars, {total / 1e6:.0f} MB, to {folder}")
+    progress.start(f"Downloading {what.split()[0]}", total)
     url = repository_url()
     pool = ThreadPoolExecutor(8)
     try:

@@ -9,7 +9,7 @@ import re
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator, Mapping
-from typing import Any, LiteralString, TypeVar, cast
+from typing import Any, LiteralString, NamedTuple, TypeVar, cast
 
 import neo4j
 from neo4j import exceptions
@@ -35,6 +35,8 @@ BATCH_RETRIES = 6
 TIMED_OUT = "it ran past its time limit"
 # In seconds. It doubles with each retry.
 _FIRST_PAUSE = 0.2
+_TERMINATE = """SHOW TRANSACTIONS YIELD transactionId AS id, metaData WHERE metaData.stepgraph = $name
+TERMINATE TRANSACTIONS id YIELD message RETURN message"""
 _OUT_OF_MEMORY = re.compile("OutOfMemory|TransactionMemoryLimit")
 _BROKEN = re.compile("DatabaseUnavailable|Transaction(Commit|Start)Failed|TransactionLogError|critical error")
 
@@ -55,6 +57,19 @@ class _List(_Unlogged, list[Any]):
 
 class _Map(_Unlogged, dict[str, Any]):
     pass
+
+
+class Leash(NamedTuple):
+    """What can end a query early: its time limit, and the name by which `Store.terminate` finds it."""
+
+    seconds: float | None = None
+    name: str | None = None
+
+    def on(self, query: str) -> neo4j.Query:
+        return neo4j.Query(_text(query), {"stepgraph": self.name} if self.name else None, self.seconds)
+
+
+NO_LEASH = Leash()
 
 
 class Transaction:
@@ -140,15 +155,15 @@ class Store:
             summary = session.run(_text(f"EXPLAIN\n{query}"), dict(parameters)).consume()
         return summary.query_type, cast(Row, summary.plan or {})  # pyright: ignore[reportUnknownMemberType]
 
-    def profile(self, query: str, parameters: Parameters, *, language: str = _LANGUAGE) -> Row:
+    def profile(self, query: str, parameters: Parameters, *, language: str = _LANGUAGE, leash: Leash = NO_LEASH) -> Row:
         """Runs a query that only reads, and returns its plan with the database hits."""
         with self._explained(), self._session(write=False) as session:
-            summary = session.run(_text(f"{language}PROFILE {query}"), dict(parameters)).consume()
+            summary = session.run(leash.on(f"{language}PROFILE {query}"), dict(parameters)).consume()
         return cast(Row, summary.profile)  # pyright: ignore[reportUnknownMemberType]
 
     @contextlib.contextmanager
     def stream(
-        self, query: str, parameters: Parameters, *, write: bool = False, seconds: float | None = None
+        self, query: str, parameters: Parameters, *, write: bool = False, leash: Leash = NO_LEASH
     ) -> Generator[tuple[list[str], Iterator[neo4j.Record]]]:
         """Runs a query as it is written, and gives its columns and its rows, which are fetched as they are read."""
         with self._lock:
@@ -156,7 +171,7 @@ class Store:
         try:
             with self._explained(), self._session(write=write, driver=driver) as session:
                 try:
-                    result = session.run(neo4j.Query(_text(query), timeout=seconds), dict(parameters))
+                    result = session.run(leash.on(query), dict(parameters))
                     yield list(result.keys()), iter(result)
                 except (KeyboardInterrupt, BrokenPipeError):
                     # Hanging up ends the query. Closing its session would wait for it.
@@ -166,6 +181,11 @@ class Store:
         finally:
             if driver in self._drivers:
                 self._spare_drivers.append(driver)
+
+    def terminate(self, name: str) -> None:
+        """Ends the queries that run on a leash of this name."""
+        with self._explained(), self._session(write=False) as session:
+            session.run(_text(_LANGUAGE + _TERMINATE), name=name).consume()
 
     def _new_driver(self) -> neo4j.Driver:
         try:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -30,10 +31,14 @@ class Marking:
     def __init__(self, store: Store, scene: Scene) -> None:
         self._store = store
         self._files = {key: number for number, key in enumerate(scene.files)}
-        self._drawn = set(drawn_in(scene))
+        self._scene = scene
         self.asked: dict[Address, None] = {}
         self.marks: dict[Address, Mark] = {}
         self.notes: list[str] = []
+
+    @cached_property
+    def _drawn(self) -> set[Address]:
+        return set(drawn_in(self._scene))
 
     def name(self, address: Address) -> str:
         return f"{self._files[address[0]]}#{address[1]}"
@@ -89,7 +94,7 @@ class Marking:
             "columns": answer.columns,
             "colourBy": answer.colour_by,
             "rows": [
-                {"cells": list(map(_cell, row)), "marked": list(map(self.name, marked))}
+                {"cells": list(map(cell_of, row)), "marked": list(map(self.name, marked))}
                 for row, marked in zip(answer.rows, finest, strict=False)
             ],
         }
@@ -122,7 +127,7 @@ def _finest(named: Sequence[Address], marks: Mapping[Address, Mark]) -> list[Add
     return [address for address, rank in ranks.items() if rank == least]
 
 
-def _cell(value: Any) -> str | float | None:
+def cell_of(value: Any) -> str | float | None:
     if value is None or (type(value) is float and math.isfinite(value)) or (type(value) is int and abs(value) < 2**53):
         return value
     text = describe(value)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import json
 import zlib
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -34,9 +35,10 @@ def _deflated(data: bytes) -> str:
 class Shapes:
     """The arrays of some meshes, one after another."""
 
-    def __init__(self) -> None:
+    def __init__(self, sent: Mapping[Mesh, str] | None = None) -> None:
+        """`sent` names the meshes that the page gets by another way."""
         self._data = bytearray()
-        self._meshes: dict[Mesh, Json] = {}
+        self._meshes: dict[Mesh, Json] = {mesh: {"sent": name} for mesh, name in (sent or {}).items()}
 
     def add(self, mesh: Mesh, colours: Array | None = None) -> Json:
         """Says where its arrays are. `colours` is (f, 4), from 0 to 1. A mesh is stored once, in whatever colours."""

@@ -19,13 +19,14 @@ _IMPORT = re.compile(r'^import (\{[^}]*\}) from "(.+)";$', re.MULTILINE)
 _EXPORT = re.compile(r"^export (?=(?:const|class|function|async function) (\w+))", re.MULTILINE)
 
 
-def render(folder: Path, title: str, data: Json) -> str:
-    """Makes the page whose `main.js` and further styles are in the folder."""
-    sheets = (file for each in (PAGE / "shared", PAGE / "stage", folder) for file in sorted(each.glob("*.css")))
-    style, script = "\n".join(file.read_text("utf-8") for file in sheets), _bundled(folder / "main.js")
+def render(folder: Path, title: str, data: Json, *, is_live: bool = False) -> str:
+    """Makes the page whose `main.js` and further styles are in the folder. A live one may ask its server."""
+    style = styles_in(PAGE / "shared", PAGE / "stage", *[PAGE / "view"] * is_live, folder)
+    script = bundled(folder / "main.js")
     about = {"made": datetime.now(UTC).isoformat(timespec="seconds"), "version": version("stepgraph")}
     return Template((PAGE / "page.html").read_text("utf-8")).substitute(
         title=escape(printable(title)),
+        connect="'self'" if is_live else "'none'",
         style=style,
         style_hash=_hash(style),
         script=script,
@@ -35,7 +36,11 @@ def render(folder: Path, title: str, data: Json) -> str:
     )
 
 
-def _bundled(main: Path) -> str:
+def styles_in(*folders: Path) -> str:
+    return "\n".join(file.read_text("utf-8") for each in folders for file in sorted(each.glob("*.css")))
+
+
+def bundled(main: Path) -> str:
     """Joins a module and all that it imports, each in a scope of its own. Modules within one file cannot import."""
     modules: dict[Path, str] = {}
 

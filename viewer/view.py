@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import chain, islice
+from typing import NamedTuple
 
 from ..errors import UsageError
+from ..geometry.meshing.mesh import Mesh
 from ..geometry.meshing.tolerance import Tolerance
 from ..measurements.holes import RECOGNISED
 from ..measurements.pmi import ANNOTATED
@@ -18,7 +20,8 @@ from ..queries.marks import Address
 from ..rules.catalogue import rule_document
 from ..rules.results import CheckResult
 from ..rules.settings import Settings
-from ..scene.reading import read_scene
+from ..scene.meshes import Meshes, meshes_as_made, without_triangles
+from ..scene.reading import read_scene, read_structure, scene_of
 from ..scene.scene import Scene
 from ..store.connection import Store
 from ..store.models import Model, list_models
@@ -40,14 +43,24 @@ _PLAIN_NAME = re.compile(r"[\w ./+-]+")
 class View:
     """Holds an assembly as the page shows it. An answer is a document of its own, so a page can be given another."""
 
-    def __init__(self, store: Store, top: Model, check: CheckResult, settings: Settings, progress: Progress) -> None:
+    def __init__(
+        self,
+        store: Store,
+        top: Model,
+        check: CheckResult,
+        settings: Settings,
+        progress: Progress,
+        streamed: Streamed | None = None,
+    ) -> None:
         self._store, self._encoding, self._progress, self._name = store, settings.encoding, progress, top.name
         faces = sum(model.faces for model in check.models)
-        self._scene = scene = _scene(store, top, faces, settings.chord_tolerance, progress)
+        tolerance = tolerance_for(faces, settings.chord_tolerance)
+        scene = streamed.scene if streamed else read_scene(store, top, tolerance, progress, with_unreached=True)
+        self._scene = _vetted(scene, top, faces)
         RECOGNISED.ensure(store, list(scene.files), progress, "Recognising surfaces")
         ANNOTATED.ensure(store, list(scene.files), progress, "Reading tolerances")
         progress.start("Writing the page")
-        marking, shapes = Marking(store, scene), Shapes()
+        marking, shapes = Marking(store, scene), Shapes(streamed and streamed.names)
         found = {finding.rule for model in check.models for finding in model.findings}
         content = _assembly(scene, marking, shapes) | {
             "findings": marking.findings(check),
@@ -81,6 +94,11 @@ class View:
             "notes": self._told(marking.notes),
         }
 
+    @property
+    def keys(self) -> list[str]:
+        """Those of its files, in the order in which the page counts them."""
+        return list(self._scene.files)
+
     def page(self, answer: Answer | None) -> str:
         return render(PAGE / "view", self._name, self.document | {"answer": answer and packed(self.answer(answer))})
 
@@ -110,12 +128,46 @@ def require_drawable(name: str, triangles: int) -> None:
         )
 
 
-def _scene(store: Store, top: Model, faces: int, chord: float | None, progress: Progress) -> Scene:
-    scene = read_scene(store, top, tolerance_for(faces, chord), progress, with_unreached=True)
-    bodies = {body for part in scene.parts for body in part.bodies}
-    require_drawable(top.name, sum(len(body.mesh.triangles) for body in bodies))
+class Streamed(NamedTuple):
+    scene: Scene
+    # What the page knows each mesh by.
+    names: dict[Mesh, str]
+
+
+def stream_scene(
+    store: Store, top: Model, tolerance: Tolerance, progress: Progress, send: Callable[[Json], None]
+) -> Streamed:
+    """Sends the tree at once, and then each mesh when it is made. A `View` of the result sends none of them again."""
+    structure = read_structure(store, top, with_unreached=True)
+    empty = {(key, id_): without_triangles(id_, "") for key, ids in structure.wanted().items() for id_ in ids}
+    outline = scene_of(store, top, structure, empty)
+    _require_few_occurrences(outline, top)
+    marking = Marking(store, outline)
+    shapes = Shapes({mesh: marking.name(address) for address, mesh in empty.items()})
+    unchecked: Json = {"findings": None, "rules": [], "figures": {}, "notChecked": []}
+    content = packed(_assembly(outline, marking, shapes) | unchecked)
+    send({"outline": {"name": top.name, "notes": [], "files": [], "content": content, "arrays": shapes.packed()}})
+    meshes: Meshes = {}
+    for some in meshes_as_made(store, structure.wanted(), tolerance, progress):
+        meshes |= some
+        require_drawable(top.name, sum(len(mesh.triangles) for mesh in meshes.values()))
+        shapes = Shapes()
+        headers = {marking.name(address): shapes.add(mesh) for address, mesh in some.items()}
+        send({"meshes": {"headers": packed(headers), "arrays": shapes.packed()}})
+    names = {mesh: marking.name(address) for address, mesh in meshes.items()}
+    return Streamed(scene_of(store, top, structure, meshes), names)
+
+
+def _require_few_occurrences(scene: Scene, top: Model) -> None:
     if next(islice(scene.placed(), MOST_OCCURRENCES, None), None):
         raise UsageError(f"{top.name} has more than the {MOST_OCCURRENCES:,} occurrences that a page holds")
+
+
+def _vetted(scene: Scene, top: Model, faces: int) -> Scene:
+    """Refuses what is too large, and notes how the rest is shown."""
+    bodies = {body for part in scene.parts for body in part.bodies}
+    require_drawable(top.name, sum(len(body.mesh.triangles) for body in bodies))
+    _require_few_occurrences(scene, top)
     if invisible := scene.invisible():
         scene.notes.append(f"what the file makes invisible starts hidden: {invisible}")
     if not bodies:

@@ -3,9 +3,8 @@
 import { button, byId, counted, el, fill, number, when } from "../../../viewer/page/shared/dom.js";
 import { SEVERITIES } from "../../../viewer/page/shared/findings.js";
 import { showHeading, showNotChecked } from "../../../viewer/page/shared/frame.js";
+import { trend } from "../../../viewer/page/shared/trend.js";
 import { CHANGES, STATUSES } from "./views.js";
-
-const MOST_SWEEPS = 60;
 
 // `go(tab, filters)` opens a tab.
 export function showSummary(report, go) {
@@ -27,7 +26,7 @@ export function showSummary(report, go) {
     tile(isFolded ? "Findings, with repeats as one" : "Findings", part(summary.findings, SEVERITIES.filter((word) => word !== "waived" || summary.waived)), (Severity) => go("Findings", { Severity })),
     changes && tile(comparedWith(changes), part(changes, CHANGES.filter((word, at) => at < 3 || changes[word])),
       (Change) => go("Findings", { Change })),
-    sweep?.trend.length > 1 && trend(sweep.trend.slice(-MOST_SWEEPS)));
+    sweep?.trend.length > 1 && trend(sweep.trend));
 
   const gaps = report.notChecked.map(([note, count]) => `In ${counted(count, "model")}: ${note}.`);
   showNotChecked(report.notChecked.map(([note]) => note), gaps);
@@ -45,18 +44,4 @@ function tile(heading, parts, choose) {
     el("div", { class: "numbers" }, parts.map(([word, count]) =>
       button([el("b", { class: count ? word : "" }, number(count)), " ", label(word, count)], () => choose(word)))),
     el("div", { class: "bar" }, parts.map(([word, count]) => count && el("span", { class: word, style: { flexGrow: count } }))));
-}
-
-function trend(sweeps) {
-  const broken = (sweep) => sweep.failed + sweep.unreadable;
-  const most = Math.max(...sweeps.map(broken), 1);
-  const column = (sweep) => {
-    const title = `${when(sweep.started_at)}: ${number(sweep.failed)} failed and ${number(sweep.unreadable)} unreadable ` +
-      `of ${counted(sweep.models, "model")}; ${counted(sweep.new, "new finding")}, ${number(sweep.fixed)} fixed`;
-    return el("span", { role: "img", title }, ["failed", "unreadable"].map((status) =>
-      el("span", { class: status, style: { height: `${(100 * sweep[status]) / most}%` } })));
-  };
-  return el("div", { class: "card tile trend" },
-    el("h2", {}, `Failed or unreadable, last ${sweeps.length} sweeps: ${number(broken(sweeps[0]))} → ${number(broken(sweeps.at(-1)))}`),
-    el("div", { class: "columns" }, sweeps.map(column)));
 }

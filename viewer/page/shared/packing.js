@@ -20,9 +20,17 @@ export async function unpackedArrays(text) {
   return bytes.buffer;
 }
 
-export function unpackedShape({ origin, closed, faces, edges, ...places }, buffer) {
+const NOTHING = { origin: [0, 0, 0], lineCounts: [], linePoints: new Float32Array(), normals: new Int8Array() };
+
+// A header may name a mesh that is `sent` by another way. Until that has come, the shape is empty.
+export function unpackedShape(header, buffer, sent) {
+  const own = unpackedMesh(header, buffer);
+  return new Shape(header.sent ? { ...(sent.get(header.sent) ?? NOTHING), colours: own.colours?.length ? own.colours : null } : own);
+}
+
+export function unpackedMesh({ origin, closed, faces, edges, ...places }, buffer) {
   const array = (Type, name) => places[name] && new Type(buffer, ...places[name]);
-  return new Shape({
+  return {
     origin, closed, faces, edges,
     points: array(Float32Array, "points"),
     normals: array(Int8Array, "normals"),
@@ -31,5 +39,5 @@ export function unpackedShape({ origin, closed, faces, edges, ...places }, buffe
     linePoints: array(Float32Array, "linePoints"),
     lineCounts: array(Uint32Array, "lineCounts"),
     colours: array(Uint8Array, "colours"),
-  });
+  };
 }

@@ -11,10 +11,10 @@ import { IDENTITY, composed } from "../stage/shape.js";
 export const fileOf = (name) => Number(name.split("#")[0]);
 
 export class Assembly {
-  constructor({ tops, parts, bodies, figures }, buffer) {
+  constructor({ tops, parts, bodies, figures }, buffer, sent) {
     Object.assign(this, { figures, answerFigures: {}, nodes: [], nodesOf: new Map(), shapesOf: new Map() });
     this.shapes = bodies.map(({ shape: header, ...about }) => {
-      const shape = Object.assign(unpackedShape(header, buffer), about);
+      const shape = Object.assign(unpackedShape(header, buffer, sent), about);
       for (const id of new Set([...shape.faces, ...shape.edges])) entry(this.shapesOf, `${fileOf(about.instance)}#${id}`, () => []).push(shape);
       return shape;
     });

@@ -9,7 +9,7 @@ import { sizesOf } from "./sizes.js";
 
 export class Inspector {
   constructor(files) {
-    Object.assign(this, { files, answerFacts: [] });
+    Object.assign(this, { files, answerFacts: [], moreFacts: [] });
   }
 
   show(...content) {
@@ -20,9 +20,10 @@ export class Inspector {
   // `describe` gets what the page holds on the instances of this file.
   async showWithFacts(file, describe) {
     const request = (this.wanted = {});
-    const more = this.answerFacts[file];
-    const [own, added] = await Promise.all([(this.files[file].unpacked ??= unpacked(this.files[file].facts)), more && unpacked(more)]);
-    const facts = added ? { instances: { ...own.instances, ...added.instances }, quotes: own.quotes && added.quotes && { ...own.quotes, ...added.quotes } } : own;
+    const more = [this.answerFacts[file], this.moreFacts[file]].filter(Boolean).map(unpacked);
+    const all = await Promise.all([(this.files[file].unpacked ??= unpacked(this.files[file].facts)), ...more]);
+    const facts = all.reduce((own, added) =>
+      ({ instances: { ...own.instances, ...added.instances }, quotes: own.quotes && added.quotes && { ...own.quotes, ...added.quotes } }));
     // Something else may have been chosen meanwhile.
     if (request === this.wanted) this.show(describe(facts));
   }
@@ -30,6 +31,7 @@ export class Inspector {
   // `place` is words for where it is. `more` goes below its measurements, some of which are taken on its `mark`.
   showInstance(name, place, more, mark) {
     const [file, id] = [this.files[fileOf(name)], idOf(name)];
+    if (!file) return this.show(el("p", { class: "empty" }, "The model is still being read."));
     return this.showWithFacts(fileOf(name), ({ instances, quotes }) => {
       const { measured = {}, statements, callouts } = instances[id] ?? {};
       return [
@@ -39,6 +41,7 @@ export class Inspector {
         callouts && [el("h3", {}, "Dimensions and tolerances"), list(callouts.map(([own, text]) => [text, dim(` #${own}`)]))],
         more,
         statements ? quotesOf(quotes, statements) : el("p", { class: "dim" }, "Its measurements and lines are beyond the page's size limit."),
+        this.around?.(name),
         el("h3", {}, "Find it in Cypher"),
         el("code", { class: "cypher" }, `MATCH (m:Model {${file.match}}) MATCH (n:Instance {_model: m.key, _id: ${id}}) RETURN n`),
       ];
@@ -58,6 +61,7 @@ export class Inspector {
         el("p", { class: "dim" }, this.files[file].name),
         more,
         explain(rule),
+        subject && this.around?.(subject, finding),
       ];
     });
   }

@@ -1,7 +1,7 @@
 // Starts the view.
 
-import { byId, capitalised } from "../shared/dom.js";
-import { followColourScheme, showHeading, showNotChecked } from "../shared/frame.js";
+import { byId } from "../shared/dom.js";
+import { followColourScheme, showHeading } from "../shared/frame.js";
 import { unpacked, unpackedArrays } from "../shared/packing.js";
 import { Viewer } from "./viewer.js";
 
@@ -10,8 +10,8 @@ for (const id of ["stage", "details"]) byId(id).classList.add("card");
 showHeading(page.name, page);
 
 const [content, buffer, first] = await Promise.all([unpacked(page.content), unpackedArrays(page.arrays), page.answer && unpacked(page.answer)]);
-showNotChecked(content.notChecked, content.notChecked.map((note) => `${capitalised(note)}.`));
-const viewer = new Viewer(page, content, buffer);
+const viewer = new Viewer();
+viewer.showScene(page, content, buffer);
 followColourScheme(viewer.stage);
 viewer.showAnswer(first);
 // The detail is a document from `View.answer` in view.py, or null. It takes the place of the present answer.

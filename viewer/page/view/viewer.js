@@ -3,13 +3,14 @@
 import { column, numberColumn, wordColumn } from "../shared/columns.js";
 import { button, byId, capitalised, dim, el, fill, number, rounded } from "../shared/dom.js";
 import { MOST_LABELS, REPEAT_KEYS, SEVERITIES, findingMarks, idOf, repeatsOf } from "../shared/findings.js";
-import { Tabs, scrollToChoice } from "../shared/frame.js";
+import { Tabs, scrollToChoice, showNotChecked } from "../shared/frame.js";
 import { Table } from "../shared/table.js";
 import { piecesOf } from "../stage/marks.js";
 import { minus } from "../stage/shape.js";
 import { Stage } from "../stage/stage.js";
 import { Answer, cellOf } from "./answer.js";
 import { Assembly, fileOf, nodesAbove, wholeMarks } from "./assembly.js";
+import { distanceBetween } from "./distance.js";
 import { Inspector, pairs } from "./inspector.js";
 import { treeView } from "./tree.js";
 
@@ -18,20 +19,25 @@ const DATUM_COLOUR = [40, 170, 70];
 const MOST_ROWS_SHOWN = 5;
 
 export class Viewer {
-  constructor(page, content, buffer) {
-    const table = new Table({ tapped: scrollToChoice, unchosen: (removed) => removed && !this.hit && this.openTab(table.view) });
-    Object.assign(this, { table, notes: page.notes, findings: content.findings, assembly: new Assembly(content, buffer) });
-    this.rules = new Map(content.rules.map((rule) => [rule.id, rule]));
-    this.tabs = new Tabs(table, (view) => this.openTab(view));
-    this.inspector = new Inspector(page.files);
+  constructor() {
+    this.table = new Table({ tapped: scrollToChoice, unchosen: (removed) => removed && !this.hit && this.openTab(this.table.view) });
+    this.tabs = new Tabs(this.table, (view) => this.openTab(view));
     this.stage = new Stage({ focusName: "Selection", wholeName: "Whole model", picked: (hit) => this.choosePicked(hit) });
-    this.stage.show(this.assembly.shapes);
     this.showAllButton = button("Show all", () => this.showAll(), { hidden: "" });
     byId("filters").append(this.showAllButton);
+  }
+
+  // `sent` has the meshes that came by another way. While they are still coming, there are no findings yet.
+  showScene(page, content, buffer, sent) {
+    Object.assign(this, { notes: page.notes, findings: content.findings ?? [], assembly: new Assembly(content, buffer, sent), start: null });
+    this.rules = new Map(content.rules.map((rule) => [rule.id, rule]));
+    this.inspector = new Inspector(page.files);
+    this.stage.show(this.assembly.shapes);
     this.sceneViews = {
-      Tree: treeView(this, table),
-      [`Findings (${number(this.findings.length)})`]: this.findingsView(),
+      Tree: treeView(this, this.table),
+      ...(content.findings && { [`Findings (${number(this.findings.length)})`]: this.findingsView() }),
     };
+    showNotChecked(content.notChecked, content.notChecked.map((note) => `${capitalised(note)}.`));
     this.showWhatIsHidden();
   }
 
@@ -39,7 +45,7 @@ export class Viewer {
     const isPartial = this.assembly.nodes.some(({ isHidden }) => isHidden);
     const { low, high, pieces } = this.stage.world;
     const size = `${isPartial ? "Shown: about" : "About"} ${minus(high, low).map((side) => rounded(side, 3)).join(" × ")} mm`;
-    fill(byId("caption"), pieces.length && el("div", {}, dim(size)));
+    fill(byId("caption"), pieces.some(({ radius }) => radius) && el("div", {}, dim(size)));
     this.showAllButton.hidden = !isPartial;
   }
 
@@ -108,16 +114,23 @@ export class Viewer {
     const id = shape.faces[face] ?? shape.edges[edge];
     const name = id ? `${fileOf(shape.instance)}#${id}` : shape.instance;
     const mark = id ? { ...shape.markOf([id]), label: `#${id}` } : { shape, whole: true };
-    this.draw([{ ...mark, pieces: [piece] }], { faint: !this.stage.isSeenThrough });
+    const picked = { ...mark, pieces: [piece] };
+    const gap = this.start && distanceBetween(this.start, picked);
+    this.draw([picked, ...(gap ? [this.start, gap.mark] : [])], { faint: !this.stage.isSeenThrough && !gap });
+    this.start = null;
     const rows = this.answer?.rowsAt(name, node) ?? [];
     const naming = this.findings.filter((row) => [row, ...row.repeats].some(({ subject, related }) => subject === name || related.includes(name)));
     const rules = new Set(naming.map(({ rule }) => rule));
     for (const above of nodesAbove(node)) above.isOpen = true;
     this.table.highlight(this.table.view === this.views.Tree ? node : this.table.view === this.views.Result ? rows[0] : naming[0]);
     this.inspector.showInstance(name, pathOf(node), [
+      gap && pairs(gap.sizes),
       rows.length && this.valuesOf(rows),
       rules.size && el("p", { class: "error" }, `Named by ${[...rules].join(", ")}.`),
-      this.actionsOn(node),
+      this.actionsOn(node, id && button("Measure from here", ({ target }) => {
+        this.start = picked;
+        fill(target, "Now click a face or an edge");
+      })),
     ], id && mark);
   }
 
@@ -169,10 +182,11 @@ export class Viewer {
     ];
   }
 
-  actionsOn(node) {
+  actionsOn(node, more) {
     return el("p", { class: "actions" },
       button("Hide", () => this.change(() => this.assembly.setHidden(node, true))),
-      button("Isolate", () => this.isolate(node)));
+      button("Isolate", () => this.isolate(node)),
+      more);
   }
 
   isolate(node) {

@@ -1,0 +1,1 @@
+"""The web application of `stepgraph serve`. See docs/workbench.md."""
