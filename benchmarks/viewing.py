@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
+import contextlib
+import os
 import shutil
+import subprocess
+import sys
 import time
+from collections.abc import Generator
 from pathlib import Path
+from urllib.parse import urlencode
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Locator, Page, sync_playwright
 
 from .bench import Bench, row
 from .scale import generate
 
+_AREAS = "MATCH (face:face) WHERE face._model IN $models RETURN face, face._area AS area"
 _FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
@@ -24,6 +31,7 @@ def pages(bench: Bench) -> None:
         bench.run("check", file)
         written = bench.run("view", file, "--output", page, "--no-open")
         _report(f"Opening the view of 10,000 occurrences of {work}", page, written.seconds)
+        _workbench(bench, file, f"10,000 occurrences of {work}")
 
     text, folder = generate(bench, "view_samples", "open_rod()").read_text(), bench.scratch / "failing"
     folder.mkdir()
@@ -40,13 +48,54 @@ def _report(work: str, page: Path, seconds_to_write: float) -> None:
 
 def _seconds_to_open(file: Path) -> float:
     """In a new browser, until the first picture has been drawn."""
+    with _new_page() as page:
+        started = time.perf_counter()
+        page.goto(file.as_uri())
+        _wait_for_picture(page.locator("#stage:not([hidden])"))
+        return time.perf_counter() - started
+
+
+def _workbench(bench: Bench, file: Path, work: str) -> None:
+    command = [sys.executable, "-P", "-m", "stepgraph", "serve", "--no-browser", "--port", "0"]
+    environment = {**os.environ, "STEPGRAPH_HOME": str(bench.server.home)}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, env=environment, text=True) as server:
+        try:
+            assert server.stdout
+            address = f"{server.stdout.readline().strip()}#/query?{urlencode({'path': file, 'colour': 'area'})}"
+            for visit in ("first", "second"):
+                tree, whole, coloured = _seconds_in_workbench(address)
+                notes = f"the tree after {tree:.1f} s; from a query's answer to the coloured model {coloured:.2f} s"
+                row(f"The workbench's {visit} visit to {work}", f"{whole:.1f} s", "", notes)
+        finally:
+            server.terminate()
+
+
+def _seconds_in_workbench(address: str) -> tuple[float, float, float]:
+    with _new_page() as page:
+        started, model = time.perf_counter(), page.frame_locator("iframe")
+        page.goto(address)
+        model.locator("#row-0").wait_for()
+        tree = time.perf_counter()
+        model.get_by_role("tab", name="Findings").wait_for()
+        _wait_for_picture(model.locator("#stage"))
+        whole = time.perf_counter()
+        page.goto(f"{address}&{urlencode({'cypher': _AREAS})}")
+        page.locator("#outcome", has_text=" rows in ").wait_for()
+        answered = time.perf_counter()
+        model.get_by_role("tab", name="Result").wait_for()
+        _wait_for_picture(model.locator("#stage"))
+        return tree - started, whole - started, time.perf_counter() - answered
+
+
+@contextlib.contextmanager
+def _new_page() -> Generator[Page]:
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=_FLAGS)
         page = browser.new_page(viewport={"width": 1440, "height": 900}, reduced_motion="reduce")
-        started = time.perf_counter()
-        page.goto(file.as_uri())
-        # Reading a pixel waits for the drawing.
-        page.locator("#stage:not([hidden]) [aria-busy=false]").evaluate(
-            "canvas => canvas.getContext('2d').getImageData(0, 0, 1, 1).width", timeout=300_000
-        )
-        return time.perf_counter() - started
+        page.set_default_timeout(300_000)
+        yield page
+
+
+def _wait_for_picture(stage: Locator) -> None:
+    # Reading a pixel waits for the drawing.
+    stage.locator("[aria-busy=false]").evaluate("canvas => canvas.getContext('2d').getImageData(0, 0, 1, 1).width")

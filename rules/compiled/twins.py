@@ -20,6 +20,7 @@ _OTHERS = {
     "direction.wr1": "geometry.bad-direction",
     "edge_loop.wr1": "loop-not-closed",
     "face.wr2": "face-with-several-outer-bounds",
+    "geometric_tolerance.wr1": "pmi.negative-tolerance",
     "path.wr1": "loop-not-head-to-tail",
     "positive_length_measure.wr1": "geometry.bad-size",
     "product_definition_usage.wr1": "assembly-cycle",

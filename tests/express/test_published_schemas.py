@@ -92,9 +92,9 @@ def test_a_file_is_told_when_the_schema_is_of_another_edition(models):
 def test_a_negative_tolerance_is_an_error(repository, corpus):
     repository.settings = Settings(express=[corpus.parent / "schemas" / "ap242e1.exp"])
     faulty, sound = repository.check(*sorted((corpus / "cases").glob("pmi_*.step"))).models
-    assert [(f.rule, f.instance) for f in faulty.findings if f.severity == "error"] == [
-        ("express.geometric_tolerance.wr1", 209)
-    ]
+    shown, repeats = without_repeats(f for f in faulty.findings if f.severity == "error")
+    assert [(f.rule, f.instance) for f in shown] == [("pmi.negative-tolerance", 209)]
+    assert [(f.rule, f.instance) for f in repeats] == [("express.geometric_tolerance.wr1", 209)]
     assert (sound.status, sound.not_evaluated, sound.examined["express.geometric_tolerance.wr1"]) == ("passed", {}, 1)
 
 

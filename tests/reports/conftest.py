@@ -15,14 +15,9 @@ FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "
 
 
 @pytest.fixture(scope="module")
-def playwright():
+def launch():
     expect.set_options(timeout=60_000)
-    with sync_playwright() as started:
-        yield started
 
-
-@pytest.fixture(scope="module")
-def launch(playwright):
     @functools.cache
     def browser(has_webgl):
         flags = FLAGS + ["--disable-3d-apis"] * (not has_webgl)
@@ -30,7 +25,8 @@ def launch(playwright):
         # Without a graphics card, each frame of a flight is dear.
         return chromium.new_context(viewport={"width": 1440, "height": 900}, reduced_motion="reduce")
 
-    return browser
+    with sync_playwright() as playwright:
+        yield browser
 
 
 @pytest.fixture

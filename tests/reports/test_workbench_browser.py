@@ -2,15 +2,20 @@
 
 import re
 import shutil
+import socket
 from pathlib import Path
 from urllib.parse import urlencode
 
 import pytest
+from assemblies import group, part
+from marionette_driver import Wait
+from marionette_driver.marionette import Marionette
 from pages import ROWS, click_on, is_fault, is_green, is_result, is_yellow, press, share
 from playwright.sync_api import expect
+from step_builder import Step
 from sweep_samples import FREE_EDGES, box
 from test_workbench import ENDLESS
-from view_samples import pair
+from view_samples import paint, pair
 
 from stepgraph import Settings
 
@@ -99,11 +104,11 @@ def test_from_the_repository_to_a_finding_and_back(visit, repository, tmp_path):
 
     link(page, "Sweeps").click()
     expect(page.locator(".trend h2").first).to_contain_text("last 2 sweeps: 0 → 1")
-    link(page, FREE_EDGES).click()
+    link(page, FREE_EDGES).first.click()
     expect(model_in(page).locator("#details")).to_contain_text(FREE_EDGES)
 
 
-def test_references_lead_both_ways_and_two_faces_have_a_distance(visit, row):
+def test_references_lead_both_ways(visit, row):
     page = visit("model", path=row)
     model = model_in(page)
     click_on(model, is_yellow)
@@ -116,10 +121,21 @@ def test_references_lead_both_ways_and_two_faces_have_a_distance(visit, row):
     page.go_back()
     expect(title).to_have_text(face)
 
+
+def test_two_faces_have_a_distance(visit, repository, tmp_path):
+    step = Step()
+    top = group(step, "two")
+    for colour, origin in (("yellow", (0, 0, 0)), ("green", (4, 5, 0))):
+        block = part(step, colour)
+        paint(step, block[1], colour)
+        step.occurrence(top, block, origin)
+    repository.load(file := step.save(tmp_path / "two.step"))
+    model = model_in(visit("model", path=file))
+    model.locator("#view").press("z")
+    click_on(model, is_yellow)
     press(model, "Measure from here")
-    press(model, "Whole model")
     click_on(model, is_green)
-    expect(model.locator("#details")).to_contain_text(re.compile(r"distance from #\d+(10|20) mm"))
+    expect(model.locator("#details")).to_contain_text(re.compile(r"distance from #\d+5 mmalong x, y and z3, 4, 0 mm"))
 
 
 def test_an_answer_on_the_model_as_a_table_and_as_a_graph(visit, row):
@@ -176,7 +192,7 @@ def test_shipped_saved_and_earlier_queries_and_what_downloads(visit, row, reposi
     expect(page.locator(ROWS)).to_have_text([re.compile("row")])
 
     press(page, "Edit as Cypher")
-    expect(page.locator(".CodeMirror")).to_contain_text('"short"')
+    expect(page).to_have_url(re.compile("cypher=.*%22short%22"))
     expect(page.locator(ROWS)).to_have_text([re.compile("row")])
     run(page, LARGE_FACES)
     expect(page.locator(ROWS)).to_have_count(2)
@@ -185,8 +201,8 @@ def test_shipped_saved_and_earlier_queries_and_what_downloads(visit, row, reposi
     press(page, "Save")
     (rules := tmp_path / "rules").mkdir()
     (rules / "large.cypher").write_text(downloaded(page, "Save as a rule"))
-    repository.settings = Settings(rule_folders=[rules])
-    assert [finding.rule for finding in repository.check(row).models[0].findings] == ["own.large-faces"] * 2
+    repository.settings = Settings(rules=[rules])
+    assert [finding.rule for finding in repository.check(row).models[0].findings].count("own.large-faces") == 2
 
     page.get_by_label("History").select_option(label="where-used short")
     expect(page.locator(ROWS)).to_have_count(1)
@@ -208,26 +224,50 @@ def test_two_models_are_compared(visit, repository, tmp_path):
 
 def test_a_replaced_or_removed_model_is_said_to_be_so(visit, repository, row):
     page = visit("model", path=row)
-    expect(model_in(page).locator("#tabs")).to_contain_text("Findings (0)")
+    expect(model_in(page).locator(ROWS)).to_have_count(4)
     repository.load(box(fault="missing").save(row))
     expect(page.get_by_role("note")).to_contain_text("has been replaced")
-    model_in(page, "Findings (1)")
+    expect(model_in(page).locator(ROWS)).to_have_text([re.compile("box")])
     repository.remove(row)
     page.reload()
     expect(page.get_by_role("alert")).to_contain_text("may have been removed")
 
 
-def test_every_screen_in_firefox(playwright, workbench, row):
+@pytest.fixture
+def firefox(tmp_path):
+    """Through Mozilla's own driver, since Playwright's needs a patched build."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
     program = shutil.which("firefox-esr") or shutil.which("firefox")
-    with playwright.firefox.launch(channel="moz-firefox", executable_path=program) as firefox:
-        page, errors = firefox.new_page(), []
-        page.on("pageerror", errors.append)
-        page.goto(workbench.url)
-        page.click(MODELS)
-        expect(model_in(page).locator(ROWS)).to_have_count(4)
-        link(page, "Query").click()
-        run(page, LARGE_FACES)
-        expect(model_in(page, "Result").locator(ROWS)).to_have_count(2)
-        page.goto(address(workbench, "compare", old=row, new=row))
-        expect(model_in(page, "Changes").locator("h1")).to_contain_text("same")
-    assert errors == []
+    driver = Marionette(bin=program, port=port, headless=True, workspace=str(tmp_path), gecko_log=str(tmp_path))
+    try:
+        driver.start_session()
+        driver.timeout.implicit = 60
+        yield driver
+    finally:
+        driver.cleanup()
+
+
+def test_every_screen_in_firefox(firefox, workbench, row):
+    def find(selector):
+        return firefox.find_element("css selector", selector)
+
+    def shows(text, selector):
+        script = """const pages = [document, ...Array.from(frames, (frame) => frame.document)];
+            return pages.map((page) => page.querySelector(arguments[0])?.textContent).join()"""
+        Wait(firefox, timeout=60).until(lambda _: text in firefox.execute_script(script, [selector]), message=text)
+
+    firefox.navigate(workbench.url)
+    shows("passed", ".models .badge")
+    find(MODELS).click()
+    shows("Findings", "#tabs")
+    shows("short", "#row-2")
+    firefox.find_element("link text", "Query").click()
+    find("#actions .main").click()
+    shows("Result", "#tabs")
+    shows("12 rows in", "#outcome")
+    firefox.find_element("xpath", "//button[.='Graph']").click()
+    shows("ADVANCED_FACE", "#graph svg")
+    firefox.navigate(address(workbench, "compare", old=row, new=row))
+    shows("same", "h1")
+    assert firefox.execute_script('return document.getElementById("problems").textContent') == ""

@@ -137,7 +137,7 @@ def surface_set(s, kind):
         return Expected({INDEX: [triangles]})
     style = s.add("presentation_style_assignment", [Raw("NULL_STYLE(.NULL.)")])
     s.representation([s.add("tessellated_annotation_occurrence", "", [style], group)], "draughting_model")
-    return Expected(passes=ALL)
+    return Expected({"pmi.only-drawn": [None]}, passes=ALL)
 
 
 @cases.each("linked", "of the same size", "of another size")

@@ -97,7 +97,7 @@ async function showAudit(body, _, signal) {
   if (!counts) return showEmpty(body);
   const tile = (name) => el("div", { class: "card" }, el("h2", {}, capitalised(FILTERS[name])),
     el("p", { class: "line" }, Object.entries(counts[name]).sort().map(([word, count]) =>
-      link([el("b", { class: `large ${word}` }, number(count)), ` ${word}`], files({ [name]: word })))));
+      link([el("b", { class: `large ${word.replace(" ", "-")}` }, number(count)), ` ${word}`], files({ [name]: word })))));
   fill(body, el("div", { class: "tiles" }, Object.keys(counts).map(tile)), el("div", { class: "tiles" }, Object.values(tables).map(({ title, columns, rows, more }) =>
     el("div", { class: "card" }, el("h2", {}, title),
       table(columns.map((key) => HEADINGS[key] ?? capitalised(key.replaceAll("_", " "))), rows.map((row) => columns.map((key) => auditCell(row, key)))),
