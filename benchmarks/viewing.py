@@ -17,7 +17,15 @@ from playwright.sync_api import Locator, Page, sync_playwright
 from .bench import Bench, row
 from .scale import generate
 
-_AREAS = "MATCH (face:face) WHERE face._model IN $models RETURN face, face._area AS area"
+# As many lines as the editor starts with, so that the picture keeps its size.
+_AREAS = "MATCH (face:face)\nWHERE face._model IN $models\nRETURN face, face._area AS area"
+# Notes when a page has handed a picture to the graphics card, for which slow software stands in here.
+_NOTE_DRAWING = """const { prototype } = CanvasRenderingContext2D, { drawImage } = prototype;
+prototype.drawImage = function (...all) { top.drawnAt = Date.now(); drawImage.apply(this, all); };"""
+_SINCE_ANSWER = """() => {
+  const { responseEnd } = performance.getEntriesByType("resource").findLast(({ name }) => name.includes("/api/query"));
+  return [drawnAt, Date.now()].map((time) => (time - performance.timeOrigin - responseEnd) / 1000);
+}"""
 _FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
@@ -63,15 +71,16 @@ def _workbench(bench: Bench, file: Path, work: str) -> None:
             assert server.stdout
             address = f"{server.stdout.readline().strip()}#/query?{urlencode({'path': file, 'colour': 'area'})}"
             for visit in ("first", "second"):
-                tree, whole, coloured = _seconds_in_workbench(address)
-                notes = f"the tree after {tree:.1f} s; from a query's answer to the coloured model {coloured:.2f} s"
+                tree, whole, sent, drawn = _seconds_in_workbench(address)
+                notes = f"the tree in {tree:.1f} s; an answer's colours sent in {sent:.2f} s, drawn in {drawn:.1f} s"
                 row(f"The workbench's {visit} visit to {work}", f"{whole:.1f} s", "", notes)
         finally:
             server.terminate()
 
 
-def _seconds_in_workbench(address: str) -> tuple[float, float, float]:
+def _seconds_in_workbench(address: str) -> tuple[float, ...]:
     with _new_page() as page:
+        page.add_init_script(_NOTE_DRAWING)
         started, model = time.perf_counter(), page.frame_locator("iframe")
         page.goto(address)
         model.locator("#row-0").wait_for()
@@ -80,11 +89,9 @@ def _seconds_in_workbench(address: str) -> tuple[float, float, float]:
         _wait_for_picture(model.locator("#stage"))
         whole = time.perf_counter()
         page.goto(f"{address}&{urlencode({'cypher': _AREAS})}")
-        page.locator("#outcome", has_text=" rows in ").wait_for()
-        answered = time.perf_counter()
         model.get_by_role("tab", name="Result").wait_for()
         _wait_for_picture(model.locator("#stage"))
-        return tree - started, whole - started, time.perf_counter() - answered
+        return tree - started, whole - started, *page.evaluate(_SINCE_ANSWER)
 
 
 @contextlib.contextmanager

@@ -3,11 +3,13 @@
 import { entry } from "../shared/dom.js";
 import { colourOf, piecesOf } from "./marks.js";
 import { TEXTURE_WIDTH } from "./shaders.js";
-import { AXES, pointAt, visible } from "./shape.js";
+import { AXES, boundsOf, pointAt, visible } from "./shape.js";
 
 export const PLAIN_COLOUR = [196, 201, 209];
 // So that a face which the file makes invisible can still be seen.
 const LEAST_OPACITY = 40;
+// A marked face of this share of its part's size can be seen without its outline, which is dear on so many pieces.
+const [PLAIN_TO_SEE, MANY_PIECES] = [0.25, 20];
 
 export class Batches {
   constructor(gl) {
@@ -20,14 +22,13 @@ export class Batches {
   ofShape(shape, origin) {
     const [pieces, { faces, lines }] = [visible(shape.pieces), this.geometryOf(shape)];
     const instances = instancesOf(pieces, origin);
-    const spacing = Math.min(shape.spacing, shape.radius / 2) * (pieces[0]?.radius / shape.radius);
     const isClear = shape.colours?.some((value, i) => i % 4 === 3 && value < 253);
-    return { shape, pieces, spacing, isClear, faces: this.batch(faces, instances), lines: this.batch(lines, instances) };
+    return { shape, pieces, spacing: spacingOf(shape, pieces), isClear, faces: this.batch(faces, instances), lines: this.batch(lines, instances) };
   }
 
   // The marks on one shape share a batch. Of those that colour one piece whole, the last counts, and its `edges` stay plain.
   ofLayer(layer, origin) {
-    const [parts, wholes, faces, lines, edges] = [new Map(), new Map(), [], [], []];
+    const [parts, wholes, faces, lines, outlines, edges] = [new Map(), new Map(), [], [], [], []];
     for (const mark of layer.marks) {
       if (mark.whole) for (const piece of piecesOf(mark)) entry(wholes, mark.shape, () => new Map()).set(piece, colourOf(mark, layer));
       else entry(parts, mark.pieces ?? mark.shape.pieces, () => []).push(mark);
@@ -40,9 +41,14 @@ export class Batches {
     for (const [pieces, marks] of parts) {
       const instances = instancesOf(visible(pieces), origin);
       if (layer.fill) faces.push(this.batch(this.faces(markedFaces(marks, layer)), instances));
-      lines.push(this.batch(this.lines(marks.flatMap((mark) => markedLines(mark, layer))), instances));
+      const batchOf = (some) => this.batch(this.lines(some.flatMap((mark) => markedLines(mark, layer))), instances);
+      const [{ shape }] = marks;
+      const isPlainToSee = (mark) => mark.faces.length && boundsOf(mark.lines)?.radius > PLAIN_TO_SEE * shape.radius;
+      const large = new Set(layer.fill === 1 && pieces.length > MANY_PIECES ? marks.filter(isPlainToSee) : []);
+      lines.push(batchOf(marks.filter((mark) => !large.has(mark))));
+      if (large.size) outlines.push({ spacing: spacingOf(shape, pieces), draw: batchOf([...large]) });
     }
-    return { faces, lines, edges };
+    return { faces, lines, outlines, edges };
   }
 
   geometryOf(shape) {
@@ -122,6 +128,9 @@ export class Batches {
     gl.vertexAttribPointer(location, size, type, type !== gl.FLOAT, stride, offset);
   }
 }
+
+// How far apart its edges are, in millimetres.
+const spacingOf = (shape, pieces) => Math.min(shape.spacing, shape.radius / 2) * (pieces[0]?.radius / shape.radius);
 
 // For each piece, the three rows of its matrix and its tint.
 function instancesOf(pieces, origin, tints) {

@@ -72,7 +72,7 @@ export class Shaded {
     }
     this.faces.use({ pass: PASS.clear, paint, opacity: isSeenThrough ? 0.13 : 1 });
     for (const { isClear, faces } of this.shapes) if (isClear || isSeenThrough) faces();
-    layers.forEach((layer, index) => this.drawLayer(layer, index + 1));
+    layers.forEach((layer, index) => this.drawLayer(layer, index + 1, pixels));
     pen.drawImage(canvas, 0, 0, clientWidth, clientHeight);
   }
 
@@ -94,9 +94,10 @@ export class Shaded {
   }
 
   // What the part hides is drawn fainter. The stencil keeps that off the layer's own faces, whose colours it would spoil.
-  drawLayer(layer, number) {
+  drawLayer(layer, number, pixels) {
     const { gl } = this;
-    const { faces, lines, edges } = entry(this.layers, layer, () => this.batches.ofLayer(layer, this.world.centre));
+    const { faces, lines: needed, outlines, edges } = entry(this.layers, layer, () => this.batches.ofLayer(layer, this.world.centre));
+    const lines = [...needed, ...outlines.filter(({ spacing }) => spacing * pixels > CROWDED).map(({ draw }) => draw)];
     const drawAll = (program, batches, uniforms) => {
       program.use({ paint: NO_PAINT, ...uniforms });
       for (const draw of batches) draw();
