@@ -76,7 +76,8 @@ class Desk(Viewing, Comparing):
         """Says by their paths which models may no longer speak of their files."""
         changed = {source.path for source in self._connection.changed([model.key for model in models])}
         doubts = {model.path: "its file is out of reach" for model in models if out_of_reach(model)}
-        return doubts | dict.fromkeys(changed, "its file has changed since it was loaded")
+        doubts |= dict.fromkeys(changed, "its file has changed since it was loaded")
+        return doubts | {model.path: "it has been edited in the graph" for model in models if model.edited}
 
     def with_part(self, text: str) -> dict[str, str]:
         """Finds the keys of the models that have a product with this in its name, each with one such name."""

@@ -59,7 +59,7 @@ class Overview:
             job.send({"verdicts": {each.path: _verdict(each) | {"doubt": doubts.get(each.path)} for each in results}})
 
     def audit(self, _: Json, job: Job[None]) -> None:
-        if not self._desk.stored():
+        if not (stored := list(self._desk.stored().values())):
             return
         audit = self._audit(job)
         tables = {name: (table := audit.tables[name], table.title, table.columns, table.rows)[1:] for name in _TABLES}
@@ -69,6 +69,8 @@ class Overview:
         models = audit.tables["models"].rows
         job.send(
             {
+                "edited": len(stored) - len(models),
+                "outdated": len(self._desk.doubts([model for model in stored if not model.edited])),
                 "counts": {name: Counter(str(row[name]) for row in models) for name in ("status", "topology")},
                 "tables": {
                     name: {"title": title, "columns": columns, "rows": rows[:_MOST], "more": len(rows[_MOST:])}

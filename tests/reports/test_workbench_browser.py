@@ -108,6 +108,16 @@ def test_from_the_repository_to_a_finding_and_back(visit, repository, tmp_path):
     expect(model_in(page).locator("#details")).to_contain_text(FREE_EDGES)
 
 
+def test_what_no_longer_speaks_of_its_file_is_said_to_be_so(visit, repository, row):
+    box().save(row)
+    page = visit("repository", tab="audit")
+    expect(page.get_by_role("note")).to_contain_text("count 1 model as loaded")
+    repository.query("MATCH (f:face) WHERE f._model IN $models SET f.name = 'x'", models=[row], write=True)
+    page.reload()
+    expect(page.get_by_role("note")).to_have_text("The tables leave out 1 model, edited in the graph.")
+    expect(visit("model", path=row).get_by_role("note")).to_contain_text("edited in the graph")
+
+
 def test_references_lead_both_ways(visit, row):
     page = visit("model", path=row)
     model = model_in(page)

@@ -31,7 +31,7 @@ export class OpenModel {
       Object.assign(this, { path, version, instance: null, shown: null, loading: new AbortController() });
       this.viewer = this.load(path, this.loading.signal);
     }
-    const remarks = [isReplaced && "The model has been replaced, and this is the new one.", doubt && `This is what was loaded: ${doubt}.`];
+    const remarks = [isReplaced && "The model has been replaced, and this is the new one.", doubt && `This is the stored model, and ${doubt}.`];
     if (isReplaced || doubt) showRemark(remarks.filter(Boolean).join(" "));
     const viewer = await this.viewer;
     signal?.throwIfAborted();

@@ -4,7 +4,7 @@ import { badge, byId, capitalised, counted, dim, el, fill, number, when, wrappin
 import { trend } from "../../../viewer/page/shared/trend.js";
 import { call } from "../shared/calls.js";
 import { current, go, link } from "./address.js";
-import { ask } from "./status.js";
+import { ask, showRemark } from "./status.js";
 
 const TABS = { "": "Models", audit: "Audit", sweeps: "Sweeps" };
 const FILTERS = {
@@ -93,8 +93,12 @@ function showListing(body, state, { stored, count, page, pageSize, above, folder
 }
 
 async function showAudit(body, _, signal) {
-  const { counts, tables } = await ask("audit", {}, { signal });
+  const { counts, tables, edited, outdated } = await ask("audit", {}, { signal });
   if (!counts) return showEmpty(body);
+  showRemark([
+    edited > 0 && `The tables leave out ${counted(edited, "model")}, edited in the graph.`,
+    outdated && `The tables count ${counted(outdated, "model")} as loaded, whose file has changed since or is out of reach.`,
+  ].filter(Boolean).join(" "));
   const tile = (name) => el("div", { class: "card" }, el("h2", {}, capitalised(FILTERS[name])),
     el("p", { class: "line" }, Object.entries(counts[name]).sort().map(([word, count]) =>
       link([el("b", { class: `large ${word.replace(" ", "-")}` }, number(count)), ` ${word}`], files({ [name]: word })))));
