@@ -31,7 +31,8 @@ def address(workbench, screen, **state):
 
 
 @pytest.fixture
-def visit(open_address, workbench):
+def visit(workbench, open_address):
+    """In this order, the pages close before their server."""
     own = workbench.url.partition("?")[0]
     return lambda screen, **state: open_address(address(workbench, screen, **state), own)
 
@@ -115,7 +116,8 @@ def test_what_no_longer_speaks_of_its_file_is_said_to_be_so(visit, repository, r
     repository.query("MATCH (f:face) WHERE f._model IN $models SET f.name = 'x'", models=[row], write=True)
     page.reload()
     expect(page.get_by_role("note")).to_have_text("The tables leave out 1 model, edited in the graph.")
-    expect(visit("model", path=row).get_by_role("note")).to_contain_text("edited in the graph")
+    model_in(page := visit("model", path=row))
+    expect(page.get_by_role("note")).to_contain_text("edited in the graph")
 
 
 def test_references_lead_both_ways(visit, row):
