@@ -173,9 +173,9 @@ def test_an_answer_on_the_model_as_a_table_and_as_a_graph(visit, row):
 
 def test_the_editor_completes_marks_errors_and_cancels(visit, row, store):
     page = visit("query")
+    expect(page.locator("#actions .main")).to_be_visible()
     for start, typed, hint in (("MATCH (n:", "closed_s", "closed_shell"), ("MATCH (n) RETURN n.", "_are", "_area")):
         type_in(page, start)
-        expect(page.locator("#work")).to_be_empty()
         page.keyboard.type(typed)
         expect(page.locator(".CodeMirror-hint").first).to_have_text(hint)
     page.keyboard.press("Escape")

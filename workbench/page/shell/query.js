@@ -147,6 +147,10 @@ export class QueryScreen {
 
   showControls() {
     const { state, shipped, answer, parts } = this;
+    // Making them anew would lose a click, or what is being typed.
+    const basis = JSON.stringify([state, answer?.name, kept("Saved")]);
+    if (basis === this.basis) return this.showSelected();
+    this.basis = basis;
     const change = (changes) => go({ ...current(), ...changes });
     const select = (name, options, chosen, act) => {
       const element = el("select", { "aria-label": name, onchange: () => act(element.selectedIndex) }, options.map((text) => el("option", {}, text.slice(0, 120))));
@@ -181,7 +185,7 @@ export class QueryScreen {
         button(text, () => change({ as }), { "aria-pressed": as === this.form }))),
       this.form === "model" && numeric.length && select("Colour by", ["One colour", ...numeric.map((each) => `Colour by ${each}`)], 1 + numeric.indexOf(state.colour), (at) => change({ colour: numeric[at - 1] })),
       this.selected);
-    this.showSelected();
+    return this.showSelected();
   }
 
   showSelected() {
