@@ -32,7 +32,7 @@ Chord = Annotated[
     float | None,
     typer.Option(
         metavar="MM",
-        min=1e-6,
+        ge=1e-6,
         help="How far the triangles may lie from the faces. Default: 0.1, or more on large radii.",
     ),
 ]
@@ -155,7 +155,7 @@ def queries(
 @common.with_options("config")
 def tree(
     model: ModelName,
-    depth: Annotated[int | None, typer.Option(min=0, metavar="N", help="Show only so many levels.")] = None,
+    depth: Annotated[int | None, typer.Option(ge=0, metavar="N", help="Show only so many levels.")] = None,
     check: Annotated[bool, typer.Option("--check", help="Run the rules on models not yet checked.")] = False,
     format_: common.Format = "text",
     output: common.Output = None,
@@ -219,9 +219,7 @@ def shell(write: Write = False) -> None:
 
 @app.command()
 def browse(
-    port: Annotated[
-        int, typer.Option(min=0, max=65535, metavar="N", help="The page's port. Default: any free one.")
-    ] = 0,
+    port: Annotated[int, typer.Option(ge=0, le=65535, metavar="N", help="The page's port. Default: any free one.")] = 0,
     open_: common.Open = True,
 ) -> None:
     """Serve Neo4j Browser for the repository, until interrupted."""

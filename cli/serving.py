@@ -17,7 +17,7 @@ app = typer.Typer()
 def serve(
     port: Annotated[
         int | None,
-        typer.Option(min=0, max=65535, metavar="N", help="Default: 7510, or any free port if that is taken."),
+        typer.Option(ge=0, le=65535, metavar="N", help="Default: 7510, or any free port if that is taken."),
     ] = None,
     browser: Annotated[bool, typer.Option("--browser/--no-browser", help="Open the page in a web browser.")] = True,
     query_seconds: Annotated[float, typer.Option(metavar="S", help="How long a query may take.")] = 60,

@@ -64,7 +64,7 @@ def audit(
     selection: Annotated[
         list[str] | None, typer.Argument(help="Stored models, and folders that hold some. Default: all.")
     ] = None,
-    worst: Annotated[int, typer.Option(metavar="N", min=0, help="How many of the worst models to list.")] = 10,
+    worst: Annotated[int, typer.Option(metavar="N", ge=0, help="How many of the worst models to list.")] = 10,
     format_: reporting.Format = None,
     output: common.Output = None,
     report: reporting.Reports = None,
