@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+from pathlib import Path
 
 import psutil
 
@@ -13,6 +14,15 @@ ProcessMark = tuple[int, float]
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
+def usable_memory() -> int:
+    """Gives the bytes that the machine has, or that its container may use."""
+    memory = psutil.virtual_memory().total
+    container_limit = Path("/sys/fs/cgroup/memory.max")
+    if container_limit.exists() and (limit := container_limit.read_text().strip()).isdecimal():
+        return min(memory, int(limit))
+    return memory
 
 
 def mark(process: psutil.Process) -> ProcessMark:

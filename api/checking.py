@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import datetime
+import shutil
+import tempfile
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +13,7 @@ from ..errors import UsageError
 from ..history.judge import Judge
 from ..loader.external import remove_with_references
 from ..loader.load import Loaded
+from ..loader.sources import find_sources
 from ..loader.stored_files import find_model, out_of_reach, select_models
 from ..reports.text.terminal import short_path
 from ..rules.catalogue import Rule, find_rule, matching
@@ -22,11 +25,13 @@ from ..rules.settings import Settings
 from ..store.models import Model, list_models, longer_names, told_apart
 from .connected import Connected, Paths, listed
 
+EXAMPLES = Path(__file__).parent.parent / "examples" / "models"
+
 
 class Checking(Connected):
     def load(self, *paths: Paths) -> list[Loaded]:
         """Loads the new and changed files among these files and folders, and those that they refer to."""
-        loaded = self._connection.load_paths(listed(*paths))
+        loaded = self._connection.load_paths(listed(*paths), fill=True)
         longer = longer_names({each.path: each.name for each in loaded})
         return [replace(each, name=longer.get(each.path, each.name)) for each in loaded]
 
@@ -76,9 +81,18 @@ class Checking(Connected):
             self._progress.note(f"{terms.until} has passed, so the waiver has expired already.")
         return waivers
 
+    def warm_up(self) -> None:
+        """Has the server plan the queries of a check now, by checking some small examples. None of them stays."""
+        checker = Checker(Settings())
+        with tempfile.TemporaryDirectory() as folder:
+            sources = find_sources([shutil.copytree(EXAMPLES, Path(folder, "examples"))])
+            self._connection.borrow(
+                sources, checker, lambda loaded: checker.check(self._store, list(loaded), self._progress)
+            )
+
     def _check(self, judge: Judge, paths: Sequence[Paths], afresh: bool) -> CheckResult:
         if paths:
-            loaded = [each.path for each in self._connection.load_paths(listed(*paths), judge.checker)]
+            loaded = [each.path for each in self._connection.load_paths(listed(*paths), judge.checker, fill=True)]
             return judge.finish(judge.checker.check(self._store, loaded, self._progress, afresh=afresh))
         if not (models := list_models(self._store)):
             self._progress.note("No model is stored, so nothing was checked. Give a file or a folder.")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import threading
 from collections.abc import Callable, Sequence, Set
 from dataclasses import replace
@@ -9,9 +10,11 @@ from pathlib import Path
 from typing import TypeVar
 
 from ..errors import ServerError, UsageError
+from ..loader.ahead import Ahead
 from ..loader.external import load_with_references, remove_with_references
-from ..loader.load import Loaded, ReadOptions, load
-from ..loader.sources import Source, expanded, find_sources
+from ..loader.load import Loaded, load
+from ..loader.options import ReadOptions
+from ..loader.sources import Source, expanded, find_sources, sizes_of
 from ..loader.stored_files import NotStoredError, changed_files, find_model, is_named_by, names_several, out_of_reach
 from ..log import log_caught
 from ..progress import Progress
@@ -21,7 +24,7 @@ from ..rules.settings import Settings
 from ..server.private import PrivateServer
 from ..store.address import Address
 from ..store.connection import Store
-from ..store.format import prepare
+from ..store.format import is_empty, prepare
 from ..store.lifecycle import clear_leftovers, visiting
 from ..store.models import Model, list_models, read_files
 from ..store.planning import planning_ahead
@@ -30,6 +33,8 @@ from ..wording import some_of
 T = TypeVar("T")
 # Another command may borrow the same file, and so replace or remove its model meanwhile.
 _BORROWING_ATTEMPTS = 5
+# From about this size on, the bulk importer saves more time than its own start takes.
+_BULK_BYTES = 30_000_000
 
 
 class Connection:
@@ -40,14 +45,18 @@ class Connection:
         self._server, self._shared = server, shared
         self._store: Store | None = None
         self._opening = threading.RLock()
+        # The private server's process when the store was opened, and the threads that have used the store since.
+        self._pid: int | None = None
+        self._users: set[int] = set()
         # Threads that ask for one file at once must not each load it, and so replace the model that another reads.
         self._finding = threading.Lock()
 
     @property
     def store(self) -> Store:
         with self._opening:
-            if self._store and not self._shared and self._server.status().uri != self._store.address.uri:
+            if self._store and not self._shared and self._server.status().pid != self._pid:
                 self.close()
+            self._users.add(threading.get_ident())
             if not self._store:
                 store = Store(self._shared or Address.private(self._server, self.progress))
                 try:
@@ -56,7 +65,7 @@ class Connection:
                 except BaseException:
                     store.close()
                     raise
-                self._store = store
+                self._store, self._pid = store, None if self._shared else self._server.status().pid
             return self._store
 
     def close(self) -> None:
@@ -64,6 +73,25 @@ class Connection:
             if self._store:
                 self._store.close()
                 self._store = None
+                self._users.clear()
+
+    def is_empty_and_private(self) -> bool:
+        return not self._shared and (not self._server.has_store() or is_empty(self.store))
+
+    def fill(self, sources: Sequence[Source]) -> set[str]:
+        """Imports the files in bulk if the repository is empty and that pays. Returns the keys of their models.
+
+        A load of the same files must follow. The caller must not hold on to the `store`, which this may close.
+        """
+        if self._shared or sum((sizes := sizes_of(sources)).values()) < _BULK_BYTES:
+            return set()
+        with self._opening:
+            if self._users - {threading.get_ident()} or not self.is_empty_and_private():
+                return set()
+            from .first_fill import first_fill
+
+            self.close()
+            return first_fill(self._server, sizes, self._read_options(), self.progress)
 
     def find(self, name: str | Path) -> Model:
         """Finds the model of the file at this path, or else the stored one of this name, and brings it up to date."""
@@ -116,10 +144,14 @@ class Connection:
         compare_with_files(self.store, suspects, self._read_options(), self.progress)
         return list_models(self.store, (model.key for model in models))
 
-    def load_paths(self, paths: Sequence[str | Path], checker: Checker | None = None) -> list[Loaded]:
+    def load_paths(
+        self, paths: Sequence[str | Path], checker: Checker | None = None, *, fill: bool = False
+    ) -> list[Loaded]:
         if not (sources := find_sources(paths)):
             raise UsageError(f"no STEP file (.stp, .step, .p21, .stpz) in {', '.join(map(str, paths)) or 'no path'}")
-        return self.load(sources, checker, follow=True)
+        added = self.fill(sources) if fill else ()
+        loaded = self.load(sources, checker, follow=True)
+        return [replace(each, action="added") if each.key in added and not each.error else each for each in loaded]
 
     def borrow(self, sources: list[Source], checker: Checker, work: Callable[[dict[str, Loaded]], T]) -> T:
         """Does some work on the models of these files, which it gets by path. Those that were not stored go again."""
@@ -155,8 +187,10 @@ class Connection:
         visitors: set[str] | None = None,
     ) -> list[Loaded]:
         """Loads what is new or changed. Meanwhile the queries of the `checker` that will follow are planned."""
-        store, options = self.store, self._read_options()
-        with planning_ahead(store) as plan:
+        options = self._read_options()
+        must_start = not self._shared and not self._server.status().running
+        ahead = Ahead(sizes_of(sources) if must_start else {}, options)
+        with contextlib.closing(ahead), planning_ahead(store := self.store) as plan:
 
             def on_read(labels: Set[str]) -> None:
                 from ..measurements.totals import QUERIES
@@ -166,7 +200,10 @@ class Connection:
                     plan(checker.first_queries(labels))
 
             loaded = load_with_references(
-                store, sources, lambda some: load(store, some, options, self.progress, on_read, visitors), follow=follow
+                store,
+                sources,
+                lambda some: load(store, some, options, self.progress, on_read, ahead, visitors),
+                follow=follow,
             )
         if not (suspects := [each.key for each in loaded if each.edited]):
             return loaded

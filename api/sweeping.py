@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from ..errors import UsageError
 from ..history.judge import Judge
 from ..loader.stored_files import select_models
+from ..store.connection import Store
 from ..store.models import list_models
 from .connected import Connected, Paths, listed
 
@@ -39,6 +40,7 @@ class Sweeping(Connected):
         before the sweep is recorded: if it raises, the next sweep reports the same findings as new.
         """
         from ..history.baseline import Baseline
+        from ..history.listing import Listing
         from ..history.scope import Scope
         from ..history.survey import require_folder
         from ..history.sweep import Sweep, SweepOptions
@@ -62,7 +64,14 @@ class Sweeping(Connected):
             update_baseline=update_baseline,
         )
         judge = Judge(self.settings, self._progress)
-        sweep = Sweep(self._store, options, self.settings, self._progress)
+
+        def connect() -> Store:
+            if not dry_run and self._connection.is_empty_and_private():
+                found = Listing(options.root, scope).sources
+                self._connection.fill([source for name, source in sorted(found.items()) if scope.owns(name)])
+            return self._store
+
+        sweep = Sweep(connect, options, self.settings, self._progress)
         deliver = deliver or (lambda _: None)
         if dry_run:
             return sweep.preview(deliver)

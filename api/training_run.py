@@ -12,9 +12,8 @@ from ..rules.settings import Settings
 from ..server import jars, startup_cache
 from ..server.java import find_java
 from ..store.address import Address
-from .checking import Checking
+from .checking import EXAMPLES, Checking
 
-EXAMPLES = Path(__file__).parent.parent / "examples" / "models"
 # Enough for Java to see which code is hot.
 _FILES, _SIZE = 3, 300_000
 

@@ -15,9 +15,10 @@ from .bench import Bench
 PARTS = {
     "first-answer": speed.first_answer,
     "speed": speed.against_open_cascade,
+    "first-sweep": speed.first_sweep,
+    "cores": speed.cores,
     "parsing": speed.parsing,
     "assembly": scale.assembly,
-    "cores": speed.cores,
     "geometry": speed.geometry,
     "small-files": scale.small_files,
     "replacing": scale.replacing,
@@ -38,9 +39,9 @@ PARTS = {
 def main() -> None:
     parser = argparse.ArgumentParser(prog="benchmark", description=__doc__)
     parser.add_argument("folder", type=Path, help="a folder of plain STEP files")
-    parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)} and all; default: the first four")
+    parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)} and all; default: the first six")
     arguments = parser.parse_args()
-    parts = list(PARTS) if "all" in arguments.parts else arguments.parts or list(PARTS)[:4]
+    parts = list(PARTS) if "all" in arguments.parts else arguments.parts or list(PARTS)[:6]
     if unknown := set(parts) - set(PARTS):
         parser.error(f"no such part: {', '.join(unknown)}")
     os.environ.pop("NEO4J_URI", None)

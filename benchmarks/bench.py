@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,6 +23,7 @@ from ..server.private import PrivateServer
 
 # Some of their modules generate files for the benchmark.
 TESTS = Path(__file__).parent.parent / "tests"
+_SAMPLING_SECONDS = 0.25
 
 
 @dataclass(frozen=True)
@@ -37,17 +41,31 @@ def measure(*command: str | Path, home: Path | None = None, terminal: int | None
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as log:
         started = time.perf_counter()
         process = subprocess.Popen(command, stdout=out, stderr=terminal or log, env=environment)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
+        with ThreadPoolExecutor(1) as pool:
+            peak = pool.submit(_peak_megabytes, psutil.Process(process.pid), ended := threading.Event())
+            try:
+                _, status, usage = os.wait4(process.pid, 0)
+                seconds = time.perf_counter() - started
+            finally:
+                ended.set()
         process.returncode = os.waitstatus_to_exitcode(status)
         out.seek(0)
         log.seek(0)
-        peak = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-        run = Run(seconds, usage.ru_utime + usage.ru_stime, peak, out.read(), log.read())
+        run = Run(seconds, usage.ru_utime + usage.ru_stime, peak.result(), out.read(), log.read())
     # `--debug` also shows the tracebacks that a sound run carries on from.
     if process.returncode not in (0, 1) or ("Traceback" in run.log and "--debug" not in command):
         raise SystemExit(f"{command} failed:\n{run.log}{run.out[-2000:]}")
     return run
+
+
+def _peak_megabytes(process: psutil.Process, ended: threading.Event) -> float:
+    """Samples the resident memory of a process and its workers together. Java is left out."""
+    peak = 0
+    while not ended.wait(_SAMPLING_SECONDS):
+        with contextlib.suppress(psutil.Error):
+            family = [process, *process.children(recursive=True)]
+            peak = max(peak, sum(each.memory_info().rss for each in family if each.name() != "java"))
+    return peak / 2**20
 
 
 def median_of(runs: Sequence[Run]) -> Run:
@@ -83,7 +101,7 @@ class Bench:
         """The files again. A remark after the end marker makes each a changed file."""
         for number, file in enumerate(self.files):
             target = self.scratch / name / f"{number}-{file.name}"
-            target.parent.mkdir(exist_ok=True)
+            target.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(file, target)
             with target.open("a") as stream:
                 stream.write(remark and f"\n/* {remark} */\n")

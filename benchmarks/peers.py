@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import importlib
 import io
 import subprocess
@@ -17,13 +16,8 @@ from ..express.dictionary import Dictionary
 from ..loader.chunks import Chunk, Nodes, make_chunk
 from ..loader.entities import Entities
 from ..part21.reader import Reader
-from ..progress import Progress
-from ..server import jars, launch
-from ..server.java import find_java
 from ..store.address import Address
-from .bench import Run, measure
 
-_IMPORTED = ("_id", "_line", "_entity", "_model", "_form", "name")
 _PY2NEO_SAMPLE = 300
 
 
@@ -55,45 +49,10 @@ def py2neo_rate(address: Address, file: Path) -> float:
     return len(nodes) / (time.perf_counter() - started)
 
 
-def offline_import(files: list[Path], folder: Path) -> Run:
-    """Neo4j's importer on ready CSV: all labels and references, names and coordinates, and no index."""
-    launch.configure(folder, launch.free_port(), "never-started", launch.FLEET_SETTINGS)
-    with (
-        (folder / "n.csv").open("w", newline="") as nodes_file,
-        (folder / "r.csv").open("w", newline="") as links_file,
-    ):
-        nodes, links = csv.writer(nodes_file), csv.writer(links_file)
-        nodes.writerow([":ID", ":LABEL", "_id:long", "_line:long", *_IMPORTED[2:], "coordinates:double[]"])
-        links.writerow([":START_ID", ":END_ID", ":TYPE", "index:int"])
-        for number, file in enumerate(files):
-            base = number << 40
-            for chunk in _chunks(file, f"{number:012x}"):
-                for alike in chunk.nodes:
-                    labels = ";".join(alike.entity.labels)
-                    nodes.writerows([base + row["_id"], labels, *_cells(row)] for row in _rows(chunk, alike))
-                for group in chunk.inner + chunk.outer:
-                    ends = enumerate(zip(group.sources, group.targets, strict=True))
-                    links.writerows(
-                        [base + a, base + b, group.attribute.name, group.indexes and group.indexes[i]]
-                        for i, (a, b) in ends
-                    )
-    java = launch.java_command(find_java().program, jars.fetch(jars.SERVER_PINS, Progress()), folder, [])
-    return measure(
-        *("env", f"NEO4J_HOME={folder}", f"NEO4J_CONF={folder / 'conf'}", *java, "org.neo4j.cli.AdminTool"),
-        *("database", "import", "full", "neo4j", "--id-type=integer", "--multiline-fields=true"),
-        *("--skip-bad-relationships", "--skip-duplicate-nodes", f"--report-file={folder / 'report'}"),
-        *(f"--nodes={folder / 'n.csv'}", f"--relationships={folder / 'r.csv'}"),
-    )
-
-
 def _rows(chunk: Chunk, nodes: Nodes) -> Iterator[dict[str, Any]]:
     shared = {"_model": chunk.key, "_entity": nodes.entity.name, "_form": nodes.form}
     columns = {"_id": nodes.ids, "_line": nodes.lines, **nodes.properties}
     return (shared | dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True))
-
-
-def _cells(row: dict[str, Any]) -> list[Any]:
-    return [*map(row.get, _IMPORTED), ";".join(map(str, row.get("coordinates") or ()))]
 
 
 def _chunks(file: Path, key: str) -> Iterator[Chunk]:

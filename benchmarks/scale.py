@@ -12,7 +12,8 @@ from itertools import pairwise
 from pathlib import Path
 from statistics import fmean
 
-from ..api.training_run import EXAMPLES, repeated
+from ..api.checking import EXAMPLES
+from ..api.training_run import repeated
 from .bench import TESTS, Bench, measure, row
 from .express import schemas_of
 from .speed import FIRST_RELEASE, first_release, phases
@@ -119,7 +120,7 @@ def _bar_moves(screen: int) -> list[tuple[float, str]]:
     # Linux reports the end of a terminal as an error.
     with contextlib.suppress(OSError), open(screen, "rb", buffering=0) as stream:
         while data := stream.read(1 << 16):
-            for task, share in re.findall(r"(Loading|Checking)[^\r]*?(\d+%)", data.decode(errors="replace")):
+            for task, share in re.findall(r"([A-Z][a-z]+ing)[^\r]*?(\d+%)", data.decode(errors="replace")):
                 if not moves or moves[-1][1] != f"{task} {share}":
                     moves.append((time.perf_counter(), f"{task} {share}"))
     return moves

@@ -12,8 +12,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from statistics import fmean
 
+from ..api.checking import EXAMPLES
 from ..api.repository import Repository
-from ..api.training_run import EXAMPLES
 from ..part21.reader import Reader
 from ..processes import usable_cores
 from ..server import jars
@@ -21,12 +21,13 @@ from . import peers
 from .bench import Bench, Run, measure, median_of, row
 
 _STEPUTILS_SHARE = 8
+_COPIES = 5
 # It has no geometry or product rules.
 FIRST_RELEASE = "62936ca"
 
 
-def open_cascade(bench: Bench) -> Run:
-    peer = measure(sys.executable, "-P", "-m", f"{__package__}.open_cascade", *bench.files)
+def open_cascade(bench: Bench, files: Sequence[Path] = ()) -> Run:
+    peer = measure(sys.executable, "-P", "-m", f"{__package__}.open_cascade", *(files or bench.files))
     row(
         "Open CASCADE reads, transfers and analyses the files",
         f"{peer.seconds:.1f} s",
@@ -36,20 +37,24 @@ def open_cascade(bench: Bench) -> Run:
     return peer
 
 
-def against_open_cascade(bench: Bench) -> None:
+def compare(work: str, run: Run, around: Sequence[Run], notes: str = "") -> None:
     """The peer runs before and after each piece of work, since the machine's speed wanders."""
+    ratio = run.seconds / fmean(peer.seconds for peer in around)
+    row(work, f"{run.seconds:.2f} s", f"{ratio:.2f} of Open CASCADE", phases(run) + notes)
 
-    def compare(work: str, run: Run, around: Sequence[Run], notes: str = "") -> None:
-        ratio = run.seconds / fmean(peer.seconds for peer in around)
-        row(work, f"{run.seconds:.2f} s", f"{ratio:.2f} of Open CASCADE", phases(run) + notes)
 
+def usage(bench: Bench, run: Run) -> str:
+    cpu, resident = bench.server_usage()
+    client = f"client and importer {run.cpu_seconds:.0f} CPU s; client {run.peak_megabytes:.0f} MB"
+    return f"; {client}; server {cpu:.0f} CPU s, {resident:.0f} MB"
+
+
+def against_open_cascade(bench: Bench) -> None:
     before = open_cascade(bench)
     first = bench.run("check", bench.folder, "--debug")
-    cpu, resident = bench.server_usage()
-    usage = f"; client {first.cpu_seconds:.0f} CPU s, {first.peak_megabytes:.0f} MB"
-    usage += f"; server {cpu:.0f} CPU s, {resident:.0f} MB"
+    notes = usage(bench, first)
     between = open_cascade(bench)
-    compare("First `check`: empty repository, server stopped", first, (before, between), usage)
+    compare("First `check`: empty repository, server stopped", first, (before, between), notes)
     instances = bench.instances()
     unchanged, afresh = bench.median("check", bench.folder), bench.median("check", "--afresh", "--debug")
     after = open_cascade(bench)
@@ -69,33 +74,43 @@ def against_open_cascade(bench: Bench) -> None:
         f"{rate / naive:,.0f} times py2neo",
         f"py2neo: {naive:.0f}/s",
     )
-    bench.server.stop()
-    imported = peers.offline_import(bench.files, bench.scratch / "import")
-    floor = instances / imported.seconds
-    row(
-        "Neo4j's offline importer, from ready CSV",
-        f"{floor:,.0f} instances/s",
-        f"{floor / rate:.1f} times `load`",
-        f"{imported.seconds:.1f} s",
-    )
     row("`--help`", f"{bench.median('--help', times=5).seconds:.2f} s")
+
+
+def first_sweep(bench: Bench) -> None:
+    for number in range(_COPIES):
+        bench.copy(f"copies/{number}", f"copy {number}")
+    files = sorted((bench.scratch / "copies").glob("*/*"))
+    before = open_cascade(bench, files)
+    first = bench.run("sweep", bench.scratch / "copies", "--debug")
+    notes = usage(bench, first)
+    bench.server.stop()
+    compare(f"First `sweep` of {_COPIES} copies of the files", first, (before, open_cascade(bench, files)), notes)
 
 
 def first_answer(bench: Bench) -> None:
     """Starts and checks take turns, so that both meet the same speed of the machine."""
-    bench.run("server", "start")
-    starts: list[Run] = []
-    checks: list[Run] = []
-    for turn in range(5):
+
+    def check_new(name: str) -> Run:
+        return bench.run("check", shutil.copyfile(EXAMPLES / "table_assembly.step", bench.scratch / name), "--debug")
+
+    bench.run("models")
+    turns: list[list[Run]] = []
+    for turn in range(3):
         bench.server.stop()
-        starts.append(bench.run("server", "start"))
+        turns.append([bench.run("models")])
         bench.server.stop()
-        file = shutil.copyfile(EXAMPLES / "table_assembly.step", bench.scratch / f"{turn}.step")
-        checks.append(bench.run("check", file, "--debug"))
-    start, check = map(median_of, (starts, checks))
+        turns[-1].append(check_new(f"cold-{turn}.step"))
+        bench.server.stop()
+        turns[-1] += bench.run("server", "start"), check_new(f"warm-{turn}.step")
+    start, cold, warming, warm = map(median_of, zip(*turns, strict=True))
     row("Server start to first answer", f"{start.seconds:.1f} s")
-    ratio = f"{check.seconds / start.seconds:.1f} times the start"
-    row("First `check` of `table_assembly.step` after a stop", f"{check.seconds:.1f} s", ratio, phases(check))
+    for work, run in (
+        ("First `check` of `table_assembly.step` after a stop", cold),
+        ("`server start`, which warms the server up", warming),
+        ("First `check` after that", warm),
+    ):
+        row(work, f"{run.seconds:.1f} s", f"{run.seconds / start.seconds:.1f} times the start", phases(run))
 
 
 def cores(bench: Bench) -> None:
@@ -105,7 +120,7 @@ def cores(bench: Bench) -> None:
     before, one, after = (bench.run_cold(*check, prefix=prefix) for prefix in ((), one_core, ()))
     row("First `check` on one core", f"{one.seconds:.0f} s", "1", phases(one))
     ratio = f"{one.seconds / fmean((before.seconds, after.seconds)):.1f} times as fast"
-    notes = f"{phases(after)}; client {after.cpu_seconds:.0f} CPU s"
+    notes = f"{phases(after)}; client and importer {after.cpu_seconds:.0f} CPU s"
     row(f"First `check` on {usable_cores()} cores", f"{before.seconds:.0f} and {after.seconds:.0f} s", ratio, notes)
 
 
@@ -134,7 +149,7 @@ def geometry(bench: Bench) -> None:
             f"First `check` with {work}",
             f"{run.seconds:.0f} s",
             ratio,
-            f"{phases(run)}; client {run.cpu_seconds:.0f} CPU s",
+            f"{phases(run)}; client and importer {run.cpu_seconds:.0f} CPU s",
         )
 
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import atexit
-import gc
 import io
 import os
 import sys
@@ -14,6 +12,7 @@ import typer
 from ..atomic import remove_drafts_on_termination
 from ..errors import StepgraphError
 from ..log import logger
+from ..tuning import tune_python
 from . import checking, comparing, exploring, models, repairing, rules, server, serving, sweeping
 from .help import CommandsByJob
 from .progress import progress
@@ -54,15 +53,6 @@ def main() -> None:
         # Python would wait for worker threads, and they for the server.
         os._exit(130)
     sys.exit(status)
-
-
-def tune_python() -> None:
-    # A load makes millions of objects and no cycles; looking for them often would take a third of its time.
-    gc.set_threshold(1_000_000, 20, 100)
-    # Nor are they looked for on the way out.
-    atexit.register(gc.freeze)
-    # The matrices are tiny, and idle threads would spin on the cores that the server needs.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def run(arguments: list[str]) -> int | str | None:

@@ -18,13 +18,17 @@ app = typer.Typer(no_args_is_help=True, help="Start, stop or ask about the priva
 
 @app.command()
 def start(format_: common.Format = "text") -> None:
-    """Start it. Other commands do so when they need it."""
+    """Start it and warm it up, so that the next check is quick. Other commands start it when they need it."""
     from ..api.repository import Repository
+    from ..rules.settings import Settings
 
     server = _server()
     try:
-        with Repository(server.home, progress=progress) as repository:
+        was_running = server.status().running
+        with Repository(server.home, settings=Settings(), progress=progress) as repository:
             repository.connect()
+            if not was_running:
+                repository.warm_up()
     finally:
         progress.clear()
     _report(server, format_)

@@ -49,9 +49,12 @@ class SweepOptions:
 
 
 class Sweep:
-    def __init__(self, store: Store, options: SweepOptions, settings: Settings, progress: Progress) -> None:
-        self._store, self._options, self._settings, self._progress = store, options, settings, progress
+    def __init__(
+        self, connect: Callable[[], Store], options: SweepOptions, settings: Settings, progress: Progress
+    ) -> None:
         self._started, self._started_at = time.monotonic(), datetime.now(UTC).isoformat(timespec="seconds")
+        store = connect()
+        self._store, self._options, self._settings, self._progress = store, options, settings, progress
         progress.start("Listing the folder")
         self._survey = Survey(
             store, options.root, options.scope, dry_run=options.dry_run, allow_empty=options.allow_empty

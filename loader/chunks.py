@@ -14,9 +14,9 @@ from typing import Any, cast
 
 from ..part21.values import Batch, Reference
 from . import forms
-from .derive.facts import Properties, Relationship
 from .entities import AttributeUse, Entities, EntityUse
 from .forms import Column
+from .fragments import Fragment, LinkGroup, NodeGroup
 
 # Larger transactions cost the server more in garbage collection than they save in look-ups.
 CHUNK_INSTANCES = 8_000
@@ -50,14 +50,9 @@ class Links:
         """The same in eight bytes for each id, for references that wait until the end of a large file."""
         return replace(self, sources=array("q", self.sources), targets=array("q", self.targets))
 
-    def relationships(self) -> Iterator[Relationship]:
-        properties: Iterable[Properties | None] = repeat(None)
-        if self.indexes:
-            positions = self.positions or repeat(None)
-            properties = (
-                {"index": index, "position": position} for index, position in zip(self.indexes, positions, strict=False)
-            )
-        return zip(self.sources, repeat(self.attribute.name), self.targets, properties, strict=False)
+    def group(self) -> LinkGroup:
+        columns = {name: own for name, own in (("index", self.indexes), ("position", self.positions)) if own}
+        return LinkGroup(self.attribute.name, array("q", self.sources), array("q", self.targets), columns)
 
 
 @dataclass(slots=True)
@@ -70,10 +65,9 @@ class Nodes:
     lines: Sequence[int]
     properties: dict[str, Column]
 
-    def part(self, start: int, end: int) -> Nodes:
-        cut = slice(start, end)
-        properties = {name: column[cut] for name, column in self.properties.items()}
-        return Nodes(self.entity, self.form, self.ids[cut], self.lines[cut], properties)
+    def group(self, key: str) -> NodeGroup:
+        shared = {"_model": key, "_entity": self.entity.name, "_form": self.form}
+        return NodeGroup(self.entity.labels, self.ids, shared, {"_line": self.lines, **self.properties})
 
 
 @dataclass(slots=True)
@@ -85,6 +79,9 @@ class Chunk:
     outer: list[Links] = field(default_factory=list[Links])
     # The nodes' ids, in their order.
     ids: list[int] = field(default_factory=list[int])
+
+    def fragment(self) -> Fragment:
+        return Fragment(self.key, [each.group(self.key) for each in self.nodes], [each.group() for each in self.inner])
 
 
 def make_chunk(key: str, batch: Batch, entities: Entities) -> Chunk:

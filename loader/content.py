@@ -1,9 +1,10 @@
-"""Reads one file into chunks, and keeps what its model needs once they are written."""
+"""Reads one file into chunks, and keeps what is needed to complete its model."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 from ..express.dictionary import Dictionaries, Dictionary, schema_for
@@ -13,11 +14,13 @@ from ..part21.reader import Reader
 from ..part21.values import Batch, Deviation
 from .chunks import CHUNK_INSTANCES, Chunk, Links, make_chunk
 from .derive.derivation import derive
-from .derive.facts import Facts, Relationship
+from .derive.facts import ContextUnits, Facts
 from .derive.outline import Outline
 from .entities import Entities
+from .fragments import MOST_ROWS, Emit, Fragment, link_groups, update_fragments
 from .header import header_properties, schema_identifiers
 from .identities import Identities
+from .summaries import emit_summaries
 
 _CHUNK_BATCHES = 16
 _LOSES_DATA = {"syntax", "repeated-id", "missing-instance", "external-instance"}
@@ -34,6 +37,7 @@ class Content:
         self._references = 0
         self._names_known_schema = False
         self.geometry = Collector()
+        self.contexts: list[ContextUnits] = []
 
     @cached_property
     def entities(self) -> Entities:
@@ -65,19 +69,23 @@ class Content:
             yield chunk
         self.deviations += self._reader.deviations
 
-    def relationships(self, on_step: Callable[[float], None]) -> Iterator[Relationship]:
-        """Those that are left once all chunks are written. Completes the facts."""
+    def complete(self, emit: Emit, on_step: Callable[[float], None]) -> None:
+        """Emits all that follows the chunks, but for the measurements."""
         for links in self._outer_links(lambda share: on_step(share / 2)):
             self._outline.add_references(links.attribute.name, links.sources, links.targets, links.indexes)
-            yield from links.relationships()
-        # Measuring needs its memory.
+            group = links.group()
+            for start in range(0, len(group.sources), MOST_ROWS):
+                emit(Fragment(self.key, links=[group.cut(slice(start, start + MOST_ROWS))]))
+        # Measuring needs their memory, and only the facts of the model stay.
         outline, self._outline = self._outline, Outline()
-        yield from derive(outline, self.geometry, self._facts, lambda share: on_step((1 + share) / 2))
-
-    def take_facts(self) -> Facts:
-        """Only those of the model stay, since measuring needs the memory."""
         facts, self._facts = self._facts, Facts(self._facts.model)
-        return facts
+        derived = derive(outline, self.geometry, facts, lambda share: on_step((1 + share) / 2))
+        while groups := link_groups(islice(derived, MOST_ROWS)):
+            emit(Fragment(self.key, links=groups))
+        for fragment in update_fragments(self.key, facts.instances.items()):
+            emit(fragment)
+        emit_summaries(self.key, self.entities.all, self.deviations, facts, emit)
+        self.contexts = facts.contexts
 
     def _outer_links(self, on_step: Callable[[float], None]) -> Iterator[Links]:
         """The references that no chunk could hold. Those to no instance are recorded instead."""
@@ -93,7 +101,7 @@ class Content:
         self._outer = []
 
     def properties(self) -> dict[str, Any]:
-        """Of the model. They are right once `relationships` has been through."""
+        """Of the model. They are right once `complete` has been through."""
         return {
             **header_properties(self._reader.envelope),
             **self._facts.model,

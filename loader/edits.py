@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence, Set
 from functools import cache, partial
-from itertools import chain
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import msgspec
@@ -23,7 +23,7 @@ from ..store.stages import Record, Stage
 from .chunks import Links
 from .content import Content
 from .derive.again import StoredInstance, derive_again, read_stored_instances
-from .load import ReadOptions
+from .options import ReadOptions
 from .sources import stored_source
 from .stored_files import out_of_reach
 
@@ -74,9 +74,11 @@ def _read_file(model: Model, options: ReadOptions) -> _Written | None:
                 yield from ((int(id_), labels, nodes.entity.name, nodes.form) for id_ in nodes.ids)
                 for name, column in nodes.properties.items():
                     yield from ((int(id_), name, x) for id_, x in zip(nodes.ids, column, strict=True) if x is not None)
-        for source, type_, target, properties in chain.from_iterable(each.relationships() for each in links):
-            if target in ids:
-                yield source, type_, target, (properties or {}).get("index")
+        for each in links:
+            rows = zip(
+                each.sources, repeat(each.attribute.name), each.targets, each.indexes or repeat(None), strict=False
+            )
+            yield from (row for row in rows if row[2] in ids)
 
     try:
         with stored_source(model.path, model.name, model.member).open() as stream:

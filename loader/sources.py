@@ -16,7 +16,7 @@ from stat import S_ISREG
 from typing import BinaryIO
 
 from ..errors import UsageError
-from ..log import log_caught
+from ..log import carrying_on, log_caught
 
 STEP_NAME = re.compile(r"\.(stp|step|p21|stpz)(\.gz)?$", re.IGNORECASE)
 # File times are as coarse as two seconds, so a file this young could change again and keep its stamp.
@@ -72,6 +72,10 @@ class Source:
             return []
 
 
+# Some files, each with its size. A member of an archive counts as the whole archive, which is near enough.
+Sizes = dict[Source, int]
+
+
 def stored_source(path: str, name: str, member: str | None = None, *, in_folder: bool = False) -> Source:
     """The source of a stored model. It undoes `as_text` where the path leads nowhere as it is."""
     file = Path(path).parents[member.count("/")] if member else Path(path)
@@ -122,6 +126,15 @@ def search_folder(folder: Path) -> list[Source]:
         prefix = "" if base == root else f"{base.relative_to(root).as_posix()}/"
         sources += [Source(base / name, as_text(prefix + name), True) for name in names if STEP_NAME.search(name)]
     return sorted(sources, key=lambda source: source.name)
+
+
+def sizes_of(sources: Iterable[Source]) -> Sizes:
+    """Leaves out the files that are not there."""
+    sizes: Sizes = {}
+    for source in sources:
+        with carrying_on(OSError):
+            sizes[source] = source.file.stat().st_size
+    return sizes
 
 
 def stamp(stat: os.stat_result) -> str:

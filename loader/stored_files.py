@@ -13,7 +13,7 @@ from ..errors import UsageError
 from ..log import carrying_on, log_caught
 from ..store.connection import Row, Store
 from ..store.models import MODELS_BY_KEY, Model
-from .load import ReadOptions
+from .options import ReadOptions
 from .sources import STEP_NAME, Source, as_text, prefix_of, sha256, stamp, stored_source
 
 _FILES = f"""{MODELS_BY_KEY}

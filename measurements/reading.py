@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-import math
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from ..geometry.budget import COLLISION_FACTOR, Budget
 from ..geometry.measuring.brep import Brep
-from ..geometry.measuring.topology import Context
+from ..geometry.measuring.topology import Context, complete_contexts
 from ..geometry.table import KEPT, LEFT_OUT, UNFOLLOWED, Collector, InstanceTable
 from ..store.bulky import IS_BULKY, read_bulky
 from ..store.connection import Store
 
-# In millimetres, for a context that states no uncertainty. Measuring, meshing and the propositions all use it.
-_DEFAULT_TOLERANCE = 1e-6
 _PAGE = 50_000
 
 _CONTEXTS = """
@@ -52,20 +48,8 @@ RETURN entity, last, labels(first) AS labels, [node IN nodes | node._id] AS ids,
 
 
 def read_contexts(store: Store, keys: Sequence[str]) -> list[list[Context]]:
-    """Reads each model's units. A context without a length unit gets the model's commonest, or else millimetres."""
     found = {row["key"]: row["contexts"] for row in store.read(_CONTEXTS, keys=list(keys))}
-    result: list[list[Context]] = []
-    for key in keys:
-        rows = [(id_, *map(_positive, sizes)) for id_, *sizes in found.get(key, ())]
-        usual = Counter(row[1:] for row in rows if row[1]).most_common(1)
-        default = usual[0][0] if usual else (1.0, None, None)
-        contexts: list[Context] = []
-        for id_, millimetres, radians, tolerance in [*rows, (None, *default)]:
-            millimetres = millimetres or default[0] or 1.0
-            tolerance = tolerance * millimetres if tolerance else _DEFAULT_TOLERANCE
-            contexts.append(Context(id_, millimetres, radians or 1.0, tolerance))
-        result.append(contexts)
-    return result
+    return [complete_contexts(found.get(key, ())) for key in keys]
 
 
 def read_brep(store: Store, keys: Sequence[str]) -> Brep:
@@ -95,7 +79,3 @@ def read_instances(store: Store, key: str) -> Collector:
                 for attribute, index, target in map(str.split, entries):
                     collector.add_references(attribute, [id_], [int(target)], [int(index.replace("-", "0"))])
     return collector
-
-
-def _positive(value: float | None) -> float | None:
-    return value if value and 0 < value < math.inf else None

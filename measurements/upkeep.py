@@ -15,11 +15,9 @@ _OF_ASSEMBLIES = ("clashed", "counted", "touched", "weighed", "balanced", "resul
 
 def _measure(store: Store, models: Sequence[Row]) -> Record | None:
     # numpy is imported only if something is due.
-    from .measuring import measure_models
-    from .reading import read_instances
+    from .measuring import measure_model
 
-    collectors = {model["key"]: read_instances(store, model["key"]) for model in models}
-    return already_stored if measure_models(store, collectors, lambda _: None, again=True) else None
+    return already_stored if all(measure_model(store, model["key"]) for model in models) else None
 
 
 def _add_up(store: Store, models: Sequence[Row]) -> Record:

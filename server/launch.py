@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import hashlib
 import os
+import re
 import secrets
 import socket
 import subprocess
@@ -19,12 +20,13 @@ import psutil
 from ..atomic import replacing
 from ..errors import ServerError, UsageError
 from ..log import log_caught
-from ..processes import is_alive
+from ..processes import is_alive, usable_memory
 from ..store.address import USERNAME
 from .java import argument_file, environment, spelled
 
 VERSION = "2026.08.1"
 LOOPBACK = "127.0.0.1"
+ARGUMENT_FILE = "java.args"
 _START_SECONDS = 600
 # The class that runs the server's own, and ends Java once the file that it is given exists.
 _STOPPER = "Stopper"
@@ -155,12 +157,17 @@ def stopper_jar() -> Path:
     return copy
 
 
-def java_command(java: Path, jars: Sequence[Path], folder: Path, options: Sequence[str]) -> list[str]:
-    """The arguments go in a file, since the class path is longer than a Windows command line may be."""
+def java_command(
+    java: Path, jars: Sequence[Path], folder: Path, options: Sequence[str], program: Sequence[str] = ()
+) -> list[str]:
+    """The arguments go in a file, since the class path is longer than a Windows command line may be.
+
+    `program` is a main class with its arguments.
+    """
     heap = _megabytes("STEPGRAPH_HEAP_MB", 4, 512, 4096)
     arguments = [*JAVA_OPTIONS, f"-Xmx{heap}m", f"-Xms{heap // 2}m", f"-Xmn{heap // 3}m", *options]
-    arguments += ["-cp", os.pathsep.join(map(spelled, [*jars, stopper_jar()]))]
-    file = folder / "conf" / "java.args"
+    arguments += ["-cp", os.pathsep.join(map(spelled, [*jars, stopper_jar()])), *program]
+    file = folder / "conf" / ARGUMENT_FILE
     # The folder goes on the command line, which has the same limits.
     argument_file([spelled(folder)])
     file.write_bytes(argument_file(arguments))
@@ -177,6 +184,12 @@ def wait_until_listening(process: psutil.Process, port: int) -> bool:
             raise ServerError(f"Neo4j (process {process.pid}) is still starting. Run the command again later.")
         time.sleep(0.05)
     return False
+
+
+def last_error(lines: Sequence[str]) -> str:
+    """Picks the cause of a failure from what Java printed."""
+    causes = [line for line in lines if re.search(r"ERROR|Error|Caused by|Exception:", line)]
+    return (causes or lines or ["it gave no reason"])[-1].strip()[:300]
 
 
 def stop(process: psutil.Process, seconds: float = 300) -> None:
@@ -232,8 +245,4 @@ def _megabytes(variable: str, share: int, least: int, most: int) -> int:
         if not setting.isdecimal():
             raise UsageError(f"{variable} must be a number of megabytes, not {setting!r}")
         return int(setting)
-    memory = psutil.virtual_memory().total
-    container_limit = Path("/sys/fs/cgroup/memory.max")
-    if container_limit.exists() and (limit := container_limit.read_text().strip()).isdecimal():
-        memory = min(memory, int(limit))
-    return max(least, min(most, memory // share >> 20))
+    return max(least, min(most, usable_memory() // share >> 20))

@@ -57,6 +57,8 @@ class PrivateServer:
         self.password_file = self.home / "password"
         self._state_file = self.home / "server.json"
         self.failure_mark = self.home / RESTART_MARK
+        self.import_folder = self.folder / "import-in-progress"
+        self._lock = FileLock(self.home / "server.lock")
 
     def status(self) -> ServerStatus:
         state = self._state()
@@ -67,7 +69,7 @@ class PrivateServer:
     def start(self, progress: Progress) -> str:
         """Returns the address of the server, which is started unless it runs."""
         idle_seconds()
-        with self._locked():
+        with self.turn(progress):
             state = self._state()
             process = self._process(state)
             if process and self.failure_mark.exists():
@@ -84,25 +86,46 @@ class PrivateServer:
         """Returns whether it was running."""
         if not self._state_file.exists():
             return False
-        with self._locked():
+        with self.turn():
             return self._stop(self._state())
 
     def stop_if_unused(self, since: float) -> None:
         # Under the lock, so that no command is handed the address of a server that is about to stop.
-        with self._locked():
+        with self.turn():
             if self.last_used() <= since:
                 self._stop(self._state())
 
     def last_used(self) -> float:
-        state = self._state()
-        process = self._process(state)
-        if process and psutil.CONN_ESTABLISHED in launch.sockets(process, state.port):
+        if self.has_clients():
             self._state_file.touch()
         return self._state_file.stat().st_mtime
 
-    def _start(self, port: int, progress: Progress) -> _State:
-        from . import jars, startup_cache
+    def has_clients(self) -> bool:
+        process = self._process(state := self._state())
+        return bool(process and psutil.CONN_ESTABLISHED in launch.sockets(process, state.port))
 
+    def has_store(self) -> bool:
+        return (self.folder / "data" / "databases" / "neo4j").exists()
+
+    def log_sizes(self) -> dict[str, int]:
+        """Gives the size of each transaction log. They stay the same for as long as nothing is written."""
+        return {log.name: log.stat().st_size for log in self.folder.glob("data/transactions/neo4j/*.transaction.*")}
+
+    def take_imported_store(self) -> None:
+        """Puts it in place of the empty one, whose server is stopped. A kill in between leaves a new repository."""
+        data, aside = self.folder / "data", self.import_folder / "aside"
+        data.mkdir(exist_ok=True)
+        data.rename(aside)
+        for part in ("databases", "transactions"):
+            shutil.rmtree(aside / part / "neo4j", ignore_errors=True)
+            (aside / part).mkdir(exist_ok=True)
+            (self.import_folder / "data" / part / "neo4j").rename(aside / part / "neo4j")
+        aside.rename(data)
+
+    def _start(self, port: int, progress: Progress) -> _State:
+        from . import importer, jars, startup_cache
+
+        importer.clear_import(self.import_folder)
         java = find_java()
         if not self.password_file.exists():
             # Users live in the system database alone, so a lost password costs no model.
@@ -117,8 +140,7 @@ class PrivateServer:
             progress.start("Starting Neo4j")
             port = launch.free_port(0 if is_retry else port)
             launch.configure(self.folder, port, self.password_file.read_text().strip(), settings)
-            cache = startup_cache.cache_file(java, class_path)
-            options = [f"-XX:AOTCache={spelled(cache)}"] if cache.exists() and not is_retry else []
+            options = [] if is_retry else startup_cache.options(java, class_path)
             process = launch.launch(java.program, class_path, self.folder, options)
             try:
                 state = self._save_and_watch(_State(port, mark(process)))
@@ -130,7 +152,9 @@ class PrivateServer:
                 # A slow start is no idle time, or the watcher would stop the server before its first use.
                 self._state_file.touch()
                 return state
-        raise ServerError(f"the private Neo4j did not start: {self._last_error()}. See {self.folder / 'server.log'}")
+        log = self.folder / "server.log"
+        cause = launch.last_error(log.read_text(errors="replace").splitlines())
+        raise ServerError(f"the private Neo4j did not start: {cause}. See {log}")
 
     def _save_and_watch(self, state: _State) -> _State:
         if not find_process(state.watcher):
@@ -178,16 +202,14 @@ class PrivateServer:
         except psutil.Error:
             return False
 
-    def _last_error(self) -> str:
-        lines = (self.folder / "server.log").read_text(errors="replace").splitlines()
-        causes = [line for line in lines if re.search(r"ERROR|Error|Caused by", line)]
-        return (causes or lines or ["it gave no reason"])[-1].strip()[:300]
-
     @contextlib.contextmanager
-    def _locked(self) -> Generator[None]:
+    def turn(self, progress: Progress | None = None) -> Generator[None]:
+        """No other command starts, stops or connects to the server meanwhile. The same thread may ask again."""
         try:
             self.home.mkdir(parents=True, exist_ok=True, mode=0o700)
-            with FileLock(self.home / "server.lock"):
+            if progress and not self._lock.is_locked and self.import_folder.exists():
+                progress.start("Waiting for the command that fills the repository")
+            with self._lock:
                 yield
         except OSError as error:
             raise ServerError(

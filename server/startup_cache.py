@@ -27,6 +27,12 @@ def cache_file(java: Java, class_path: Sequence[Path]) -> Path:
     return launch.cache_folder() / f"start-up-{hashlib.sha256(identity.encode()).hexdigest()[:12]}.aot"
 
 
+def options(java: Java, class_path: Sequence[Path]) -> list[str]:
+    """Gives the options that make Java use the cache, if it is built."""
+    cache = cache_file(java, class_path)
+    return [f"-XX:AOTCache={spelled(cache)}"] if cache.exists() else []
+
+
 def build(java: Java, class_path: Sequence[Path], train: Callable[[Address, Path], None]) -> None:
     """Unless the cache exists, has `train` work on a scratch server and folder, and keeps what Java learnt."""
     target = cache_file(java, class_path)
@@ -45,8 +51,8 @@ def build(java: Java, class_path: Sequence[Path], train: Callable[[Address, Path
             if launch.wait_until_listening(process, port):
                 train(Address(f"bolt://{launch.LOOPBACK}:{port}", USERNAME, password), scratch)
                 launch.stop(process)
-                options = ["-XX:AOTMode=create", f"-XX:AOTConfiguration={record}", f"-XX:AOTCache={draft}"]
-                command = launch.java_command(java.program, class_path, scratch, options)
+                creating = ["-XX:AOTMode=create", f"-XX:AOTConfiguration={record}", f"-XX:AOTCache={draft}"]
+                command = launch.java_command(java.program, class_path, scratch, creating)
                 subprocess.run(command, capture_output=True, env=environment())
             if not draft.exists():
                 raise ServerError("Java could not build its start-up cache. The server works without it.")

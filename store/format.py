@@ -67,6 +67,16 @@ def prepare(store: Store) -> None:
             _create_schema(store)
 
 
+def is_empty(store: Store) -> bool:
+    """Tells whether it holds nothing that `prepare` would not make again: no model, history, or data of a user's."""
+    # The server answers this from its counts.
+    if store.read("MATCH (node) RETURN count(node) AS nodes")[0]["nodes"] > 1:
+        return False
+    indexes = store.read("SHOW INDEXES YIELD name, type WHERE type <> 'LOOKUP' RETURN name")
+    has_other = store.read("MATCH (node) WHERE NOT node:StepgraphStore OR (node)--() RETURN 1")
+    return not has_other and {row["name"] for row in indexes} <= {item.split()[1] for item in _SCHEMA}
+
+
 def _create_schema(store: Store) -> None:
     store.transact(lambda tx: [tx.run(f"CREATE {item}") for item in _SCHEMA])
     # By name, since someone else's index on a shared server may never come online.

@@ -9,9 +9,9 @@ from __future__ import annotations
 
 import contextlib
 import os
-import secrets
 import socket
 import threading
+import time
 from collections.abc import Collection, Generator, Iterable, Mapping, Sequence
 from itertools import product
 from typing import Any
@@ -73,10 +73,6 @@ RETURN key"""
 _in_hand: set[str] = set()
 
 
-def new_key() -> str:
-    return secrets.token_hex(6)
-
-
 class PendingModels:
     """New models that are written and published together."""
 
@@ -135,9 +131,13 @@ def write_pending(store: Store, keys: Collection[str], query: str, /, **paramete
 
 
 @contextlib.contextmanager
-def pending_models(store: Store) -> Generator[PendingModels]:
-    """Those that have not been published by the end are deleted."""
+def pending_models(store: Store, imported: Iterable[str] = ()) -> Generator[PendingModels]:
+    """Those that have not been published by the end are deleted.
+
+    The `imported` ones are in the store already, with their keys and the `pending_properties`.
+    """
     pending = PendingModels(store)
+    pending.keys.update(imported)
     with _working_on(store, pending.keys):
         try:
             yield pending
@@ -146,6 +146,10 @@ def pending_models(store: Store) -> Generator[PendingModels]:
                 _delete_unpublished(store, pending.keys)
             raise
         _delete_unpublished(store, pending.keys)
+
+
+def pending_properties() -> dict[str, Any]:
+    return _owner() | {"heartbeat": int(time.time() * 1000)}
 
 
 @contextlib.contextmanager

@@ -17,6 +17,7 @@ from stepgraph.cli import main
 from stepgraph.server.private import PrivateServer
 from stepgraph.store.connection import Transaction
 from stepgraph.store.lifecycle import remove_models
+from stepgraph.tuning import tune_python
 
 # What these tests need is not part of the project. CI sets every variable.
 NEEDS = {
@@ -34,7 +35,7 @@ FORGET_SWEEPS = "MATCH (n:StepgraphFolder|StepgraphSweep|StepgraphFile|Stepgraph
 
 
 def pytest_configure():
-    main.tune_python()
+    tune_python()
     # Most servers here live for a minute or less, and there Java's second compiler takes more time than it saves.
     os.environ.setdefault("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1")
 
@@ -128,6 +129,15 @@ def corpus_result(shared_repository, corpus, tmp_path_factory):
         target = copy / path.relative_to(corpus / "models")
         target.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, target)
+    with pytest.MonkeyPatch.context() as patch:
+        # An empty repository is filled by the bulk importer, and its server starts anew.
+        patch.delenv("JAVA_TOOL_OPTIONS")
+        if is_private := not os.environ.get("NEO4J_URI"):
+            shared_repository._store.write(FORGET_SWEEPS)
+            shared_repository.close()
+        shared_repository.load(copy)
+    if is_private:
+        create_names(shared_repository._store)
     result = shared_repository.check(copy)
     shutil.rmtree(copy)
     yield result

@@ -7,7 +7,7 @@ import pytest
 from step_builder import cube, tee
 
 from stepgraph import Settings
-from stepgraph.api.training_run import EXAMPLES
+from stepgraph.api.checking import EXAMPLES
 from stepgraph.geometry.box_tree import BoxTree
 from stepgraph.queries.catalogue import shipped_queries
 from stepgraph.rules.location import LOCATE

@@ -66,8 +66,7 @@ def test_every_rule_write_and_shipped_query_plans(guest):
         repository.connect()
     texts = {rule.id: (query_of(rule), parameters_of(rule, [], Settings())) for rule in load_rules()}
     texts |= {(rule.id, "screen"): (first_query([rule]), texts[rule.id][1]) for rule in load_rules()}
-    texts["poly edges"] = writer._ROWS_OF_MODELS + writer.CREATE_POLY_EDGE, {"rows": {}}
-    texts["references"] = writer._CREATE_EXTERNAL_REFERENCES, {"rows": {}}
+    texts["write"] = writer._CREATE, writer._parameters([])
     for query in shipped_queries():
         parameters = query.bind({each.name: 1 for each in query.parameters if each.required})
         texts[query.name] = query.cypher, parameters | {"models": []}
@@ -105,7 +104,7 @@ def test_the_main_job(guest):
 
 
 def test_derived_facts_in_many_transactions(guest, monkeypatch, tmp_path):
-    monkeypatch.setattr(writer, "_ROWS", 7)
+    monkeypatch.setattr(writer, "MOST_ROWS", 7)
     with Repository(settings=Settings()) as repository:
         (model,) = repository.check(tee().save(tmp_path / "tee.step")).models
         repository.remove(model.key)

@@ -63,12 +63,14 @@ class Splines(Family):
         spans = (knots.rank(which, at) - 1).clip(degree, self._last_spans[axis][which])
         near = knots.values[knots.starts[which] + spans + np.arange(1 - degree, degree + 1)[:, None]]
         values = shares = np.ones((1, len(at)))
+        behind, ahead = at - near[:degree], near[degree:] - at
         for level in range(1, degree + 1):
-            low, high = near[degree - level : degree], near[degree : degree + level]
-            shares = values / (high - low)
-            values = np.zeros((level + 1, len(at)))
-            values[:-1] = shares * (high - at)
-            values[1:] += shares * (at - low)
+            shares = near[degree : degree + level] - near[degree - level : degree]
+            np.divide(values, shares, out=shares)
+            values = np.empty((level + 1, len(at)))
+            np.multiply(shares, ahead[:level], out=values[:-1])
+            values[-1] = 0
+            values[1:] += shares * behind[degree - level :]
         slopes = np.zeros_like(values)
         slopes[1:] = degree * shares
         slopes[:-1] -= degree * shares

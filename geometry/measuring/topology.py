@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,8 @@ ces_edges wire_shell_extent face_element bounds bound path_element edge_list edg
 _SHELL_WRAPPERS = (("open_shell_element", "orientation"), ("closed_shell_element", "orientation"))
 # Of the budget, for each member of a list that is followed. It also bounds the memory that those lists take.
 _STEPS_PER_MEMBER = 50
+# In millimetres, for a context that states no uncertainty. Measuring, meshing and the propositions all use it.
+_DEFAULT_TOLERANCE = 1e-6
 
 
 class Context(NamedTuple):
@@ -29,6 +32,22 @@ class Context(NamedTuple):
     radians: float
     # The uncertainty, in millimetres.
     tolerance: float
+
+
+def complete_contexts(stated: Iterable[Sequence[Any]]) -> list[Context]:
+    """Takes each shape's id, units and uncertainty as a model states them.
+
+    One without a length unit gets the model's commonest, or else millimetres.
+    """
+    rows = [(id_, *(x if x and 0 < x < np.inf else None for x in sizes)) for id_, *sizes in stated]
+    usual = Counter(row[1:] for row in rows if row[1]).most_common(1)
+    default = usual[0][0] if usual else (1.0, None, None)
+    contexts: list[Context] = []
+    for id_, millimetres, radians, tolerance in [*rows, (None, *default)]:
+        millimetres = millimetres or default[0] or 1.0
+        tolerance = tolerance * millimetres if tolerance else _DEFAULT_TOLERANCE
+        contexts.append(Context(id_, millimetres, radians or 1.0, tolerance))
+    return contexts
 
 
 class Units(NamedTuple):

@@ -11,7 +11,7 @@ from ...store.bulky import LIGHT_PROPERTIES, read_bulky
 from ...store.connection import Store, Transaction
 from ...store.models import MODELS_BY_KEY, UPDATE_INSTANCES, UPDATE_MODELS
 from .derivation import SHORT_PATHS, derive
-from .facts import CREATE_POLY_EDGE, Facts, Properties
+from .facts import Facts, Properties
 from .outline import Outline
 
 _PAGE = 20_000
@@ -35,6 +35,16 @@ UNWIND $rows AS row
 MATCH (source:Instance {_model: $key, _id: row[0]}) USING INDEX SEEK source:Instance(_model, _id)
 MATCH (target:Instance {_model: $key, _id: row[2]}) USING INDEX SEEK target:Instance(_model, _id)
 CREATE (source)-[link:$(row[1])]->(target) SET link += row[3]
+"""
+# Each row is an item of `Facts.poly_edges`.
+_CREATE_POLY_EDGES = f"""{MODELS_BY_KEY} UNWIND $rows AS row
+MATCH (start:Instance {{_model: model.key, _id: row[0][0]}}) USING INDEX SEEK start:Instance(_model, _id)
+MATCH (end:Instance {{_model: model.key, _id: row[0][1]}}) USING INDEX SEEK end:Instance(_model, _id)
+CREATE (model)-[:HAS_POLY_EDGE]->(edge:PolyEdge), (edge)-[:ENDS_AT]->(start), (edge)-[:ENDS_AT]->(end)
+WITH model, edge, row
+UNWIND row[1] AS use
+MATCH (face:Instance {{_model: model.key, _id: use[0]}}) USING INDEX SEEK face:Instance(_model, _id)
+CREATE (face)-[:USES_EDGE {{forward: use[1], start: row[0][0], end: row[0][1], face_sets: use[2]}}]->(edge)
 """
 
 
@@ -78,7 +88,7 @@ def derive_again(store: Store, key: str, instances: Sequence[StoredInstance]) ->
         tx.run(_DELETE_NODES, ids=stale_edges)
         tx.run(_CREATE_LINKS, key=key, rows=missing)
         edges = list(facts.poly_edges.items())
-        tx.run(f"{MODELS_BY_KEY} UNWIND $rows AS row {CREATE_POLY_EDGE}", keys=[key], rows=edges)
+        tx.run(_CREATE_POLY_EDGES, keys=[key], rows=edges)
         tx.run(UPDATE_INSTANCES, rows=[[key, *item] for item in facts.instances.items()])
         tx.run(UPDATE_MODELS, rows=[[key, facts.model | counts]])
 

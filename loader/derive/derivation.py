@@ -29,6 +29,7 @@ def derive(
     yield from topology.relationships(facts, lambda share: on_step(_TOPOLOGY_SHARE * share))
     units = Units(outline)
     units.record(facts)
+    facts.contexts = units.of_shapes(topology.face_sets_of)
     shapes = Shapes(outline, topology.face_sets_of)
     yield from shapes.relationships()
     on_step((1 + _TOPOLOGY_SHARE) / 2)

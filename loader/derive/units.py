@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from ...express.si_units import SI_PREFIXES
-from .facts import Facts
+from .facts import ContextUnits, Facts
 from .outline import Outline
 
 # The two base units in millimetres and radians, as powers of ten.
@@ -39,6 +40,17 @@ class Units:
         """The size of a representation's length unit."""
         context = self._outline.first(shape, "context_of_items")
         return self._contexts[context].millimetres if context in self._contexts else None
+
+    def of_shapes(self, face_sets_of: Mapping[int, Sequence[int]]) -> list[ContextUnits]:
+        """Gives what `read_contexts` reads from a stored model, in the same order."""
+        shapes = self._outline.instances("shape_representation")
+        rows: list[ContextUnits] = [
+            (shape, *self._contexts.get(context, _Context(None, None, None, None))[1:])
+            for shape, face_sets in face_sets_of.items()
+            if face_sets or shape in shapes
+            for context in self._outline.follow(shape, "context_of_items")
+        ]
+        return sorted(rows, key=lambda row: (row[1] is None, not face_sets_of[row[0]], row[0]))
 
     def record(self, facts: Facts) -> None:
         outline = self._outline

@@ -10,6 +10,7 @@ import typer
 from step_builder import Step, cube, tee
 
 from stepgraph.cli.main import app
+from stepgraph.loader import prepare
 from stepgraph.measurements import measuring
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -83,7 +84,8 @@ def test_debug_shows_what_was_carried_on_from_as_plain_text(cli, tmp_path, monke
     def fail(*_):
         raise KeyError("\x1b[2J") from ValueError("\x1b[2J")
 
-    monkeypatch.setattr(measuring, "measure", fail)
+    for module in (prepare, measuring):
+        monkeypatch.setattr(module, "measure", fail)
     path = cube().save(tmp_path / "cube.step")
     assert cli("check", path).stderr == ""
     shown = cli("check", path, "--debug").stderr

@@ -6,7 +6,7 @@ import requests
 from step_builder import cube
 
 from stepgraph import UsageError
-from stepgraph.api.training_run import EXAMPLES
+from stepgraph.api.checking import EXAMPLES
 from stepgraph.server.browser import starter_queries
 
 

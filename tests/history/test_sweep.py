@@ -24,7 +24,7 @@ from sweep_samples import (
 from stepgraph import Progress, Repository, RuleError, Settings, UsageError
 from stepgraph.history import inventory, record
 from stepgraph.history.scope import Scope
-from stepgraph.loader import load, sources
+from stepgraph.loader import prepare, sources
 
 
 @pytest.fixture
@@ -147,7 +147,7 @@ def test_an_idle_sweep_reads_no_file_and_runs_no_rule(repository, store, folder,
     repository.sweep(folder)
     state = "MATCH (m:StepgraphModel) RETURN properties(m) AS m ORDER BY m.key"
     before = store.read(state)
-    for module in (load, inventory):
+    for module in (prepare, inventory):
         monkeypatch.setattr(module, "sha256", interrupt)
     idle = repository.sweep(folder)
     assert actions(idle) == {"junk.step": "unreadable"}

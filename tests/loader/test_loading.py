@@ -10,8 +10,8 @@ from step_builder import Raw, Step, cube, tee
 
 from processes import contents, padded_cube
 from stepgraph import Settings, UsageError
-from stepgraph.api.training_run import EXAMPLES
-from stepgraph.loader import entities, load, sources
+from stepgraph.api.checking import EXAMPLES
+from stepgraph.loader import entities, prepare, sources
 
 
 def nodes(store):
@@ -233,6 +233,6 @@ def test_a_changed_file_of_the_same_size_is_hashed_once(repository, tmp_path, mo
     path = cube("one").save(tmp_path / "part.step")
     repository.load(path)
     hashed = []
-    monkeypatch.setattr(load, "sha256", lambda stream: hashed.append(stream.name) or sources.sha256(stream))
+    monkeypatch.setattr(prepare, "sha256", lambda stream: hashed.append(stream.name) or sources.sha256(stream))
     assert [each.action for each in repository.load(cube("two").save(path))] == ["replaced"]
     assert hashed == [str(path)]

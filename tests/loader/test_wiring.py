@@ -2,7 +2,7 @@
 
 from step_builder import cube
 
-from stepgraph.loader.writer import Writer
+from stepgraph.loader import writer
 
 
 def test_references_hold_when_nodes_are_created_in_another_order(repository, tmp_path, monkeypatch):
@@ -10,12 +10,14 @@ def test_references_hold_when_nodes_are_created_in_another_order(repository, tmp
         repository.load(cube().save(tmp_path / name))
         return sorted(repository.networkx(name).edges(data="attribute"))
 
-    def backwards(self, query, *keys, **parameters):
-        turned.extend(name for name in ("nodes", "ends") if name in parameters)
-        parameters |= {name: parameters[name][::-1] for name in turned if name in parameters}
-        write(self, query, *keys, **parameters)
+    def backwards(fragments):
+        given = parameters(fragments)
+        turned.update(name for name in ("nodes", "ends") if len(given[name]) > 1)
+        return given | {name: given[name][::-1] for name in ("nodes", "ends")}
 
-    expected, write, turned = references("forwards.step"), Writer._heavy, []
-    monkeypatch.setattr(Writer, "_heavy", backwards)
+    expected, parameters, turned = references("forwards.step"), writer._parameters, set()
+    monkeypatch.setattr(writer, "_parameters", backwards)
+    # Each fragment gets a transaction of its own, and so has to look its ends up.
+    monkeypatch.setattr(writer, "MOST_ROWS", 1)
     assert references("backwards.step") == expected
-    assert "nodes" in turned
+    assert turned == {"nodes", "ends"}

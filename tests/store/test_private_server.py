@@ -90,6 +90,17 @@ def test_the_server_itself_opens_no_file_or_address(opened, tmp_path):
             listener.accept()
 
 
+def test_warming_up_plans_a_checks_queries_and_stores_nothing(opened, tmp_path, queries):
+    before = contents(opened._store)
+    opened.warm_up()
+    planned = {query for query, _ in queries}
+    assert contents(opened._store) == before
+    queries.clear()
+    [model] = opened.check(tee().save(tmp_path / "tee.step")).models
+    assert {query for query, parameters in queries if "rule" in parameters} < planned
+    opened.remove(model.key)
+
+
 def test_a_lost_state_file_or_a_copied_home_confuses_nothing(private, tmp_path):
     running = private.status()
     copy = PrivateServer(tmp_path / "copy")
