@@ -1,4 +1,4 @@
-"""Fills an empty private repository with Neo4j's bulk importer, which writes several times as fast as Bolt.
+"""Fills an empty private repository with Neo4j's bulk importer, which writes about three times as fast as Bolt.
 
 The server is stopped meanwhile, and other commands wait their turn. If it fails, the ordinary load does the work.
 """
@@ -21,8 +21,8 @@ from ..store.address import Address
 from ..store.connection import Store
 from ..store.format import is_empty, prepare
 
-# For each byte of STEP: the CSV files and the new store, with a margin.
-_DISK_PER_BYTE = 10
+# For each byte of STEP, and for each file's model and summaries: the CSV files and the new store, with a margin.
+_DISK_PER_BYTE, _DISK_PER_FILE = 12, 100_000
 
 
 def first_fill(server: PrivateServer, sizes: Sizes, options: ReadOptions, progress: Progress) -> set[str]:
@@ -30,7 +30,7 @@ def first_fill(server: PrivateServer, sizes: Sizes, options: ReadOptions, progre
     with server.turn(progress):
         folder = server.import_folder
         clear_import(folder)
-        if not _has_room(server, sum(sizes.values()), progress) or not _stop_if_empty(server, progress):
+        if not _has_room(server, sizes, progress) or not _stop_if_empty(server, progress):
             return set()
         server.folder.mkdir(mode=0o700, exist_ok=True)
         with contextlib.closing(Bulk(folder, options)) as bulk:
@@ -53,8 +53,9 @@ def first_fill(server: PrivateServer, sizes: Sizes, options: ReadOptions, progre
                 return bulk.complete(store, progress)
 
 
-def _has_room(server: PrivateServer, size: int, progress: Progress) -> bool:
-    wanted, free = _DISK_PER_BYTE * size, shutil.disk_usage(server.home).free
+def _has_room(server: PrivateServer, sizes: Sizes, progress: Progress) -> bool:
+    wanted = _DISK_PER_BYTE * sum(sizes.values()) + _DISK_PER_FILE * len(sizes)
+    free = shutil.disk_usage(server.home).free
     if wanted > free:
         progress.note(
             f"A bulk import needs {wanted / 1e6:,.0f} MB in {server.home}, which has {free / 1e6:,.0f} MB free. "
