@@ -34,7 +34,7 @@ T = TypeVar("T")
 # Another command may borrow the same file, and so replace or remove its model meanwhile.
 _BORROWING_ATTEMPTS = 5
 # From about this size on, the bulk importer saves more time than its own start takes.
-_BULK_BYTES = 30_000_000
+_BULK_BYTES = 40_000_000
 
 
 class Connection:
