@@ -46,9 +46,7 @@ class Ahead:
 
         try:
             return prepare(group, {}, self._options, overflow, on_step)
-        except CancelledError:
-            return None
         except Exception:
-            # It comes up again if the files have to be read.
+            # A real failure comes up again if the files have to be read.
             log_caught()
             return None

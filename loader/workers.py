@@ -5,7 +5,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import logging
 import os
 import pickle
@@ -15,9 +14,10 @@ import threading
 import traceback
 from collections.abc import Callable, Sequence
 from functools import partial
+from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
-from ..log import logger
+from ..log import carrying_on, logger
 from ..tuning import tune_python
 
 T = TypeVar("T")
@@ -32,7 +32,7 @@ class Workers:
     def __init__(self, count: int) -> None:
         self._slots = threading.Semaphore(count)
         self._all: list[subprocess.Popen[bytes]] = []
-        self._idle: list[subprocess.Popen[bytes]] = []
+        self._idle: SimpleQueue[subprocess.Popen[bytes]] = SimpleQueue()
 
     def call(
         self, function: Callable[..., T], arguments: Sequence[Any], callbacks: Sequence[Callable[[Any], None]]
@@ -40,20 +40,20 @@ class Workers:
         """Gives `function(*arguments, *callbacks)`. The callbacks run in this thread, and may raise."""
         with self._slots:
             try:
-                process = self._idle.pop()
-            except IndexError:
+                process = self._idle.get_nowait()
+            except Empty:
                 self._all.append(process := _start())
             try:
                 result = _converse(process, (function, arguments, len(callbacks)), callbacks)
             except BaseException:
                 process.kill()
                 raise
-            self._idle.append(process)
+            self._idle.put(process)
             return result
 
     def close(self) -> None:
         for process in self._all:
-            with contextlib.suppress(OSError), process:
+            with carrying_on(OSError), process:
                 process.kill()
 
 
@@ -72,7 +72,7 @@ def _start() -> subprocess.Popen[bytes]:
 def _converse(process: subprocess.Popen[bytes], job: object, callbacks: Sequence[Callable[[Any], None]]) -> Any:
     assert process.stdin and process.stdout
     # If the process has ended, the read says so.
-    with contextlib.suppress(OSError):
+    with carrying_on(OSError):
         process.stdin.write(pickle.dumps(job))
         process.stdin.flush()
     while True:
@@ -95,11 +95,8 @@ def _serve(level: int) -> None:
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
 
     def send(kind: int, value: object) -> None:
-        try:
-            answers.write(pickle.dumps((kind, value), pickle.HIGHEST_PROTOCOL))
-            answers.flush()
-        except OSError:
-            os._exit(0)
+        answers.write(pickle.dumps((kind, value), pickle.HIGHEST_PROTOCOL))
+        answers.flush()
 
     class Forward(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
@@ -115,8 +112,12 @@ def _serve(level: int) -> None:
         except Exception as error:
             error.add_note(traceback.format_exc())
             send(_ERROR, error)
-            return
+            raise
 
 
 if __name__ == "__main__":
-    _serve(int(sys.argv[1]))
+    try:
+        _serve(int(sys.argv[1]))
+    finally:
+        # The caller has been sent the error, or is gone. Nothing may reach its terminal.
+        os._exit(0)
