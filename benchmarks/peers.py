@@ -50,9 +50,9 @@ def py2neo_rate(address: Address, file: Path) -> float:
 
 
 def _rows(chunk: Chunk, nodes: Nodes) -> Iterator[dict[str, Any]]:
-    shared = {"_model": chunk.key, "_entity": nodes.entity.name, "_form": nodes.form}
-    columns = {"_id": nodes.ids, "_line": nodes.lines, **nodes.properties}
-    return (shared | dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True))
+    group = nodes.group(chunk.key)
+    columns = {"_id": group.ids, **group.columns}
+    return (group.shared | dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True))
 
 
 def _chunks(file: Path, key: str) -> Iterator[Chunk]:

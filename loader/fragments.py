@@ -144,7 +144,7 @@ class Gathering:
 
 def _links_with_their_nodes(fragments: list[Fragment]) -> list[Fragment]:
     """Moves each relationship to the fragment that has both its ends, if one does. They are all of one model."""
-    chunks = [each._replace(links=list(each.links)) for each in fragments if each.has_instances]
+    chunks = [each for each in fragments if each.has_instances]
     # The rest of a small model shares the transaction of its instances anyway.
     if len(chunks) < 2:
         return fragments
