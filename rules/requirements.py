@@ -70,7 +70,7 @@ class Requirements(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fie
 
     def demands(self) -> dict[str, Any]:
         """Gives the keys that are in force, as a settings file spells them, with their values."""
-        values = ((f.encode_name, getattr(self, f.name)) for f in msgspec.structs.fields(self))
+        values = ((name.replace("_", "-"), value) for name, value in msgspec.structs.asdict(self).items())
         return {key: value for key, value in values if value is not None and value is not False}
 
     def parameters(self) -> dict[str, Any]:

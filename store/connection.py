@@ -73,8 +73,8 @@ NO_LEASH = Leash()
 
 
 class Transaction:
-    def __init__(self, transaction: neo4j.Transaction) -> None:
-        self._transaction = transaction
+    def __init__(self, send: Callable[[LiteralString, Row], neo4j.Result]) -> None:
+        self._send = send
 
     def run(self, query: str, **parameters: Any) -> list[Row]:
         copies: dict[str, _List | _Map] = {
@@ -84,7 +84,7 @@ class Transaction:
             if type(value) is plain
         }
         try:
-            return _rows(self._transaction.run(_text(_LANGUAGE + query), parameters | copies))
+            return _rows(self._send(_text(_LANGUAGE + query), parameters | copies))
         finally:
             # The driver keeps them in a cycle, which the garbage collector would have to search and free.
             for copy in copies.values():
@@ -98,6 +98,8 @@ class Store:
         self.address = address
         # How many queries the server can work on at once.
         self.cores = min(usable_cores(), _MOST_CORES) if address.home else _SHARED_CORES
+        # The queries that `planning_ahead` has been given. The server keeps their plans.
+        self.planned: set[str] = set()
         # More heavy writes than that only starve its compiler and each other.
         self._write_slots = threading.Semaphore(self.cores)
         # A cluster may be electing a leader; a private server that has gone will not come back.
@@ -131,14 +133,30 @@ class Store:
         return tuple(map(int, re.findall(r"\d+", agent.partition("/")[2])[:2]))
 
     def read(self, query: str, *, seconds: float | None = None, **parameters: Any) -> list[Row]:
-        return self._transact(lambda tx: tx.run(query, **parameters), write=False, seconds=seconds)
+        # A transaction that commits by itself takes one exchange with the server instead of three.
+        def attempt() -> list[Row]:
+            with self._session(write=False) as session:
+                transaction = Transaction(lambda text, given: session.run(neo4j.Query(text, timeout=seconds), given))
+                return transaction.run(query, **parameters)
+
+        return self._retried(attempt, self._retries)
 
     def write(self, query: str, **parameters: Any) -> list[Row]:
         return self.transact(lambda tx: tx.run(query, **parameters))
 
     def transact(self, work: Callable[[Transaction], T]) -> T:
         """Runs the work in one write transaction, and again if that fails for a passing reason."""
-        return self._transact(work, write=True, seconds=None)
+
+        # Not the driver's `execute_write`, nor `with` on the transaction. After a failure both look at a connection
+        # that is back in the pool, and if another thread has it by then, they lose the error and its retry.
+        def attempt() -> T:
+            with self._session(write=True) as session:
+                transaction = session.begin_transaction()
+                result = work(Transaction(transaction.run))
+                transaction.commit()
+                return result
+
+        return self._retried(attempt, self._retries)
 
     def write_in_batches(self, query: str, *, retries: int = 0, **parameters: Any) -> None:
         """Runs a query with `IN TRANSACTIONS`, which commits as it goes. Retry only what may be done twice."""
@@ -200,18 +218,6 @@ class Store:
             raise UsageError(f"{self.address.uri!r} is not a Neo4j address: {error}") from error
         self._drivers.append(driver)
         return driver
-
-    def _transact(self, work: Callable[[Transaction], T], *, write: bool, seconds: float | None) -> T:
-        # Not the driver's `execute_read`, nor `with` on the transaction. After a failure both look at a connection
-        # that is back in the pool, and if another thread has it by then, they lose the error and its retry.
-        def attempt() -> T:
-            with self._session(write=write) as session:
-                transaction = session.begin_transaction(timeout=seconds)
-                result = work(Transaction(transaction))
-                transaction.commit()
-                return result
-
-        return self._retried(attempt, self._retries)
 
     def _retried(self, attempt: Callable[[], T], retries: int) -> T:
         with self._explained():

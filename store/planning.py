@@ -19,7 +19,6 @@ Queries = Iterable[tuple[str, Row]]
 def planning_ahead(store: Store) -> Generator[Callable[[Queries], None]]:
     """Gives a function that takes queries, from any thread. Those not begun by the end are dropped."""
     pool = ThreadPoolExecutor(store.cores)
-    known: set[str] = set()
     lock = threading.Lock()
 
     def plan(query: str, parameters: Row) -> None:
@@ -30,8 +29,8 @@ def planning_ahead(store: Store) -> Generator[Callable[[Queries], None]]:
     def add(queries: Queries) -> None:
         with lock:
             for query, parameters in queries:
-                if query not in known:
-                    known.add(query)
+                if query not in store.planned:
+                    store.planned.add(query)
                     pool.submit(plan, query, parameters)
 
     try:
