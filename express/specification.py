@@ -45,6 +45,7 @@ class Specification:
         self.lineage = cache(self._lineage)
         self.attributes = cache(self._attributes)
         self.find = cache(self._find)
+        self.unfold = cache(self._unfold)
         self.choices = cache(self._choices)
         self.type_names = cache(self._type_names)
         self.held_types = cache(self._held_types)
@@ -83,7 +84,7 @@ class Specification:
     def is_constructed(self, name: str, kinds: tuple[str, ...] = ("select", "enumeration")) -> bool:
         return name in self.types and self.types[name].underlying in kinds
 
-    def unfold(self, declared: Declared) -> tuple[list[Aggregation], str]:
+    def _unfold(self, declared: Declared) -> tuple[list[Aggregation], str]:
         """The aggregations, outermost first, and the entity, select, enumeration or simple type inside them."""
         aggregations: list[Aggregation] = []
         while isinstance(declared := [*self.renamings(declared)][-1], Aggregation):

@@ -5,9 +5,10 @@ from __future__ import annotations
 import operator as python
 import re
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
+
+from msgspec.structs import replace
 
 from ..operations import aggregates, binaries
 from ..operations.instances import count_of_types

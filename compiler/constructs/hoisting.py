@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import cache
+
+from msgspec.structs import replace
 
 from ...express import syntax
 from ...express.specification import Specification
@@ -108,4 +109,9 @@ def _inside(node: Node) -> Iterator[tuple[Node, str | None]]:
 
 def _may_recurse(schema: Specification, expression: Expression) -> bool:
     """Such a call must stay behind the test that ends its recursion."""
-    return any(n.name in schema.callees(n.name) for n in syntax.walk(expression) if isinstance(n, syntax.Call))
+    return any(name in schema.callees(name) for name in _called_in(expression))
+
+
+@cache
+def _called_in(expression: Expression) -> set[str]:
+    return {node.name for node in syntax.walk(expression) if isinstance(node, syntax.Call)}

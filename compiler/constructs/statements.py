@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
+
+from msgspec.structs import replace
 
 from ...express import syntax
 from ...express.syntax import Block, Expression
@@ -236,12 +237,17 @@ class _Cheap(NamedTuple):
         return self.then(scope)
 
 
+@cache
+def _jumps_in(tree: object) -> set[str]:
+    return {node.keyword for node in syntax.walk(tree) if isinstance(node, syntax.Jump)}
+
+
 class _State:
     """What a block hands on, as a list: how it was left, what it returned, and the variables that it assigns."""
 
     def __init__(self, scope: Scope, tree: object) -> None:
         self._scope = scope
-        jumps = {node.keyword for node in syntax.walk(tree) if isinstance(node, syntax.Jump)}
+        jumps = _jumps_in(tree)
         self._names = [name for name in assigned_in(tree) if name in scope.variables]
         self._places = ["<signal>"] * bool(jumps) + ["<result>"] * ("return" in jumps) + self._names
         self.types: dict[str, Type] = dict.fromkeys(self._places, VOID)

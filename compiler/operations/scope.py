@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from ...express import syntax
 from ...express.syntax import Expression
@@ -66,18 +68,17 @@ class Session:
         return Value(code, aggregate("set", Type(kinds=kinds, names=frozenset([entity]))))
 
 
-@dataclass(frozen=True)
-class Scope:
+class Scope(Struct, frozen=True):
     session: Session
-    variables: Mapping[str, Value] = field(default_factory=dict[str, Value])
+    variables: Mapping[str, Value] = {}
     # The types of the variables that can be assigned.
-    declared: Mapping[str, syntax.Declared] = field(default_factory=dict[str, syntax.Declared])
+    declared: Mapping[str, syntax.Declared] = {}
     # The entity whose attributes need no SELF.
     entity: str | None = None
     # The entities of a global rule, each of which stands for all its instances.
     extents: tuple[str, ...] = ()
     # Expressions that are computed already.
-    known: Mapping[Expression, Value] = field(default_factory=dict[Expression, Value])
+    known: Mapping[Expression, Value] = {}
 
     def value(self, expression: Expression) -> Value:
         if self.known and expression in self.known:

@@ -8,9 +8,11 @@ is a value that is written with the name of its type.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
 from functools import reduce
 from typing import NamedTuple
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from ..survey.kinds import Kind
 from ..target import cypher
@@ -21,8 +23,7 @@ UNKNOWN = "unknown"
 TAG = "_type"
 
 
-@dataclass(frozen=True)
-class Built:
+class Built(Struct, frozen=True):
     """What a map can be. That of a typed value has the one field `value`."""
 
     name: str
@@ -31,8 +32,8 @@ class Built:
     fields: tuple[tuple[str, Type], ...]
 
 
-@dataclass(frozen=True)
-class Type:
+# A large schema has millions of these made, compared and copied, which a dataclass does far more slowly.
+class Type(Struct, frozen=True, cache_hash=True):
     """A value is one of its simple types, kinds, maps or aggregations, or `?` if it is optional."""
 
     simple: frozenset[str] = frozenset()

@@ -51,13 +51,15 @@ class Form(Code):
     ) -> None:
         self.template, self.parts, self.bound, self.tag = template, parts, bound, tag
         uses: dict[Var, int] = {}
+        size = len(template)
         for place, part in enumerate(parts):
-            weight = 1 if looped is None or place < looped else 2
+            size += part.size
+            is_looped = looped is not None and place >= looped
             for variable, count in part.uses.items():
-                uses[variable] = min(uses.get(variable, 0) + count * weight, 2)
+                uses[variable] = 2 if is_looped or variable in uses else count
         for variable in bound:
             uses.pop(variable, None)
-        self.uses, self.size = uses, len(template) + sum(part.size for part in parts)
+        self.uses, self.size = uses, size
 
 
 class Operator(Form):
