@@ -39,6 +39,10 @@ def installations(extras: str, platform: str) -> list[list[str]]:
     ]
 
 
+def succeeds(*command: str) -> bool:
+    return subprocess.call(command, stdout=sys.stderr) == 0
+
+
 def install(extras: str) -> None:
     digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes()).hexdigest()
     stamp = ENVIRONMENT / f"installed{extras}"
@@ -49,8 +53,10 @@ def install(extras: str) -> None:
     if not Path(PYTHON).exists():
         venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    uv = [PYTHON, "-m", "uv", "pip", "install", "--quiet", "--python", PYTHON]
     for arguments in installations(extras, sysconfig.get_config_var("HOST_GNU_TYPE") or ""):
-        if subprocess.call([*pip, *arguments], stdout=sys.stderr):
+        # The tools include uv, which is a minute quicker. But it does not read pip's settings, so it may fail.
+        if not (extras and succeeds(*pip, "uv") and succeeds(*uv, *arguments)) and not succeeds(*pip, *arguments):
             sys.exit(2)
     stamp.write_text(digest)
 
@@ -70,7 +76,7 @@ def run_on_lowest() -> int:
     with tempfile.TemporaryDirectory() as folder:
         venv.create(folder, symlinks=os.name != "nt")
         python = str(Path(folder, INTERPRETER))
-        uv = ("-m", "uv", "pip", "install", "--python", python, "--resolution", "lowest-direct")
+        uv = ("-m", "uv", "pip", "install", "--quiet", "--python", python, "--resolution", "lowest-direct")
         # uv takes only what is listed to it for direct, so the file is given as well as the project.
         failed = run(*uv, "--requirements", "pyproject.toml", "--editable", ".", "pytest>=8", folder=ROOT)
         return failed or run("-m", "pytest", "tests/test_main_job.py", folder=ROOT, python=python)

@@ -1,7 +1,5 @@
 """Real Neo4j servers, and how the tests share the cores. docs/development.md describes both."""
 
-import contextlib
-import io
 import os
 import re
 import shutil
@@ -12,6 +10,7 @@ from pathlib import Path
 import pytest
 from lts_server import neo4j_lts
 
+from processes import run_in_process
 from stepgraph import Repository, Settings
 from stepgraph.cli import main
 from stepgraph.server.private import PrivateServer
@@ -28,9 +27,10 @@ NEEDS = {
 }
 
 
-# Tests that need one of these fixtures run in one process, so that it is set up once. They start in this order, and the
-# loaded corpus stays until the end, so its tests come after those that need the store to themselves.
-GROUPS = ("shared_repository", "corpus_result", "private", "lts")
+# Tests that need one of these fixtures run in one process, so that it is set up once. They start in this order.
+# `private` builds the start-up cache for all later servers. The loaded corpus stays until the end, so its tests come
+# after those that need the store to themselves.
+GROUPS = ("shared_repository", "private", "corpus_result", "lts")
 FORGET_SWEEPS = "MATCH (n:StepgraphFolder|StepgraphSweep|StepgraphFile|StepgraphSweptFinding) DETACH DELETE n"
 
 
@@ -190,19 +190,7 @@ def check(repository, tmp_path):
 @pytest.fixture
 def cli(repository, tmp_path):
     """Runs the command in this process and in the test's folder, and returns a CompletedProcess."""
-
-    def run(*arguments, input="", env=None):
-        streams = [io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8") for text in (input, "", "")]
-        with pytest.MonkeyPatch.context() as patch, contextlib.chdir(tmp_path):
-            for name, stream in zip(("stdin", "stdout", "stderr"), streams, strict=True):
-                patch.setattr(sys, name, stream)
-            for name, value in (env or {}).items():
-                patch.setenv(name, value)
-            status = main.run(list(map(str, arguments)))
-        out, err = ((stream.seek(0), stream.read())[1] for stream in streams[1:])
-        return subprocess.CompletedProcess(arguments, status or 0, out, err)
-
-    return run
+    return lambda *arguments, **options: run_in_process(arguments, tmp_path, **options)
 
 
 @pytest.fixture

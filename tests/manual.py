@@ -2,15 +2,20 @@
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+from processes import run_in_process
+
 ROOT = Path(__file__).parent.parent
 CONSOLE = re.compile(r"(?<=^```console\n).*?(?=^```$)", re.MULTILINE | re.DOTALL)
 # A command goes on after a backslash, and over the text of a here-document.
 COMMAND = re.compile(r"^\$ (.*<<'END'\n(?:.*\n)*?END|(?:.*\\\n)*.*)\n", re.MULTILINE)
+# One for which a shell would do no more than split the words.
+PLAIN = re.compile(r"stepgraph( +([\w./=:,-]+|'[^']*'))+( +#.*)?")
 TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\+00:00")
 
 
@@ -23,10 +28,10 @@ def commands(page):
 
 
 class Shell:
-    """In a folder that holds the examples, at 80 columns."""
+    """In a folder that holds the examples, at 80 columns. Plain commands of stepgraph need no process."""
 
-    def __init__(self, folder):
-        self.folder = folder / "work"
+    def __init__(self, folder, *, in_process=True):
+        self.folder, self.in_process = folder / "work", in_process
         shutil.copytree(ROOT / "examples", self.folder / "examples")
         program = folder / "stepgraph"
         program.write_text(f'#!/bin/sh\nexec "{sys.executable}" -P -m stepgraph "$@"\n')
@@ -35,6 +40,9 @@ class Shell:
         self.environment = {**os.environ, "PATH": path, "COLUMNS": "80", "BROWSER": "true"}
 
     def run(self, command, folder=None):
+        if PLAIN.fullmatch(command) and self.in_process:
+            arguments = shlex.split(command, comments=True)[1:]
+            return run_in_process(arguments, folder or self.folder, env=self.environment, merged=True)
         streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
         return subprocess.run(
             command, shell=True, cwd=folder or self.folder, env=self.environment, encoding="utf-8", **streams

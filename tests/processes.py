@@ -1,12 +1,30 @@
-"""Real stepgraph processes, for tests that interrupt them."""
+"""Runs the command: in this process, which is quick, or in a real one, which can be interrupted."""
 
+import contextlib
+import io
 import os
 import signal
 import subprocess
 import sys
 import time
 
+import pytest
 from step_builder import cube
+
+from stepgraph.cli import main
+
+
+def run_in_process(arguments, folder, *, input="", env=None, merged=False):
+    """Returns a CompletedProcess. If `merged`, its `stdout` holds both streams, as a terminal would show them."""
+    stdin, stdout, stderr = (io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8") for text in (input, "", ""))
+    with pytest.MonkeyPatch.context() as patch, contextlib.chdir(folder):
+        for name, stream in {"stdin": stdin, "stdout": stdout, "stderr": stdout if merged else stderr}.items():
+            patch.setattr(sys, name, stream)
+        for name, value in (env or {}).items():
+            patch.setenv(name, value)
+        status = main.run(list(map(str, arguments)))
+    out, err = ((stream.seek(0), stream.read())[1] for stream in (stdout, stderr))
+    return subprocess.CompletedProcess(arguments, status or 0, out, err)
 
 
 def start(*arguments, env=None):

@@ -41,7 +41,7 @@ def test_the_readme(repository, tmp_path):
 
 
 def test_the_backup_command_needs_no_variable(tmp_path):
-    shell = Shell(tmp_path)
+    shell = Shell(tmp_path, in_process=False)
     shell.environment = {"PATH": shell.environment["PATH"], "HOME": str(tmp_path)}
     (home := tmp_path / ".local/share/stepgraph").mkdir(parents=True)
     (home / "password").write_text("kept")

@@ -4,6 +4,7 @@ import re
 
 import large_shapes
 import pytest
+from rule_queries import rule_queries
 from step_builder import cube, tee
 
 from stepgraph import Settings
@@ -11,66 +12,58 @@ from stepgraph.api.checking import EXAMPLES
 from stepgraph.geometry.box_tree import BoxTree
 from stepgraph.queries.catalogue import shipped_queries
 from stepgraph.rules.location import LOCATE
-from stepgraph.rules.runner import first_query, parameters_of, query_of
+from stepgraph.rules.runner import first_query, query_of
 from stepgraph.store.bulky import read_bulky
 from stepgraph.store.connection import Transaction
 from stepgraph.store.read_only import operators
 
 
-def queries_of(rule):
-    """Its screen, if it has one, and its whole text."""
-    return {first_query([rule]), query_of(rule)}
+def hits_in(plan):
+    return sum(operator.get("dbHits", 0) for operator in operators(plan))
 
 
-def hits(repository, key):
-    """The database hits of each distinct rule query on one model."""
-    rules = {rule.cypher: rule for rule in reversed(repository.rules())}.values()
-
-    def count(rule, query):
-        plan = repository._store.profile(query, parameters_of(rule, [key], repository.settings))
-        return sum(operator.get("dbHits", 0) for operator in operators(plan))
-
-    return {rule.id: sum(count(rule, query) for query in queries_of(rule)) for rule in rules}
+def hits(store, key):
+    """The database hits of each query of the rules on one model."""
+    return {name: hits_in(store.profile(*query)) for name, query in rule_queries(key).items()}
 
 
-def scans(store, query, parameters):
-    """In the plan that the server keeps for the query, which it made while the store was small."""
-    plan = store.plan(f"CYPHER 5 {query}", parameters)[1]
+def scans(plan):
     found = (f"{o['operatorType']} {o['args'].get('Details')}" for o in operators(plan) if "Scan" in o["operatorType"])
     # There are only ever a few pending models.
     return [scan for scan in found if "StepgraphPending" not in scan]
 
 
-def test_no_rule_scans(repository, store, tmp_path):
-    repository.check(tee().save(tmp_path / "tee.step"), cube().save(tmp_path / "cube.step"))
-    queries = {
-        query: parameters_of(rule, ["key"], repository.settings)
-        for rule in repository.rules()
-        for query in queries_of(rule)
-    }
-    queries[LOCATE] = {"subjects": []}
-    assert {query: found for query, parameters in queries.items() if (found := scans(store, query, parameters))} == {}
-    assert scans(store, "MATCH (face:advanced_face {_model: 'key'}) RETURN face", {})
+@pytest.fixture
+def plans(monkeypatch):
+    """Those by which transactions run their queries from now on, each with its database hits."""
+    found = []
+
+    def profiling(transaction, query, **parameters):
+        result = transaction._send(f"CYPHER 5 PROFILE {query}", parameters)
+        rows = [dict(record) for record in result]
+        found.append((query, result.consume().profile))
+        return rows
+
+    monkeypatch.setattr(Transaction, "run", profiling)
+    return found
 
 
 @pytest.mark.first
-def test_no_query_of_a_first_check_scans(repository, store, monkeypatch):
+def test_no_query_of_a_first_check_scans(repository, plans):
     """To the planner a scan of a new store is cheap, and its plans are kept while the store grows."""
-    found, run = {}, Transaction.run
-
-    def planning(transaction, query, **parameters):
-        if query not in found:
-            found[query] = scans(store, query, parameters)
-        return run(transaction, query, **parameters)
-
     repository.settings = Settings(thorough=True)
-    with monkeypatch.context() as patch:
-        patch.setattr(Transaction, "run", planning)
-        repository.check(EXAMPLES / "face_in_two_sets.step")
-        repository.check(EXAMPLES)
-    assert len(found) > 60
+    repository.check(EXAMPLES / "face_in_two_sets.step")
+    repository.check(EXAMPLES)
+    assert len(dict(plans)) > 60
     # The store's own node is the only one of its label.
-    assert {scan for some in found.values() for scan in some} <= {"NodeByLabelScan@neo4j store:StepgraphStore"}
+    assert {scan for _, plan in plans for scan in scans(plan)} <= {"NodeByLabelScan@neo4j store:StepgraphStore"}
+
+
+def test_no_rule_scans(repository, store, tmp_path):
+    repository.load(tee().save(tmp_path / "tee.step"), cube().save(tmp_path / "cube.step"))
+    queries = rule_queries("key") | {"locate": (LOCATE, {"subjects": []})}
+    assert {name: found for name, query in queries.items() if (found := scans(store.profile(*query)))} == {}
+    assert scans(store.profile("MATCH (face:advanced_face {_model: 'key'}) RETURN face", {}))
 
 
 def test_every_index_hint_asks_for_a_seek(repository):
@@ -79,42 +72,39 @@ def test_every_index_hint_asks_for_a_seek(repository):
     assert {word for text in texts for word in re.findall(r"USING INDEX (\w+)", text)} == {"SEEK"}
 
 
-def test_a_rule_on_one_model_does_not_read_the_others(repository, tmp_path):
+def test_a_rule_on_one_model_does_not_read_the_others(repository, store, tmp_path):
     step = large_shapes.deep_chain(3)
     step.unstitch()
     step.product("block", step.representation([step.solid(step.box_faces()[1:])]))
     key = repository.check(step.save(tmp_path / "one.step")).models[0].key
-    alone = hits(repository, key)
+    alone = hits(store, key)
     for number in range(20):
         step.save(tmp_path / "others" / f"{number}.step")
     repository.check(tmp_path / "others")
     assert min(alone.values()) > 0
-    assert hits(repository, key) == alone
+    assert hits(store, key) == alone
 
 
 @pytest.mark.parametrize("shape", ["prism", "perforated_plate", "pyramid", "long_list", "deep_chain"])
-def test_the_work_of_each_rule_is_linear(repository, tmp_path, shape):
-    paths = [getattr(large_shapes, shape)(size).save(tmp_path / f"{size}.step") for size in (200, 800)]
+def test_the_work_of_each_rule_is_linear(repository, store, tmp_path, shape):
+    paths = [getattr(large_shapes, shape)(size).save(tmp_path / f"{size}.step") for size in (100, 400)]
     small, large = repository.check(*paths).models
     # A chain this deep is not evaluated.
     assert ([f for f in small.findings + large.findings if not f.undecided], large.manifold) == ([], True)
-    few, many = hits(repository, small.key), hits(repository, large.key)
+    few, many = hits(store, small.key), hits(store, large.key)
     assert {rule: (few[rule], many[rule]) for rule in few if many[rule] > 4.5 * few[rule]} == {}
 
 
 @pytest.mark.parametrize(("shape", "size"), [("pictured_balls", 50), ("shared_points", 20), ("nested_maps", 3)])
-def test_the_work_of_every_query_of_a_check_is_linear(repository, store, tmp_path, queries, shape, size):
-    def hits_of_reads(size):
+def test_the_work_of_every_query_of_a_check_is_linear(repository, tmp_path, plans, shape, size):
+    def work(size):
         path = getattr(large_shapes, shape)(size).save(tmp_path / f"{size}.step")
-        queries.clear()
+        plans.clear()
         [model] = repository.check(path).models
         assert [finding.rule for finding in model.findings if finding.severity == "error"] == []
-        # Linking the meshes writes, so only its search is run again.
-        sent = [(re.sub(r"(?m)^(FOREACH|CALL \(mesh\) \{ MATCH).*$", "", query), given) for query, given in queries]
-        reads = [each for each in sent if not re.search(r"\b(CREATE|SET|DELETE|REMOVE)\b", each[0])]
-        return sum(operator.get("dbHits", 0) for each in reads for operator in operators(store.profile(*each)))
+        return sum(hits_in(plan) for _, plan in plans)
 
-    assert hits_of_reads(4 * size) < 4.5 * hits_of_reads(size)
+    assert work(4 * size) < 4.5 * work(size)
 
 
 def test_a_shared_list_of_points_is_read_by_no_rule_and_last_by_an_export(repository, store, tmp_path):

@@ -9,14 +9,13 @@ import threading
 from pathlib import Path
 
 import pytest
+from rule_queries import rule_queries
 from step_builder import Step, cube, tee
 from subquery_places import fetching
 
 from stepgraph import QueryError, Repository, ServerError, Settings
 from stepgraph.loader import writer
 from stepgraph.queries.catalogue import shipped_queries
-from stepgraph.rules.catalogue import load_rules
-from stepgraph.rules.runner import first_query, parameters_of, query_of
 from stepgraph.store.connection import Address, Store
 
 pytestmark = pytest.mark.lts
@@ -64,16 +63,15 @@ def test_every_rule_write_and_shipped_query_plans(guest):
     assert guest.version() == (5, 26)
     with Repository(settings=Settings()) as repository:
         repository.connect()
-    texts = {rule.id: (query_of(rule), parameters_of(rule, [], Settings())) for rule in load_rules()}
-    texts |= {(rule.id, "screen"): (first_query([rule]), texts[rule.id][1]) for rule in load_rules()}
-    texts["write"] = writer._CREATE, writer._parameters([])
+    texts = rule_queries("absent") | {"write": (writer._CREATE, writer._parameters([]))}
     for query in shipped_queries():
         parameters = query.bind({each.name: 1 for each in query.parameters if each.required})
         texts[query.name] = query.cypher, parameters | {"models": []}
     refused = {}
     for name, (cypher, parameters) in texts.items():
         try:
-            guest.plan(f"CYPHER 5 {cypher}", parameters)
+            # Run on nothing, and not explained, so that the other tests find these plans.
+            guest.write(cypher, **parameters)
         except QueryError as error:
             refused[name] = str(error)
     assert refused == {}

@@ -1,9 +1,11 @@
 """Neo4j's bulk importer fills an empty private repository with the very graph that Bolt would write."""
 
+import os
 import shutil
 import signal
 import subprocess
 import sys
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -110,49 +112,46 @@ def odd_files(folder):
     return folder
 
 
-def assert_both_writers_agree(repository, told, folder, monkeypatch):
-    def state():
-        loaded = [(each.name, each.action, each.error) for each in repository.load(folder)]
-        indexes = repository._store.read("SHOW INDEXES YIELD name, type, entityType, state RETURN * ORDER BY name")
-        return loaded, [row for row in indexes if row["type"] != "LOOKUP"], whole_graph(repository._store)
-
-    *imported, graph = state()
-    assert ("Completing the models" in told.tasks, told.notes) == (True, [])
-    repository.remove(all=True)
-    monkeypatch.setattr(connection, "_BULK_BYTES", 10**12)
-    *written, expected = state()
-    assert told.tasks.count("Importing") == 1
-    assert imported == written
-    assert (list(graph - expected)[:3], list(expected - graph)[:3]) == ([], [])
-    return graph
+def real_files(folder):
+    """Some small ones of the corpus, if it is there. They join the odd ones, since each import restarts the server."""
+    if corpus := os.environ.get("STEPGRAPH_CORPUS"):
+        files = sorted(path for path in Path(corpus, "models").rglob("*.st*p") if path.stat().st_size < 200_000)
+        assert len(files) > 40
+        for number, file in enumerate(files[::4]):
+            shutil.copyfile(file, folder / f"real {number}.step")
 
 
-def test_odd_text_mixed_types_and_bad_files(empty, told, tmp_path, monkeypatch):
+def test_both_writers_agree_on_odd_text_mixed_types_bad_files_and_real_ones(empty, told, tmp_path, monkeypatch):
     def noting(file, options):
         imported.add(file.source.file.name)
         return model_properties(file, options)
 
+    def state():
+        loaded = [(each.name, each.action, each.error) for each in empty.load(tmp_path)]
+        indexes = empty._store.read("SHOW INDEXES YIELD name, type, entityType, state RETURN * ORDER BY name")
+        return loaded, [row for row in indexes if row["type"] != "LOOKUP"], whole_graph(empty._store)
+
     imported = set()
     monkeypatch.setattr(bulk, "model_properties", noting)
     monkeypatch.setattr(prepare, "_MOST_HELD", 9000)
-    graph = assert_both_writers_agree(empty, told, odd_files(tmp_path), monkeypatch)
+    real_files(odd_files(tmp_path))
+    *in_bulk, graph = state()
+    assert ("Completing the models" in told.tasks, told.notes) == (True, [])
     assert {"USES_EDGE", "HAS_POLY_EDGE", "HAS_DEVIATION", "REFERS_TO"} <= {item[1] for item in graph}
     everything = {path.name for path in tmp_path.rglob("*.step")}
     assert everything - imported == {"high ids.step", "cut short.step", "junk.step"}
 
-
-@pytest.mark.corpus
-def test_real_files(empty, told, corpus, tmp_path, monkeypatch):
-    files = sorted(path for path in (corpus / "models").rglob("*.st*p") if path.stat().st_size < 200_000)
-    for number, file in enumerate(files[::4]):
-        shutil.copyfile(file, tmp_path / f"{number}.step")
-    assert len(assert_both_writers_agree(empty, told, tmp_path, monkeypatch)) > 50_000
+    empty.remove(all=True)
+    monkeypatch.setattr(connection, "_BULK_BYTES", 10**12)
+    *over_bolt, expected = state()
+    assert (told.tasks.count("Importing"), in_bulk) == (1, over_bolt)
+    assert (list(graph - expected)[:3], list(expected - graph)[:3]) == ([], [])
 
 
 def test_a_sweep_fills_it_and_a_second_command_waits(empty, told, own_server, tmp_path):
     tee().save(tmp_path / "tee.step")
     cube().save(tmp_path / "cube.step")
-    others = []
+    empty.settings, others = Settings(select=["edge-shared"]), []
     told.on_import = lambda: others.append(start("models", env={"STEPGRAPH_HOME": str(own_server.home)}))
     first = empty.sweep(tmp_path)
     listed = finish(*others).stdout

@@ -177,7 +177,7 @@ def test_a_transaction_too_large_for_the_server_is_split(private, opened, tmp_pa
 
 def test_a_lost_password_costs_no_model_and_an_idle_server_stops(private):
     private.password_file.unlink()
-    done = finish(command(private, "models", STEPGRAPH_IDLE_SECONDS="10"))
+    done = finish(command(private, "models", STEPGRAPH_IDLE_SECONDS="5"))
     assert (done.returncode, "cube.step" in done.stdout) == (0, True), done.stderr
     wait_until(lambda: not private.status().running)
     assert json.loads(finish(command(private, "server", "status", "-f", "json")).stdout)["running"] is False
