@@ -46,8 +46,11 @@ MATCH (product:product&Instance)
 WHERE any(name IN [product.name, product.id] WHERE toLower(toStringOrNull(name)) CONTAINS toLower($text))
 RETURN product._model AS key, min(toStringOrNull(product.name)) AS part
 """
+# Written more plainly, it gets a plan on an empty store that scans, and keeps it.
 _LINKS = """
-MATCH (node) WHERE elementId(node) IN $ids
+UNWIND $ids AS id
+MATCH (node) WHERE elementId(node) = id
+WITH DISTINCT node
 MATCH (node)-[link]->(other) WHERE elementId(other) IN $ids
 RETURN elementId(node) AS source, type(link) AS type, elementId(other) AS target LIMIT $most
 """

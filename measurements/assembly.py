@@ -34,7 +34,8 @@ _OCCURRENCES = """
 UNWIND $products AS row
 MATCH (product:Instance {_model: row[0], _id: row[1]}) USING INDEX SEEK product:Instance(_model, _id)
 MATCH (product)-[link:HAS_COMPONENT]->(part)
-MATCH (usage:Instance {_model: row[0], _id: link.occurrence}) USING INDEX SEEK usage:Instance(_model, _id)
+WITH row, link, part, link.occurrence AS id
+MATCH (usage:Instance {_model: row[0], _id: id}) USING INDEX SEEK usage:Instance(_model, _id)
 RETURN row[0] AS key, row[1] AS product, collect([
   link.occurrence, link.name, part._id, link.quantity, link.rotation, link.location,
   [(usage)<-[:items]-(shape) | shape._id],

@@ -1,11 +1,17 @@
-"""The queries that the rules come to."""
+"""The product's Cypher: the files that hold it, and the queries that the rules come to."""
 
 from collections import defaultdict
+from pathlib import Path
 
 from stepgraph import Settings
 from stepgraph.rules.catalogue import load_rules
 from stepgraph.rules.runner import first_query, parameters_of, query_of
 from stepgraph.rules.screens import batch_of
+
+
+def source_files():
+    folders = [path for path in Path(__file__).parents[1].glob("[a-z]*/") if path.name != "tests"]
+    return [file for folder in folders for kind in ("py", "cypher") for file in folder.rglob(f"*.{kind}")]
 
 
 def rule_queries(key):

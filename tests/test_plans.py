@@ -4,7 +4,7 @@ import re
 
 import large_shapes
 import pytest
-from rule_queries import rule_queries
+from rule_queries import rule_queries, source_files
 from step_builder import cube, tee
 
 from stepgraph import Settings
@@ -70,6 +70,18 @@ def test_every_index_hint_asks_for_a_seek(repository):
     texts = [query_of(rule) for rule in repository.rules()]
     texts += [query.cypher for query in shipped_queries()]
     assert {word for text in texts for word in re.findall(r"USING INDEX (\w+)", text)} == {"SEEK"}
+
+
+def test_no_instance_is_sought_by_a_value_that_its_own_pattern_yields():
+    """On an empty store the planner would seek by the model alone, and so read all of it for each row."""
+
+    def faults(text):
+        for seek in re.finditer(r", _id: (\w+)\.", text):
+            patterns = re.split(r"\b(?:WITH|UNWIND|CALL)\b", text[: seek.start()])[-1]
+            yield from re.findall(rf"[(\[]{seek[1]}\b", patterns)
+
+    assert list(faults("MATCH (a)-[link]->(b) MATCH (c:Instance {_model: key, _id: link.occurrence})"))
+    assert [file.name for file in source_files() if any(faults(file.read_text("utf-8")))] == []
 
 
 def test_a_rule_on_one_model_does_not_read_the_others(repository, store, tmp_path):

@@ -48,7 +48,8 @@ END AS finding
 UNION ALL
 MATCH (assembly:product {_model: model.key}) USING INDEX SEEK assembly:product(_model)
 MATCH (assembly)-[link:HAS_COMPONENT]->(part) WHERE link.location IS NOT NULL
-MATCH (subject:Instance {_model: model.key, _id: link.occurrence}) USING INDEX SEEK subject:Instance(_model, _id)
+WITH *, link.occurrence AS id
+MATCH (subject:Instance {_model: model.key, _id: id}) USING INDEX SEEK subject:Instance(_model, _id)
 WITH * ORDER BY subject._id
 // An assembly may have several versions, each with its own occurrences.
 WITH assembly, part, [(subject)-[:relating_product_definition]->(version) | version] AS versions,
