@@ -53,7 +53,7 @@ def install(extras: str) -> None:
     if not Path(PYTHON).exists():
         venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    uv = [PYTHON, "-m", "uv", "pip", "install", "--quiet", "--python", PYTHON]
+    uv = [PYTHON, "-m", "uv", "pip", "install", "--quiet", "--compile-bytecode", "--python", PYTHON]
     for arguments in installations(extras, sysconfig.get_config_var("HOST_GNU_TYPE") or ""):
         # The tools include uv, which is a minute quicker. But it does not read pip's settings, so it may fail.
         if not (extras and succeeds(*pip, "uv") and succeeds(*uv, *arguments)) and not succeeds(*pip, *arguments):
@@ -86,6 +86,9 @@ def main(command: str = "--help", *rest: str) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("stepgraph needs Python 3.11 or later.")
     install("[dev]" if command in ("test", "lint", "lowest", "benchmark") else "")
+    if command in ("test", "lowest"):
+        # The tests start hundreds of processes, and each would compile its modules anew.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     if command == "test":
         # Two processes, since each further one would start a server of its own, and have it plan every query.
         return run("-m", "pytest", "-n2", "--dist=loadgroup", "--no-loadscope-reorder", *rest, folder=ROOT)

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import pytest
 from lts_server import neo4j_lts
+from rule_queries import source_files
 
 from processes import run_in_process
 from stepgraph import Repository, Settings
-from stepgraph.cli import main
 from stepgraph.server.private import PrivateServer
 from stepgraph.store.connection import Transaction
 from stepgraph.store.lifecycle import remove_models
@@ -62,8 +62,7 @@ def pytest_collection_modifyitems(config, items):
 
 def create_names(store):
     """Neo4j plans a query again whenever a label or a type that it names first appears, as in test after test."""
-    folders = [path for path in Path(main.__file__).parents[1].glob("[a-z]*/") if path.name != "tests"]
-    texts = (file.read_text("utf-8") for f in folders for kind in ("py", "cypher") for file in f.rglob(f"*.{kind}"))
+    texts = (file.read_text("utf-8") for file in source_files())
     names = sorted({name for text in texts for name in re.findall(r"(?:[:|&!]|\|\n +)([A-Za-z]\w+)", text)})
     store.write("UNWIND $names AS name CALL db.createLabel(name) CALL db.createRelationshipType(name)", names=names)
 
@@ -103,9 +102,14 @@ def lts(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def shared_repository(server):
+def shared_repository(server, request):
     """For fixtures that outlive one test. They remove what they load."""
     with Repository(settings=Settings()) as repository:
+        is_new = not os.environ.get("NEO4J_URI") and not repository.server.has_store()
+        if is_new and "corpus_result" in request.fixturenames:
+            # The bulk importer would only stop a server that was started now.
+            yield repository
+            return
         with pytest.MonkeyPatch.context() as patch:
             # This one lives long enough for Java's defaults to pay.
             patch.delenv("JAVA_TOOL_OPTIONS")
@@ -129,10 +133,11 @@ def corpus_result(shared_repository, corpus, tmp_path_factory):
         target = copy / path.relative_to(corpus / "models")
         target.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, target)
+    is_private = not os.environ.get("NEO4J_URI")
     with pytest.MonkeyPatch.context() as patch:
         # An empty repository is filled by the bulk importer, and its server starts anew.
         patch.delenv("JAVA_TOOL_OPTIONS")
-        if is_private := not os.environ.get("NEO4J_URI"):
+        if is_private and shared_repository.server.has_store():
             shared_repository._store.write(FORGET_SWEEPS)
             shared_repository.close()
         shared_repository.load(copy)
