@@ -159,13 +159,13 @@ class Connection:
         while True:
             stored = {model.path: model for model in list_models(store)}
             # A stored model keeps its name.
-            own = [
+            kept = [
                 replace(each, name=stored[each.path].name, in_folder=False) for each in sources if each.path in stored
             ]
             with visiting(store) as visitors:
                 loaded: list[Loaded] = []
                 try:
-                    loaded += self.load(own, checker, follow=True) if own else []
+                    loaded += self.load(kept, checker, follow=True) if kept else []
                     if others := [each for each in sources if each.path not in stored]:
                         loaded += self.load(others, checker, follow=True, visitors=visitors)
                     return work({each.path: each for each in loaded})

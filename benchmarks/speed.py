@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import os
 import re
 import shutil
@@ -17,6 +16,7 @@ from ..api.repository import Repository
 from ..part21.reader import Reader
 from ..processes import usable_cores
 from ..server import jars
+from ..tuning import tune_python
 from . import peers
 from .bench import Bench, Run, measure, median_of, row
 
@@ -155,7 +155,7 @@ def geometry(bench: Bench) -> None:
 
 def parsing(bench: Bench) -> None:
     # As the command line does; steputils gains from it too.
-    gc.set_threshold(1_000_000, 20, 100)
+    tune_python()
     ours = {file: _parse_seconds(file) for file in bench.files}
     theirs = {file: seconds for file in bench.files[::_STEPUTILS_SHARE] if (seconds := peers.steputils_seconds(file))}
     rate = sum(file.stat().st_size for file in ours) / sum(ours.values()) / 1e6

@@ -223,8 +223,8 @@ class Specification:
 
     def _excluded(self, entity: str) -> frozenset[str]:
         """The entities that a ONEOF keeps apart from this one."""
-        own = set(self.lineage(entity))
-        return frozenset(other for name in own for other in self._alternatives.get(name, ())) - own
+        lineage = set(self.lineage(entity))
+        return frozenset(other for name in lineage for other in self._alternatives.get(name, ())) - lineage
 
     @cached_property
     def _extensions(self) -> dict[str, list[str]]:

@@ -146,5 +146,5 @@ def news(check: CheckResult, new: list[SweptFinding]) -> set[tuple[str | None, s
 
 
 def _fails_anew(check: CheckResult, new: list[SweptFinding]) -> bool:
-    due = news(check, new)
-    return any((m.name, f.fingerprint) in due and m.fails(f) for m in check.models for f in m.findings)
+    reported = news(check, new)
+    return any((m.name, f.fingerprint) in reported and m.fails(f) for m in check.models for f in m.findings)

@@ -97,16 +97,18 @@ class Revisions:
     def compare(self, check: CheckResult, inventory: Inventory) -> dict[str, Compared]:
         """Gives the comparisons by the files' present names. A renamed file gets its new name in the graph."""
         results = {model.name: model for model in check.models if model.status != "unreadable"}
-        due = [name for name in self._replaced if name in results]
-        rows = self._store.read(_READ_KEPT, folder=inventory.folder, rows=[[name] for name in due]) if due else []
+        pending = [name for name in self._replaced if name in results]
+        rows = (
+            self._store.read(_READ_KEPT, folder=inventory.folder, rows=[[name] for name in pending]) if pending else []
+        )
         kept = {row["name"]: msgspec.json.decode(row["text"], type=Compared) for row in rows}
         found = {name: each for name, each in kept.items() if each.sha256 == inventory.models[name].sha256}
-        due = [name for name in due if name not in found]
-        self._progress.start("Comparing the revisions", len(due))
+        pending = [name for name in pending if name not in found]
+        self._progress.start("Comparing the revisions", len(pending))
         compared = in_chunks(
-            due, 1, lambda some: self._compare(some[0], results[some[0]], inventory)[0], self._store.cores
+            pending, 1, lambda some: self._compare(some[0], results[some[0]], inventory)[0], self._store.cores
         )
-        fresh = dict(zip(due, compared, strict=True))
+        fresh = dict(zip(pending, compared, strict=True))
         renamed: dict[str, str] = {}
         for old, new in self._renames.candidates(self._earlier, results):
             if old not in renamed.values() and new not in renamed:

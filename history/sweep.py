@@ -181,10 +181,10 @@ class Sweep:
         checker: Checker,
         carried: dict[str, dict[str, Successor]],
     ) -> Comparison:
-        survey, own = self._survey, self._own(before)
-        skipped = {*self._failures, *survey.out_of_reach, *filter(survey.listing.unlisted, own)}
+        survey, in_scope = self._survey, self._own(before)
+        skipped = {*self._failures, *survey.out_of_reach, *filter(survey.listing.unlisted, in_scope)}
         return compare(
-            own,
+            in_scope,
             check,
             {name for name, model in inventory.models.items() if model.complete},
             skipped,

@@ -51,7 +51,7 @@ class Links:
         return replace(self, sources=array("q", self.sources), targets=array("q", self.targets))
 
     def group(self) -> LinkGroup:
-        columns = {name: own for name, own in (("index", self.indexes), ("position", self.positions)) if own}
+        columns = {name: column for name, column in (("index", self.indexes), ("position", self.positions)) if column}
         return LinkGroup(self.attribute.name, array("q", self.sources), array("q", self.targets), columns)
 
 

@@ -42,8 +42,8 @@ def as_csv(fragment: Fragment, base: int) -> tuple[list[Rows], Fragment | None]:
     rows: list[Rows] = []
     updates: list[tuple[int, Properties]] = []
     for group in fragment.nodes:
-        own: dict[str, Sequence[Any]] = {"_id": group.ids} if fragment.has_instances else {}
-        header, cells, left_out = _table(own | _columns_of(group))
+        id_column: dict[str, Sequence[Any]] = {"_id": group.ids} if fragment.has_instances else {}
+        header, cells, left_out = _table(id_column | _columns_of(group))
         shared = sorted(group.shared.items())
         header += [":LABEL", *(f"{name}:string" for name, _ in shared)]
         ending = ",".join(map(_quoted, [ARRAY_DELIMITER.join(group.labels), *(value for _, value in shared)]))

@@ -45,8 +45,8 @@ def compare_with_files(store: Store, models: Sequence[Model], options: ReadOptio
         stage.ensure(store, list(some), progress, "Looking for edits")
 
 
-def _compare(models: dict[str, Model], options: ReadOptions, store: Store, due: Sequence[Row]) -> Record:
-    [key] = (row["key"] for row in due)
+def _compare(models: dict[str, Model], options: ReadOptions, store: Store, pending: Sequence[Row]) -> Record:
+    [key] = (row["key"] for row in pending)
     instances = read_stored_instances(store, key)
     written = _read_file(models[key], options)
     is_same = written and written.digest == _digest(_stored_facts(instances, written.names, options))
@@ -99,7 +99,7 @@ def _stored_facts(
         labels = sorted(label for label in labels if label in entity.split("+") or is_entity(label))
         yield id_, labels, entity, properties.get("_form")
         yield from ((id_, name, properties[name]) for name in names & properties.keys())
-        yield from ((id_, type_, target, own.get("index")) for type_, target, own, _ in links if type_.islower())
+        yield from ((id_, type_, target, link.get("index")) for type_, target, link, _ in links if type_.islower())
 
 
 def _digest(facts: Iterable[Sequence[Any]]) -> int:

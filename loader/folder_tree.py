@@ -53,10 +53,10 @@ class FolderTree:
             self._archives[archive] = archive.members()
         members = self._archives[archive]
         listing = {member.casefold(): member for member in members} | {member: member for member in members}
-        own = referrer.member or next(iter(members), "")
+        referring = referrer.member or next(iter(members), "")
         for name in names:
-            wanted = posixpath.normpath(posixpath.join(posixpath.dirname(own), name.replace("\\", "/")))
-            if (member := listing.get(wanted) or listing.get(wanted.casefold())) and member != own:
+            wanted = posixpath.normpath(posixpath.join(posixpath.dirname(referring), name.replace("\\", "/")))
+            if (member := listing.get(wanted) or listing.get(wanted.casefold())) and member != referring:
                 return Place("found", (archive if member == members[0] else archive.inside(member)).path, archive.file)
         return None
 

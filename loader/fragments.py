@@ -47,7 +47,9 @@ class LinkGroup(NamedTuple):
 
     def where(self, keep: Sequence[bool]) -> LinkGroup:
         sources, targets = (array("q", compress(ends, keep)) for ends in (self.sources, self.targets))
-        columns: dict[str, Sequence[Any]] = {name: list(compress(own, keep)) for name, own in self.columns.items()}
+        columns: dict[str, Sequence[Any]] = {
+            name: list(compress(column, keep)) for name, column in self.columns.items()
+        }
         return LinkGroup(self.type, sources, targets, columns, self.maps and list(compress(self.maps, keep)))
 
 
@@ -139,7 +141,7 @@ class Gathering:
                 updates.add(fragment)
             elif fragment.key in by_key:
                 by_key[fragment.key].append(fragment)
-        return [updates.applied(fragment) for own in by_key.values() for fragment in _links_with_their_nodes(own)]
+        return [updates.applied(fragment) for key in by_key for fragment in _links_with_their_nodes(by_key[key])]
 
 
 def _links_with_their_nodes(fragments: list[Fragment]) -> list[Fragment]:

@@ -12,7 +12,6 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any, BinaryIO, NamedTuple
 
-from ..geometry.failures import UNFORESEEN
 from ..geometry.measuring.measure import measure
 from ..geometry.measuring.topology import complete_contexts
 from ..geometry.table import InstanceTable
@@ -144,16 +143,13 @@ class _Group:
         contents = [self._contents[key] for key in files if self._contents[key].geometry.ids]
         if contents:
             table = InstanceTable([content.geometry for content in contents])
-            try:
-                results = measure(table, [complete_contexts(each.contexts) for each in contents], on_step)
-            except UNFORESEEN:
+            if not (results := measure(table, [complete_contexts(each.contexts) for each in contents], on_step)):
                 # The next check measures each model on its own.
-                log_caught()
                 return
             for rows in (rows for properties in results for rows in properties.parts(MOST_ROWS)):
                 on_step(1)
-                for model, own in groupby(rows, lambda row: row[0]):
-                    self.gathering.add(Fragment(contents[model].key, updates=[row[1:] for row in own]))
+                for model, of_model in groupby(rows, lambda row: row[0]):
+                    self.gathering.add(Fragment(contents[model].key, updates=[row[1:] for row in of_model]))
             for model, id_, _ in (row for rows in results[-1].parts(MOST_ROWS) for row in rows):
                 files[contents[model].key].meshes.append(id_)
         for file in files.values():

@@ -23,7 +23,7 @@ def emit_summaries(
     links: list[Relationship] = []
 
     def flush() -> None:
-        groups = [NodeGroup([label], list(own), {}, {}, list(own.values())) for label, own in nodes.items()]
+        groups = [NodeGroup([label], list(by_id), {}, {}, list(by_id.values())) for label, by_id in nodes.items()]
         emit(Fragment(key, groups, link_groups(links)))
         nodes.clear()
         links.clear()

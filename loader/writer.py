@@ -146,7 +146,7 @@ def _node_parameters(group: NodeGroup) -> Row:
     others = {name: column for name, column in group.columns.items() if name not in _COLUMNS}
     maps: list[Row] = list(map(dict, map(zip, repeat(others), zip(*others.values(), strict=True))))
     if group.maps:
-        maps = [own | (more or {}) for own, more in zip(maps or repeat(Row()), group.maps, strict=False)]
+        maps = [of_node | (more or {}) for of_node, more in zip(maps or repeat(Row()), group.maps, strict=False)]
     return {
         **{name: column for name, column in group.columns.items() if name in _COLUMNS},
         **group.shared,
@@ -163,7 +163,7 @@ def _link_parameters(group: LinkGroup, places: _Places) -> Row:
         "type": group.type,
         "sources": list(map(places.__getitem__, group.sources)),
         "targets": list(map(places.__getitem__, group.targets)),
-        "maps": group.maps and [own or {} for own in group.maps],
+        "maps": group.maps and [of_node or {} for of_node in group.maps],
     }
 
 

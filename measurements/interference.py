@@ -152,9 +152,9 @@ def _finite_tops(nodes: Sequence[Node], key: str, name: str, left_out: Counter[s
     sizes: dict[Node, int] = {}
     for node in bottom_up(nodes):
         sizes[node] = 1 + len(node.solids) + sum(sizes[use.node] for use in node.uses)
-    own = [node for node in nodes if node.key == key]
-    left_out["an assembly that contains itself"] += any(node not in sizes for node in own)
-    tops = [top for top in tops_of(own) if top in sizes]
+    in_model = [node for node in nodes if node.key == key]
+    left_out["an assembly that contains itself"] += any(node not in sizes for node in in_model)
+    tops = [top for top in tops_of(in_model) if top in sizes]
     if sum(sizes[top] for top in tops) > MOST_PLACEMENTS:
         raise UsageError(f"{name} places more than {MOST_PLACEMENTS:,} shapes. Examine its subassemblies.")
     return tops

@@ -60,15 +60,15 @@ def _weigh(densities: Mapping[str, float], store: Store, models: Sequence[Row]) 
 
     def record(tx: Transaction, keys: list[str]) -> None:
         wanted = set(keys)
-        own = [each for each in found if each.key in wanted]
+        asked = [each for each in found if each.key in wanted]
         rows: list[list[Any]] = []
-        for each in own:
+        for each in asked:
             values = {"_material": each.material, "_density": each.density, "_mass": each.mass}
             values |= {"_centre_of_mass": each.centre, "_mass_unknown": each.doubt}
             rows += [[each.key, id_, values] for id_ in (each.instance, each.stated.product) if id_ is not None]
         tx.run(UPDATE_INSTANCES, rows=rows)
         tx.run(_FORGET, keys=keys)
-        links = {(e.key, e.stated.product, p.item): p for e in own if e.stated.product for p in e.stated.properties}
+        links = {(e.key, e.stated.product, p.item): p for e in asked if e.stated.product for p in e.stated.properties}
         tx.run(_LINK, rows=[[*ends, *each[1:]] for ends, each in links.items()])
 
     return record

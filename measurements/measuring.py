@@ -6,11 +6,9 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from ..geometry.failures import UNFORESEEN
 from ..geometry.measuring.measure import measure
 from ..geometry.properties import Properties
 from ..geometry.table import InstanceTable
-from ..log import log_caught
 from ..store.connection import Store
 from ..store.models import UPDATE_INSTANCES
 from ..store.waiting import in_halves
@@ -24,11 +22,7 @@ def measure_model(store: Store, key: str) -> bool:
     """Returns False if the arithmetic broke down."""
     if not (collector := read_instances(store, key)).ids:
         return True
-    table, contexts = InstanceTable([collector]), read_contexts(store, [key])
-    try:
-        results = measure(table, contexts, lambda _: None)
-    except UNFORESEEN:
-        log_caught()
+    if not (results := measure(InstanceTable([collector]), read_contexts(store, [key]), lambda _: None)):
         return False
     for properties in results:
         store_properties(store, [key], properties)

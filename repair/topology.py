@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..geometry.measuring.topology import DEFAULT_TOLERANCE
 from ..geometry.ragged import Array
 from ..instance import Instance
 from .work import NotMendedError, Work
@@ -146,7 +147,7 @@ def plane_through(points: Array, tolerance: float) -> Array | None:
 
 def tolerance_at(work: Work, face: Instance) -> float:
     """In millimetres: what the user allows, or else the file's uncertainty there."""
-    return work.options.tolerance or face.properties.get("_tolerance") or 1e-6
+    return work.options.tolerance or face.properties.get("_tolerance") or DEFAULT_TOLERANCE
 
 
 def turn_face(work: Work, face: Instance, *, normal: bool, bounds: Iterable[Instance]) -> None:

@@ -28,15 +28,19 @@ CALL (subject) {
   RETURN min(point.coordinates) AS least, max(point.coordinates) AS greatest
 }"""
 SPANS = f"{_SUBJECTS} RETURN row[0] AS key, row[1] AS id, least, greatest, subject:face AS is_face"
+# Mapped items and placements are not crossed, since what lies beyond them has other coordinates.
+EACH_HOLDER = """  MATCH (subject)<-[links*0..100]-(holder)
+  WHERE all(link IN links WHERE type(link) = toLower(type(link))
+    AND NOT type(link) IN ['mapped_representation', 'context_of_items', 'item', 'rep_1', 'rep_2'])
+  WITH DISTINCT holder"""
 # The depths are far beyond real files. They keep a long chain with a finding on every link linear.
 LOCATE = (
     _SUBJECTS
     + """
 CALL (subject) {
-  MATCH (subject)<-[links*0..100]-(holder)
-  WHERE all(link IN links WHERE type(link) = toLower(type(link))
-    AND NOT type(link) IN ['mapped_representation', 'context_of_items', 'item', 'rep_1', 'rep_2'])
-  WITH DISTINCT holder
+"""
+    + EACH_HOLDER
+    + """
   RETURN collect(CASE WHEN holder:shape_representation THEN holder END) AS holders
 }
 RETURN row[0] AS key, row[1] AS id, subject._entity AS entity, least, greatest,

@@ -54,8 +54,8 @@ class Stage:
     ) -> dict[str, bool]:
         """Runs the stage where it is due. Returns for the key of each such model whether it is done now."""
         progress = progress or Progress()
-        if due := self.due(store, keys):
-            progress.start(task, sum(model["instances"] for model in due))
+        if pending := self.due(store, keys):
+            progress.start(task, sum(model["instances"] for model in pending))
 
         def run(models: Sequence[Row]) -> dict[str, bool]:
             stamps = {model["key"]: model["stamp"] for model in models}
@@ -66,7 +66,7 @@ class Stage:
             progress.advance(sum(model["instances"] for model in models))
             return dict.fromkeys(stamps, bool(record))
 
-        chunks = in_chunks(due, self.models_at_once, run, self.threads or store.cores)
+        chunks = in_chunks(pending, self.models_at_once, run, self.threads or store.cores)
         return {key: is_done for chunk in chunks for key, is_done in chunk.items()}
 
     def _finish(self, tx: Transaction, stamps: Row, record: Record) -> None:

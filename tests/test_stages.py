@@ -8,8 +8,7 @@ from tessellations import tetrahedron
 
 from stepgraph import Settings
 from stepgraph.geometry.collisions import collide
-from stepgraph.loader import prepare
-from stepgraph.measurements import measuring
+from stepgraph.geometry.measuring import measure
 from stepgraph.store.stages import Stage
 
 
@@ -55,8 +54,7 @@ def test_a_lack_of_memory_ends_the_command_and_nothing_counts_as_done(
         repository.load(path)
         repository.query("RETURN 1", write=True)
     with monkeypatch.context() as patch:
-        for module in (prepare, measuring):
-            patch.setattr(module, "measure", raising(MemoryError()))
+        patch.setattr(measure, "find_anchors", raising(MemoryError()))
         done = cli("check", path)
     assert (done.returncode, done.stdout, "ran out of memory" in done.stderr) == (2, "", True)
     [model] = repository.check(path).models
@@ -73,8 +71,7 @@ def test_a_model_whose_measuring_breaks_down_is_not_called_good(
         repository.load(path)
         repository.query("RETURN 1", write=True)
     with monkeypatch.context() as patch:
-        for module in (prepare, measuring):
-            patch.setattr(module, "measure", raising(failure("ours")))
+        patch.setattr(measure, "find_anchors", raising(failure("ours")))
         [broken] = repository.check(path).models
     assert (broken.shape, broken.representations[0].conforms) == ("unknown", None)
     assert any("could not be computed" in note for note in broken.not_checked)

@@ -148,9 +148,9 @@ def _value_in(session: Session, given: Value, item: Value) -> Value:
 def _value_unique(session: Session, given: Value) -> Value:
     def test(source: Value) -> Value:
         def differs_from_earlier(i: cypher.Code) -> Value:
-            own = value(cypher.at(source.code, i), source.type.members)
+            current = value(cypher.at(source.code, i), source.type.members)
             earlier = Form("@0[..@1]", source.code, i)
-            return every(earlier, lambda m: comparisons.compared(session, "<>", value(m, source.type.members), own))
+            return every(earlier, lambda m: comparisons.compared(session, "<>", value(m, source.type.members), current))
 
         return every(
             Form(

@@ -133,9 +133,9 @@ def contains(given: Value, item: Value) -> Value:
     given = plain_members(given)
 
     def test(present: Value) -> Value:
-        members, own = given.type.members, present.type
-        if members.is_simple and own.is_simple and members.items is not None and own.items is not None:
-            can_match = not members.items.isdisjoint(own.items)
+        members, sought = given.type.members, present.type
+        if members.is_simple and sought.is_simple and members.items is not None and sought.items is not None:
+            can_match = not members.items.isdisjoint(sought.items)
         else:
             can_match = not members.is_void
         code = cypher.infix(present.code, "IN", cypher.in_any_order(given.code))

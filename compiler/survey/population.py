@@ -223,14 +223,14 @@ class General(Population):
         for kind in kinds:
             others = [self._kind(name) for name in schema.declaring.get(attribute, ()) if self._may_join(kind, name)]
             if key := schema.find(kind.name, attribute):
-                own = schema.attributes(kind.entities)[key].declaration
+                inherited = schema.attributes(kind.entities)[key].declaration
                 others = [
                     other
                     for other in others
                     if other.name not in kind.entities
                     and (held := schema.attributes(other.entities).get(key))
                     and held.declaration.value
-                    and held.declaration != own
+                    and held.declaration != inherited
                 ]
             else:
                 others = [other for other in others if kind.name in other.entities] or others

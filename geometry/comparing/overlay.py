@@ -91,9 +91,9 @@ class Overlays:
             for case, own in zip(cases, np.split(rows, np.flatnonzero(np.diff(placed.groups)) + 1), strict=True):
                 case.append(own.tobytes())
         names = [b"/".join(case) for case in cases]
-        if due := {name: each for name, each in zip(names, pairings, strict=True) if name not in self._known}:
-            old, new = (_Layer(*each) for each in self._laid_out(list(due.values())))
-            self._known |= zip(due, _overlaid(old, new, len(due)), strict=True)
+        if unknown := {name: each for name, each in zip(names, pairings, strict=True) if name not in self._known}:
+            old, new = (_Layer(*each) for each in self._laid_out(list(unknown.values())))
+            self._known |= zip(unknown, _overlaid(old, new, len(unknown)), strict=True)
         return [self._known[name] for name in names]
 
     def _laid_out(self, pairings: Sequence[Pairing]) -> list[tuple[Placed, Array]]:
@@ -136,17 +136,17 @@ class _Layer:
         self.links.append(np.column_stack([np.arange(len(twins)), twins])[~self.is_due])
 
     def measure(self, other: _Layer) -> None:
-        if not len(due := np.flatnonzero(self.is_due)):
+        if not len(pending := np.flatnonzero(self.is_due)):
             return
         skin = self.placed.skin
-        self._compare_as_written(due[~skin.is_usable[self.faces[due]]], other)
-        due = due[skin.is_usable[self.faces[due]]]
-        self._look_up_outliers(due, other)
-        for block in blocks(skin.samples_of_face.counts[self.faces[due]], _SAMPLES_AT_ONCE):
-            owners, chosen = skin.samples_of_face.take(self.faces[due[block]])
-            listed = due[block][owners]
+        self._compare_as_written(pending[~skin.is_usable[self.faces[pending]]], other)
+        pending = pending[skin.is_usable[self.faces[pending]]]
+        self._look_up_outliers(pending, other)
+        for block in blocks(skin.samples_of_face.counts[self.faces[pending]], _SAMPLES_AT_ONCE):
+            owners, chosen = skin.samples_of_face.take(self.faces[pending[block]])
+            listed = pending[block][owners]
             samples = self.placed.samples(self.places[listed], chosen)
-            hits = self._look_up(listed, samples, other, self._likeliest(due[block], other)[owners])
+            hits = self._look_up(listed, samples, other, self._likeliest(pending[block], other)[owners])
             self._look_beside_edges(listed, samples, hits, other)
 
     @cached_property
@@ -199,10 +199,10 @@ class _Layer:
         theirs = other.placed.listed_at(feet.places, feet.faces)
         other._look_up(theirs, samples_of(feet.faces, feet.points, feet.normals, inner=False), self)
 
-    def _look_up_outliers(self, due: Array, other: _Layer) -> None:
+    def _look_up_outliers(self, pending: Array, other: _Layer) -> None:
         outliers = self.placed.skin.outliers
-        owners, chosen = Ragged.grouping(outliers.faces, len(self.placed.skin.gaps)).take(self.faces[due])
-        listed, places = due[owners], self.places[due[owners]]
+        owners, chosen = Ragged.grouping(outliers.faces, len(self.placed.skin.gaps)).take(self.faces[pending])
+        listed, places = pending[owners], self.places[pending[owners]]
         points = moved(outliers.points[chosen], self.placed.matrices[places])
         gaps = outliers.gaps[chosen] * self.placed.scales[places]
 

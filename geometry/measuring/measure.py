@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ...log import carrying_on
 from ..budget import Budget
 from ..evaluation.placements import lengths
-from ..failures import Failures
+from ..failures import UNFORESEEN, Failures
 from ..properties import Properties, optional
 from ..ragged import Array, finite, maxima, sums
 from ..table import InstanceTable
@@ -33,10 +34,14 @@ _VOIDS = ("_void_shells", "_void_volumes", "_void_distances", "_void_points")
 
 def measure(
     table: InstanceTable, contexts: Sequence[Sequence[Context]], on_step: Callable[[float], None]
-) -> list[Properties]:
-    """Gives the properties of each kind, tessellations last. `on_step` is told the share done, and may raise."""
-    with np.errstate(all="ignore"):
+) -> list[Properties] | None:
+    """Gives the properties of each kind, tessellations last, or None if the arithmetic broke down.
+
+    `on_step` is told the share done, and may raise.
+    """
+    with carrying_on(*UNFORESEEN), np.errstate(all="ignore"):
         return list(_Measuring(Brep(table, contexts, Budget(table.sizes))).run(on_step))
+    return None
 
 
 class _Measuring:
@@ -115,8 +120,8 @@ class _Measuring:
         ):
             for face, (width, point, bounds) in faults.items():
                 if measured[face]:
-                    own = self._faults.setdefault(int(batch[face]), {})
-                    own |= {f"_{name}_width": width, f"_{name}_point": point.tolist(), f"_{name}_bounds": bounds}
+                    of_face = self._faults.setdefault(int(batch[face]), {})
+                    of_face |= {f"_{name}_width": width, f"_{name}_point": point.tolist(), f"_{name}_bounds": bounds}
 
         for face in np.flatnonzero(faces.is_outer_reversed & measured).tolist():
             self._faults[int(batch[face])]["_outer_reversed"] = True
@@ -175,11 +180,11 @@ class _Measuring:
         voids: dict[int, dict[str, list[Any]]] = {}
         for void, distance, point in find_protrusions(self._brep, ~solids.failures.failed):
             solid = int(topology.shell_solids[void])
-            own = voids.setdefault(solid, {name: [] for name in _VOIDS})
-            own["_void_shells"].append(int(table.ids[topology.face_sets[topology.shell_sets[void]]]))
-            own["_void_volumes"].append(float(solids.shell_volumes[void]))
-            own["_void_distances"].append(distance)
-            own["_void_points"] += finite(point).tolist()
+            of_solid = voids.setdefault(solid, {name: [] for name in _VOIDS})
+            of_solid["_void_shells"].append(int(table.ids[topology.face_sets[topology.shell_sets[void]]]))
+            of_solid["_void_volumes"].append(float(solids.shell_volumes[void]))
+            of_solid["_void_distances"].append(distance)
+            of_solid["_void_points"] += finite(point).tolist()
         columns = {
             "_volume": solids.volumes,
             "_area": solids.areas,

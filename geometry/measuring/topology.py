@@ -20,8 +20,8 @@ ces_edges wire_shell_extent face_element bounds bound path_element edge_list edg
 _SHELL_WRAPPERS = (("open_shell_element", "orientation"), ("closed_shell_element", "orientation"))
 # Of the budget, for each member of a list that is followed. It also bounds the memory that those lists take.
 _STEPS_PER_MEMBER = 50
-# In millimetres, for a context that states no uncertainty. Measuring, meshing and the propositions all use it.
-_DEFAULT_TOLERANCE = 1e-6
+# In millimetres, for a context that states no uncertainty. Measuring, meshing, the propositions and repairs use it.
+DEFAULT_TOLERANCE = 1e-6
 
 
 class Context(NamedTuple):
@@ -45,7 +45,7 @@ def complete_contexts(stated: Iterable[Sequence[Any]]) -> list[Context]:
     contexts: list[Context] = []
     for id_, millimetres, radians, tolerance in [*rows, (None, *default)]:
         millimetres = millimetres or default[0] or 1.0
-        tolerance = tolerance * millimetres if tolerance else _DEFAULT_TOLERANCE
+        tolerance = tolerance * millimetres if tolerance else DEFAULT_TOLERANCE
         contexts.append(Context(id_, millimetres, radians or 1.0, tolerance))
     return contexts
 

@@ -9,6 +9,7 @@ from itertools import chain, islice, zip_longest
 
 from ...geometry.wireframe import Point, curve_points, edge_points, point_of
 from ...instance import Instance
+from ...rules.location import EACH_HOLDER
 from ...rules.results import Finding, ModelResult
 from ...store.connection import Row, Store
 from ...store.subgraph import fetch_subgraph
@@ -18,20 +19,16 @@ _POINTS_PER_STROKE = 40
 _CENTRES = 16
 _SPARE_PARTS = 3
 
-# Mapped items and placements are not crossed, since what lies beyond them has other coordinates.
 HOLDERS = """
 UNWIND $ids AS id
 MATCH (subject:Instance {_model: $key, _id: id}) USING INDEX SEEK subject:Instance(_model, _id)
 CALL (subject) {
-  MATCH (subject)<-[links*0..100]-(holder)
-  WHERE all(link IN links WHERE type(link) = toLower(type(link))
-    AND NOT type(link) IN ['mapped_representation', 'context_of_items', 'item', 'rep_1', 'rep_2'])
-  WITH DISTINCT holder
+@
   WITH holder WHERE holder:shape_representation|connected_face_set|face
   RETURN holder ORDER BY NOT holder:shape_representation, holder:face, holder._id LIMIT 1
 }
 RETURN id, holder._id AS holder, [(holder)-[:context_of_items]->(context) | context._radians][0] AS radians
-"""
+""".replace("@", EACH_HOLDER)
 # A stroke is an edge, a side of a poly loop, a free curve or a point. Geometry is shown by what uses it.
 STROKES = """
 UNWIND $roots AS row

@@ -53,14 +53,14 @@ def evaluate_compiled(
     by_schema: dict[SchemaFile, dict[str, Row]] = defaultdict(dict)
     for summary in store.read(SUMMARIES, keys=list(readable)):
         key, declared = summary["key"], summary["schemas"]
-        model, own = readable[key], judged[key]
-        own.schema = schema = library.pick(declared, model["labels"])
+        model, result = readable[key], judged[key]
+        result.schema = schema = library.pick(declared, model["labels"])
         if not schema:
-            own.notes.append(NO_SCHEMA + _declared(declared))
+            result.notes.append(NO_SCHEMA + _declared(declared))
             continue
-        own.notes += _notes(schema, summary)
+        result.notes += _notes(schema, summary)
         for rule in _applying(schema, summary):
-            (own.rules if rule.id in selected[key] else own.skipped).append(rule)
+            (result.rules if rule.id in selected[key] else result.skipped).append(rule)
         by_schema[schema][key] = summary
     for schema, summaries in by_schema.items():
         rules = {key: judged[key].rules for key in summaries}

@@ -10,8 +10,6 @@ import typer
 from step_builder import Step, cube, tee
 
 from stepgraph.cli.main import app
-from stepgraph.loader import prepare
-from stepgraph.measurements import measuring
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 SHARED_EDGE = "edge-shared-by-more-than-two-faces"
@@ -84,8 +82,7 @@ def test_debug_shows_what_was_carried_on_from_as_plain_text(cli, tmp_path, monke
     def fail(*_):
         raise KeyError("\x1b[2J") from ValueError("\x1b[2J")
 
-    for module in (prepare, measuring):
-        monkeypatch.setattr(module, "measure", fail)
+    monkeypatch.setattr("stepgraph.geometry.measuring.measure.find_anchors", fail)
     path = cube().save(tmp_path / "cube.step")
     assert cli("check", path).stderr == ""
     shown = cli("check", path, "--debug").stderr
