@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import re
 from collections.abc import Collection, Iterator, Sequence
-from typing import TextIO
+from typing import Any, TextIO, cast
 
 from ..errors import UsageError
 from ..part21.reader import Reader
@@ -20,15 +20,16 @@ _ENVELOPE = """
 MATCH (model:Model {key: $key}) USING INDEX SEEK model:Model(key)
 RETURN model.envelope AS text, model.section_lines AS lines
 """
-_ALL = "MATCH (node:Instance {_model: $key}) USING INDEX SEEK node:Instance(_model, _id) WHERE node._id IS NOT NULL"
-_SOME = """UNWIND $ids AS id
-MATCH (node:Instance {_model: $key, _id: id}) USING INDEX SEEK node:Instance(_model, _id)"""
+_ALL = """CYPHER 5
+MATCH (node:Instance {_model: $key}) USING INDEX SEEK node:Instance(_model, _id) WHERE node._id IS NOT NULL
+"""
+_SOME = """CYPHER 5
+UNWIND $ids AS id
+MATCH (node:Instance {_model: $key, _id: id}) USING INDEX SEEK node:Instance(_model, _id)
+"""
 # The index gives the order of ids. Only several DATA sections need that of lines, which the server must sort.
-_IDS_BY_ID = "WITH node ORDER BY node._model, node._id RETURN collect(node._id) AS ids"
-_IDS_BY_LINE = "WITH node ORDER BY node._line, node._id RETURN collect(node._id) AS ids"
-# Many instances share a row, since the driver spends more on a row than on its values.
-_PAGE_SIZE = 2000
-_PAGE = f"{_SOME} WITH {LIGHT_PROPERTIES} AS light, {REFERENCES} RETURN collect([light, references]) AS page"
+_BY_ID = "WITH node ORDER BY node._model, node._id"
+_BY_LINE = "WITH node ORDER BY node._line, node._id"
 _NEEDED = """
 UNWIND $roots AS id
 MATCH (root:Instance {_model: $key, _id: id}) USING INDEX SEEK root:Instance(_model, _id)
@@ -56,21 +57,21 @@ def write_part21(store: Store, model: Model, stream: TextIO, ids: Collection[int
             if all(int(id_) in ids for id_ in re.findall(r"[=(,:]\s*#([0-9]+)", anchor))
         ]
     rebuilder = Rebuilder(store, model.key)
-    order = _IDS_BY_LINE if len(envelope.sections) > 1 else _IDS_BY_ID
-    [row] = store.read(f"{_ALL if ids is None else _SOME} {order}", key=model.key, ids=list(ids or ()))
-    bulky = read_bulky(store, model.key)
+    order = _BY_LINE if len(envelope.sections) > 1 else _BY_ID
+    query = f"{_ALL if ids is None else _SOME}{order} RETURN {LIGHT_PROPERTIES}, {REFERENCES}"
+    count, bulky = 0, read_bulky(store, model.key)
 
     def instances() -> Iterator[tuple[int, int, str | tuple[str, ...], list[Value]]]:
-        for start in range(0, len(row["ids"]), _PAGE_SIZE):
-            wanted = row["ids"][start : start + _PAGE_SIZE]
-            page = {each[0]["_id"]: each for each in store.read(_PAGE, key=model.key, ids=wanted)[0]["page"]}
-            for id_, (light, references) in ((id_, page[id_]) for id_ in wanted if id_ in page):
-                properties = bulky.get(id_) or light
-                entity, parameters, _ = rebuilder.rebuild(properties, references)
-                yield id_, properties["_line"], entity, parameters
+        nonlocal count
+        for light, references in cast(Iterator[Sequence[Any]], records):
+            properties = bulky.get(light["_id"]) or light
+            count += 1
+            entity, parameters, _ = rebuilder.rebuild(properties, references)
+            yield properties["_id"], properties["_line"], entity, parameters
 
-    write(stream, envelope, instances())
-    return len(row["ids"])
+    with store.stream(query, {"key": model.key, "ids": list(ids or ())}) as (_, records):
+        write(stream, envelope, instances())
+    return count
 
 
 def _envelope(store: Store, model: Model) -> Envelope:
