@@ -149,8 +149,7 @@ class Specification:
         return frozenset(pending)
 
     def _called_directly(self, function: str) -> set[str]:
-        nodes = syntax.walk(self.declarations.functions.get(function))
-        return {node.name for node in nodes if isinstance(node, syntax.Call)} & self.declarations.functions.keys()
+        return syntax.called_in(self.declarations.functions.get(function)) & self.declarations.functions.keys()
 
     def _lineage(self, name: str) -> tuple[str, ...]:
         found: dict[str, None] = {}

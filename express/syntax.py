@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cache
 from typing import Any, cast
 
 import msgspec
@@ -268,3 +269,9 @@ def walk(*trees: object) -> Iterator[Node]:
     while pending:
         yield (node := pending.pop())
         pending += children(node)
+
+
+@cache
+def called_in(tree: object) -> set[str]:
+    """Gives the names that are called anywhere in a node. Callers share the set, and must not change it."""
+    return {node.name for node in walk(tree) if isinstance(node, Call)}

@@ -136,7 +136,7 @@ class Store:
         # A transaction that commits by itself takes one exchange with the server instead of three.
         def attempt() -> list[Row]:
             with self._session(write=False) as session:
-                transaction = Transaction(lambda text, given: session.run(neo4j.Query(text, timeout=seconds), given))
+                transaction = Transaction(lambda text, given: session.run(Leash(seconds).on(text), given))
                 return transaction.run(query, **parameters)
 
         return self._retried(attempt, self._retries)

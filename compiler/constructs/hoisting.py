@@ -109,9 +109,4 @@ def _inside(node: Node) -> Iterator[tuple[Node, str | None]]:
 
 def _may_recurse(schema: Specification, expression: Expression) -> bool:
     """Such a call must stay behind the test that ends its recursion."""
-    return any(name in schema.callees(name) for name in _called_in(expression))
-
-
-@cache
-def _called_in(expression: Expression) -> set[str]:
-    return {node.name for node in syntax.walk(expression) if isinstance(node, syntax.Call)}
+    return any(name in schema.callees(name) for name in syntax.called_in(expression))
