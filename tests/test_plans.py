@@ -114,9 +114,13 @@ def test_the_work_of_every_query_of_a_check_is_linear(repository, tmp_path, plan
         plans.clear()
         [model] = repository.check(path).models
         assert [finding.rule for finding in model.findings if finding.severity == "error"] == []
-        return sum(hits_in(plan) for _, plan in plans)
+        # The writes of a load would drown the reads. Linking the meshes writes too, but is mostly a search.
+        searches = [(re.sub(r"(?m)^(FOREACH|CALL \(mesh\) \{ MATCH).*$", "", query), plan) for query, plan in plans]
+        reads = [plan for query, plan in searches if not re.search(r"\b(CREATE|SET|DELETE|REMOVE)\b", query)]
+        return sum(map(hits_in, reads)), sum(hits_in(plan) for _, plan in plans)
 
-    assert work(4 * size) < 4.5 * work(size)
+    (few_reads, few), (many_reads, many) = work(size), work(4 * size)
+    assert (many_reads < 4.5 * few_reads, many < 4.5 * few) == (True, True)
 
 
 def test_a_shared_list_of_points_is_read_by_no_rule_and_last_by_an_export(repository, store, tmp_path):

@@ -138,6 +138,8 @@ def test_both_writers_agree_on_odd_text_mixed_types_bad_files_and_real_ones(empt
     *in_bulk, graph = state()
     assert ("Completing the models" in told.tasks, told.notes) == (True, [])
     assert {"USES_EDGE", "HAS_POLY_EDGE", "HAS_DEVIATION", "REFERS_TO"} <= {item[1] for item in graph}
+    if os.environ.get("STEPGRAPH_CORPUS"):
+        assert sum(f"{os.sep}real " in str(item[0]) for item in graph) > 50_000
     everything = {path.name for path in tmp_path.rglob("*.step")}
     assert everything - imported == {"high ids.step", "cut short.step", "junk.step"}
 
